@@ -1,0 +1,51 @@
+const INPUT_CODES = [
+  'INVALID_OPTION',
+  'INVALID_CONFIG',
+  'INVALID_TABLE_NAME',
+  'INPUT_UNREADABLE',
+  'INPUT_MALFORMED',
+  'INPUT_EMPTY',
+  'INPUT_TOO_LARGE',
+  'MISSING_KEY',
+  'MISSING_DATE',
+  'EMPTY_KEY',
+  'INVALID_DATE',
+  'AMBIGUOUS_DATE',
+  'UNKNOWN_COLUMN',
+  'UNKNOWN_TABLE',
+  'UNKNOWN_VERSION',
+  'RECONFIGURE_REQUIRED',
+  'MEASURE_TIME_TOO_EARLY',
+  'MISSING_DEPENDENCY',
+] as const;
+
+type InputCode = (typeof INPUT_CODES)[number];
+type StoreCode = 'GIT_MISSING' | 'STORE_FAILED' | 'STORE_BUSY' | 'STORE_CORRUPT' | 'STORE_TOO_NEW';
+
+export type DriftdbErrorCode = InputCode | StoreCode | 'ALERT';
+
+/** Every failure driftdb reports. `code` is stable; `message` is for people. */
+export class DriftdbError extends Error {
+  override readonly name = 'DriftdbError';
+  readonly code: DriftdbErrorCode;
+  readonly details: Readonly<Record<string, unknown>>;
+
+  constructor(code: DriftdbErrorCode, message: string, details: Record<string, unknown> = {}, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+    this.details = details;
+  }
+}
+
+/** True when the caller's input or usage was at fault, so nothing was written. */
+export function isInputError(error: DriftdbError): boolean {
+  return (INPUT_CODES as readonly string[]).includes(error.code);
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as { code?: string } | null)?.code ?? '');
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
