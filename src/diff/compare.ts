@@ -1,0 +1,146 @@
+import { DriftdbError } from '../errors.js';
+import { missingFrom } from '../table/columns.js';
+import { Equality, type EqualityOptions } from '../table/equality.js';
+import { KeyIndex } from '../table/key-index.js';
+import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
+import { sortByKey } from '../table/sort.js';
+import { TableBuilder } from '../table/table-builder.js';
+import type { Table } from '../table/table.js';
+import { Version } from '../table/version.js';
+import { counted, listed } from '../text/display.js';
+import { diffRows } from './diff-rows.js';
+import { type Drift, noDrift } from './drift.js';
+import { type DuplicateKey, literalKeysOf, resolveDuplicates } from './duplicates.js';
+import { findHorizon, hasInstants } from './horizon.js';
+import { matchRows } from './match.js';
+import { outsideLoadTest } from './windows.js';
+import type { Period } from '../table/periods.js';
+
+export interface CompareOptions extends EqualityOptions {
+  since?: string | undefined;
+}
+
+/** The stored side of a comparison. */
+export interface Baseline {
+  version: Version;
+  /** The version's rows in any order, when they are at hand without sorting. */
+  rows?: Table;
+  measuredAt: number;
+  horizon: string | null;
+  literalKeys: readonly string[];
+}
+
+/** Everything that separates an observation from the stored table. */
+export interface Comparison {
+  /** The stored table without the columns that have gone. Row changes apply to this. */
+  before: Version;
+  columnsRemoved: string[];
+  newRows: Table;
+  drift: Drift;
+  columnsAdded: string[];
+  /** Gives a table the added columns, filled from the observation. */
+  addColumns: (version: Version) => Version;
+  equality: Equality;
+  horizon: string | null;
+  duplicates: DuplicateKey[];
+  literalKeys: string[];
+  warnings: string[];
+}
+
+function skippedWarning(skipped: number, since: string | undefined): string[] {
+  return skipped > 0 ? [`Skipped ${counted(skipped, 'unknown row')} dated before --since ${since}.`] : [];
+}
+
+function appendColumns(table: Table, source: KeyIndex): Table {
+  const { table: observed } = source;
+  const builder = new TableBuilder(observed.columns, table.byteLength + table.length * 8, table.length);
+  for (let row = 0; row < table.length; row++) {
+    builder.copyCells(table, table.offsets[row], table.offsets[row + 1] - 1);
+    const partner = source.find(table, row);
+    if (partner >= 0)
+      builder.copyCells(observed, observed.cellStart(partner, table.columns.length), observed.offsets[partner + 1] - 1);
+    else for (let column = table.columns.length; column < observed.columns.length; column++) builder.addCell('');
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+/** `observed` has the stored columns first, in stored order and spelling, as `shapeTable` leaves it. */
+export function compare(baseline: Baseline, observed: Table, options: CompareOptions): Comparison {
+  const stored = baseline.version;
+  const columnsRemoved = missingFrom(observed.columns, stored.columns);
+  const columnsAdded = missingFrom(stored.columns, observed.columns);
+  if (options.since !== undefined && columnsRemoved.length > 0) {
+    throw new DriftdbError(
+      'UNKNOWN_COLUMN',
+      `A partial load (--since) must have every stored column, and this one lacks ${listed(columnsRemoved)}. ` +
+        'To remove a column, take a full snapshot.',
+      { columns: columnsRemoved },
+    );
+  }
+  const common = missingFrom(columnsRemoved, stored.columns);
+  const before = columnsRemoved.length > 0 ? stored.map(common, (table) => selectColumns(table, common)) : stored;
+  const rows = baseline.rows ? selectColumns(baseline.rows, common) : concatTables(common, before.tables());
+  const equality = new Equality(common, options);
+  const horizon = findHorizon([rows], baseline.measuredAt, options.zone, baseline.horizon);
+  const isOutsideLoad =
+    options.since === undefined
+      ? undefined
+      : outsideLoadTest(options.since, options.zone, hasInstants(observed) || hasInstants(rows));
+  const { newRows, drift, duplicates, keys, skipped } = diffRows(rows, selectColumns(observed, common), {
+    equality,
+    horizon,
+    isOutsideLoad,
+    literalKeys: new Set(baseline.literalKeys),
+  });
+
+  let source: KeyIndex | undefined;
+  const addColumns = (version: Version): Version =>
+    version.map(observed.columns, (table) =>
+      appendColumns(table, (source ??= new KeyIndex(replaceKeys(observed, keys)))),
+    );
+  // A partial load does not see the older rows, so it cannot say that their keys have gone.
+  const literalKeys = [...new Set([...(isOutsideLoad ? baseline.literalKeys : []), ...literalKeysOf(observed)])];
+  const warnings = skippedWarning(skipped, options.since);
+  return {
+    before,
+    columnsRemoved,
+    newRows,
+    drift,
+    columnsAdded,
+    addColumns,
+    equality,
+    horizon,
+    duplicates,
+    literalKeys,
+    warnings,
+  };
+}
+
+/** A first snapshot: every row is new data. */
+export function compareWithNothing(observed: Table, partition: Period | null, options: CompareOptions): Comparison {
+  const drift = noDrift(observed.columns);
+  const outside =
+    options.since === undefined ? undefined : outsideLoadTest(options.since, options.zone, hasInstants(observed));
+  const loaded = outside
+    ? filterRows(observed, (row) => observed.date(row) === '' || !outside(observed.date(row)))
+    : observed;
+  const index = new KeyIndex(loaded);
+  const { keys, duplicates } = resolveDuplicates(drift.added, index, matchRows(drift.added, index), {
+    identity: () => '',
+    literalKeys: new Set(),
+  });
+  return {
+    before: Version.of(drift.added, partition),
+    columnsRemoved: [],
+    newRows: sortByKey(replaceKeys(loaded, keys)),
+    drift,
+    columnsAdded: [],
+    addColumns: (version) => version,
+    equality: new Equality(observed.columns, options),
+    horizon: null,
+    duplicates,
+    literalKeys: literalKeysOf(loaded),
+    warnings: skippedWarning(observed.length - loaded.length, options.since),
+  };
+}

@@ -1,0 +1,108 @@
+import { compareDates } from '../table/calendar.js';
+import type { Equality } from '../table/equality.js';
+import { KeyIndex } from '../table/key-index.js';
+import { replaceKeys, selectRows } from '../table/select.js';
+import { isSorted, keyOrder, sortByKey } from '../table/sort.js';
+import { TableBuilder } from '../table/table-builder.js';
+import type { Table } from '../table/table.js';
+import type { Drift } from './drift.js';
+import { type DuplicateKey, resolveDuplicates, type RowLikeness } from './duplicates.js';
+import { type Matching, matchRows } from './match.js';
+import { RowPair } from './row-pair.js';
+
+export interface DiffOptions {
+  equality: Equality;
+  horizon: string | null;
+  literalKeys: ReadonlySet<string>;
+  /** Set for a partial load: true for dates before it. */
+  isOutsideLoad?: ((date: string) => boolean) | undefined;
+}
+
+export interface RowDiff {
+  newRows: Table;
+  drift: Drift;
+  duplicates: DuplicateKey[];
+  /** Observed rows that take another key than they came with. */
+  keys: Map<number, string>;
+  /** Unknown rows from before a partial load, which are left out. */
+  skipped: number;
+}
+
+export function likeness(equality: Equality): RowLikeness {
+  return {
+    identity: (cells) =>
+      JSON.stringify(cells.map((cell, column) => (column === 0 ? '' : equality.identity(column, cell)))),
+    near: equality.hasTolerance ? (a, b) => a.every((cell, c) => c === 0 || equality.equal(c, cell, b[c])) : undefined,
+  };
+}
+
+/** The rows with a really changed cell. In the new state, equal cells keep their stored spelling. */
+function modifications(stored: Table, observed: Table, matching: Matching, equality: Equality): [Table, Table] {
+  const width = stored.columns.length;
+  const pair = new RowPair(stored, observed);
+  const changed = new Uint8Array(width);
+  const rows: number[] = [];
+  const builder = new TableBuilder(stored.columns);
+  for (let row = matching.differs.indexOf(1); row >= 0; row = matching.differs.indexOf(1, row + 1)) {
+    pair.moveTo(row, matching.partner[row]);
+    let any = 0;
+    for (let column = 1; column < width; column++) {
+      const same = !pair.differs(column) || equality.equal(column, pair.oldCell(column), pair.newCell(column));
+      any |= changed[column] = same ? 0 : 1;
+    }
+    if (!any) continue;
+    rows.push(row);
+    for (let column = 0; column < width; column++) {
+      const bounds = changed[column] ? pair.newBounds : pair.oldBounds;
+      builder.copyCells(changed[column] ? observed : stored, bounds[column], bounds[column + 1] - 1);
+    }
+    builder.endRow();
+  }
+  const [from, to] = [selectRows(stored, rows), builder.finish()];
+  if (isSorted(from)) return [from, to];
+  const order = keyOrder(from);
+  return [selectRows(from, order), selectRows(to, order)];
+}
+
+/** Classifies every difference between two tables that have the same columns. Neither needs to be sorted. */
+export function diffRows(stored: Table, observed: Table, options: DiffOptions): RowDiff {
+  const { equality, horizon, isOutsideLoad, literalKeys } = options;
+  const index = new KeyIndex(observed);
+  const matching = matchRows(stored, index);
+  const { keys, duplicates } = resolveDuplicates(stored, index, matching, {
+    ...likeness(equality),
+    literalKeys,
+    isOutsideLoad,
+  });
+
+  const matched = new Uint8Array(observed.length);
+  const deleted: number[] = [];
+  for (let row = 0; row < stored.length; row++) {
+    if (matching.partner[row] >= 0) matched[matching.partner[row]] = 1;
+    else if (!isOutsideLoad?.(stored.date(row))) deleted.push(row);
+  }
+
+  const fresh: number[] = [];
+  const late: number[] = [];
+  let skipped = 0;
+  for (let row = matched.indexOf(0); row >= 0; row = matched.indexOf(0, row + 1)) {
+    const date = observed.date(row);
+    if (date === '') late.push(row);
+    else if (isOutsideLoad?.(date)) skipped++;
+    else (horizon === null || compareDates(date, horizon) > 0 ? fresh : late).push(row);
+  }
+  const take = (rows: number[]): Table => {
+    const renamed = new Map<number, string>();
+    if (keys.size > 0) rows.forEach((row, i) => keys.has(row) && renamed.set(i, keys.get(row)!));
+    return sortByKey(replaceKeys(selectRows(observed, rows), renamed));
+  };
+
+  const [modifiedFrom, modifiedTo] = modifications(stored, observed, matching, equality);
+  return {
+    newRows: take(fresh),
+    drift: { added: take(late), deleted: sortByKey(selectRows(stored, deleted)), modifiedFrom, modifiedTo },
+    duplicates,
+    keys,
+    skipped,
+  };
+}

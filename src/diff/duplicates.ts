@@ -1,0 +1,175 @@
+import { compareDates } from '../table/calendar.js';
+import { KeyIndex } from '../table/key-index.js';
+import { replaceKeys } from '../table/select.js';
+import { Table } from '../table/table.js';
+import { type Matching, matchRows } from './match.js';
+
+const SUFFIXED = /^(.+)-duplicate-([1-9]\d*)$/s;
+// Near matches cannot be found by hashing, so a key with thousands of changed rows gets a bounded search.
+const NEAR_MATCH_BUDGET = 250_000;
+
+export interface RowLikeness {
+  /** The same string for rows whose cells after the key are all equal. */
+  identity: (cells: readonly string[]) => string;
+  /** A wider equality, when there is one. */
+  near?: ((stored: readonly string[], observed: readonly string[]) => boolean) | undefined;
+}
+
+export interface DuplicateOptions extends RowLikeness {
+  /** Stored keys that look suffixed but came that way from the source. */
+  literalKeys: ReadonlySet<string>;
+  /** True for a stored date that a partial load need not include. */
+  isOutsideLoad?: ((date: string) => boolean) | undefined;
+}
+
+export interface DuplicateKey {
+  key: string;
+  /** How many input rows have this key. */
+  count: number;
+  /** The keys given to rows that the stored table did not have. */
+  newKeys: string[];
+}
+
+interface Member {
+  row: number;
+  cells: string[];
+}
+
+function pairOff(stored: Member[], observed: Member[], label: (cells: string[]) => string, pair: Pair): void {
+  const waiting = new Map<string, Member[]>();
+  for (const member of stored.toReversed()) {
+    const name = label(member.cells);
+    if (!waiting.get(name)?.push(member)) waiting.set(name, [member]);
+  }
+  for (const member of observed) {
+    const partner = waiting.get(label(member.cells))?.pop();
+    if (partner) pair(partner, member);
+  }
+}
+
+type Pair = (stored: Member, observed: Member) => void;
+
+/** Pairs equal rows first, then rows of the same date, then the rest by date, so input order changes no count. */
+function pairFamily(stored: Member[], observed: Member[], options: DuplicateOptions): Map<Member, Member> {
+  const pairs = new Map<Member, Member>();
+  const used = new Set<Member>();
+  const pair: Pair = (a, b) => {
+    pairs.set(b, a);
+    used.add(a);
+  };
+  const left = (): Member[] => stored.filter((member) => !used.has(member));
+  const unpaired = (): Member[] => observed.filter((member) => !pairs.has(member));
+
+  pairOff(stored, observed, options.identity, pair);
+  const { near } = options;
+  if (near && left().length * unpaired().length <= NEAR_MATCH_BUDGET) pairNearRows(left(), unpaired(), near, pair);
+  pairOff(left(), unpaired(), (cells) => cells[1], pair);
+  const byDate = (a: Member, b: Member): number => compareDates(a.cells[1], b.cells[1]);
+  const loaded = left().filter(({ cells }) => !options.isOutsideLoad?.(cells[1]));
+  // A lone row whose date moved into the load still matches its key.
+  const candidates = stored.length === 1 && observed.length === 1 ? left() : loaded;
+  pairOff(candidates.sort(byDate), unpaired().sort(byDate), () => '', pair);
+  return pairs;
+}
+
+/** A maximum matching, by augmenting paths: a greedy one could strand a row that has a partner within tolerance. */
+function pairNearRows(stored: Member[], observed: Member[], near: NonNullable<RowLikeness['near']>, pair: Pair): void {
+  const options = new Map(observed.map((b) => [b, stored.filter((a) => near(a.cells, b.cells))]));
+  const owner = new Map<Member, Member>();
+  const place = (member: Member, tried: Set<Member>): boolean => {
+    const choices = options.get(member)!;
+    const found =
+      choices.find((a) => !owner.has(a)) ?? choices.find((a) => !tried.has(a) && place(owner.get(a)!, tried.add(a)));
+    if (found) owner.set(found, member);
+    return found !== undefined;
+  };
+  for (const member of observed) place(member, new Set());
+  for (const [a, b] of owner) pair(a, b);
+}
+
+/** For each observed key that is or was repeated: its first row, to the stored rows that may be its copies. */
+function findFamilies(
+  stored: Table,
+  index: KeyIndex,
+  { partner }: Matching,
+  literalKeys: ReadonlySet<string>,
+): Map<number, number[]> {
+  const families = new Map<number, number[]>([...index.repeats.keys()].map((first) => [first, []]));
+  for (let row = 0; row < stored.length; row++) {
+    if (partner[row] >= 0 || !looksSuffixed(stored, row)) continue;
+    const key = stored.key(row);
+    const first = literalKeys.has(key) ? -1 : index.findKey(SUFFIXED.exec(key)![1]);
+    if (first >= 0 && !families.get(first)?.push(row)) families.set(first, [row]);
+  }
+  if (families.size === 0) return families;
+  const suffix = (row: number): number => Number(SUFFIXED.exec(stored.key(row))![2]);
+  for (const rows of families.values()) rows.sort((a, b) => suffix(a) - suffix(b));
+  for (let row = 0; row < stored.length; row++) families.get(partner[row])?.unshift(row);
+  return families;
+}
+
+function looksSuffixed(table: Table, row: number): boolean {
+  const { bytes } = table;
+  let at = table.keyEnd(row) - 1;
+  while (bytes[at] >= 48 && bytes[at] <= 57) at--;
+  // The bytes of "e-" rule out nearly every key without decoding it.
+  return bytes[at] === 45 && bytes[at - 1] === 101 && SUFFIXED.test(table.key(row));
+}
+
+/** Keys of the source that end like a generated one. */
+export function literalKeysOf(table: Table): string[] {
+  if (!table.bytes.includes('-duplicate-')) return [];
+  const keys = new Set<string>();
+  for (let row = 0; row < table.length; row++) if (looksSuffixed(table, row)) keys.add(table.key(row));
+  return [...keys].sort();
+}
+
+/** Gives repeated keys distinct names, and corrects `matching` so that each copy meets the stored row it continues. */
+export function resolveDuplicates(
+  stored: Table,
+  index: KeyIndex,
+  matching: Matching,
+  options: DuplicateOptions,
+): { keys: Map<number, string>; duplicates: DuplicateKey[] } {
+  const observed = index.table;
+  const keys = new Map<number, string>();
+  const duplicates: DuplicateKey[] = [];
+  for (const [first, storedRows] of findFamilies(stored, index, matching, options.literalKeys)) {
+    const key = observed.key(first);
+    const earlier = storedRows.map((row) => ({ row, cells: stored.row(row) }));
+    const members = (index.repeats.get(first) ?? [first]).map((row) => ({ row, cells: observed.row(row) }));
+    const pairs = pairFamily(earlier, members, options);
+    for (const row of storedRows) {
+      matching.partner[row] = -1;
+      matching.differs[row] = 0;
+    }
+    const taken = new Set(earlier.map(({ cells }) => cells[0]));
+    const isFree = (name: string): boolean =>
+      !taken.has(name) && (name === key || (!options.literalKeys.has(name) && index.findKey(name) < 0));
+    const newKeys: string[] = [];
+    let suffix = 0;
+    for (const member of members) {
+      const partner = pairs.get(member);
+      let name = partner?.cells[0] ?? key;
+      if (partner) {
+        matching.partner[partner.row] = member.row;
+        matching.differs[partner.row] = 1;
+      } else {
+        while (!isFree(name)) name = `${key}-duplicate-${++suffix}`;
+        taken.add(name);
+        newKeys.push(name);
+      }
+      if (name !== key) keys.set(member.row, name);
+    }
+    if (members.length > 1) duplicates.push({ key, count: members.length, newKeys });
+  }
+  return { keys, duplicates };
+}
+
+/** Suffixes repeated keys in input order, for a table with no stored version to pair with. */
+export function withDistinctKeys(table: Table): Table {
+  const index = new KeyIndex(table);
+  const none = Table.empty(table.columns);
+  const options = { identity: () => '', literalKeys: new Set<string>() };
+  return replaceKeys(table, resolveDuplicates(none, index, matchRows(none, index), options).keys);
+}

@@ -1,0 +1,43 @@
+import { compareDates, dayNumberAt, formatInstant, isInstant } from '../table/calendar.js';
+import { cellEnd } from '../table/csv-cells.js';
+import type { Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
+
+const LETTER_T = 84;
+
+/** The latest date in `tables` that was over at `measuredAt`, or `earlier` if that is later: it never moves back. */
+export function findHorizon(
+  tables: Iterable<Table>,
+  measuredAt: number,
+  zone: TimeZone,
+  earlier: string | null,
+): string | null {
+  const today = zone.dayAt(measuredAt);
+  const now = formatInstant(measuredAt);
+  const asNumber = (date: string): number => Number(date.slice(0, 10).replaceAll('-', ''));
+  const lastDay = Math.max(asNumber(today), asNumber(now));
+  let horizon = earlier;
+  let horizonDay = asNumber(earlier ?? '');
+  for (const table of tables) {
+    const { bytes, offsets } = table;
+    for (let row = 0; row < table.length; row++) {
+      const at = cellEnd(bytes, offsets[row]) + 1;
+      const day = dayNumberAt(bytes, at);
+      if (day === 0 || day < horizonDay || day > lastDay || (day === horizonDay && bytes[at + 10] !== LETTER_T))
+        continue;
+      const date = table.date(row);
+      const over = isInstant(date) ? compareDates(date, now) <= 0 : date < today;
+      if (over && (horizon === null || compareDates(date, horizon) > 0)) [horizon, horizonDay] = [date, day];
+    }
+  }
+  return horizon;
+}
+
+export function hasInstants(table: Table): boolean {
+  const { bytes, offsets } = table;
+  for (let row = 0; row < table.length; row++) {
+    const at = cellEnd(bytes, offsets[row]) + 1;
+    if (cellEnd(bytes, at) - at > 10) return true;
+  }
+  return false;
+}

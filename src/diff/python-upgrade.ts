@@ -1,0 +1,63 @@
+import { dayOf, isInstant } from '../table/calendar.js';
+import { columnPositions } from '../table/columns.js';
+import type { Equality } from '../table/equality.js';
+import { KeyIndex } from '../table/key-index.js';
+import { selectColumns } from '../table/select.js';
+import { TableBuilder } from '../table/table-builder.js';
+import type { Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
+import { likeness } from './diff-rows.js';
+import { resolveDuplicates } from './duplicates.js';
+import { matchRows } from './match.js';
+
+/** How pandas spells a missing value once it has been turned into text. */
+export const PYTHON_MISSING: readonly string[] = ['nan', 'None', 'NaT', '<NA>'];
+
+export interface PythonComparison {
+  observed: Table;
+  /** The columns both tables have, and their equality. */
+  common: readonly string[];
+  equality: Equality;
+  zone: TimeZone;
+  /** UTC offsets in the observed dates: Python kept the day as it was written there. */
+  offsets: ReadonlySet<number>;
+}
+
+/**
+ * Restores what Python driftdb lost, so that none of it counts as drift: missing values become empty, unless the
+ * source really holds that word, and a day regains its time from the observed row.
+ */
+export function upgradePythonRows(stored: Table, comparison?: PythonComparison): Table {
+  const partnerOf = comparison ? pairRows(stored, comparison) : () => undefined;
+  const positions = columnPositions(comparison?.observed.columns ?? [], stored.columns);
+  const builder = new TableBuilder(stored.columns, stored.byteLength, stored.length);
+  for (let row = 0; row < stored.length; row++) {
+    const partner = partnerOf(row);
+    const cells = stored.row(row).map((cell, column) => {
+      const observed = partner?.[positions[column]];
+      if (column === 1) return observed !== undefined && isDayOf(cell, observed, comparison!) ? observed : cell;
+      return column > 1 && cell !== observed && PYTHON_MISSING.includes(cell) ? '' : cell;
+    });
+    builder.addRow(cells);
+  }
+  return builder.finish();
+}
+
+function isDayOf(day: string, observed: string, { zone, offsets }: PythonComparison): boolean {
+  if (day === '' || observed === '' || isInstant(day)) return false;
+  const ms = Date.parse(observed);
+  const written = offsets.size > 0 ? [...offsets].map((offset) => dayOf(ms + offset)) : [];
+  return [observed.slice(0, 10), zone.dayOfDate(observed), ...written].includes(day);
+}
+
+function pairRows(stored: Table, comparison: PythonComparison): (row: number) => string[] | undefined {
+  const { observed, common, equality } = comparison;
+  const before = selectColumns(stored, common);
+  const index = new KeyIndex(selectColumns(observed, common));
+  const matching = matchRows(before, index);
+  const { identity } = likeness(equality);
+  const blurred = (cells: readonly string[]): string[] =>
+    cells.map((cell, column) => (column === 1 ? cell.slice(0, 10) : PYTHON_MISSING.includes(cell) ? '' : cell));
+  resolveDuplicates(before, index, matching, { identity: (cells) => identity(blurred(cells)), literalKeys: new Set() });
+  return (row) => (matching.partner[row] < 0 ? undefined : observed.row(matching.partner[row]));
+}

@@ -1,0 +1,88 @@
+import { type Decimal, ZERO } from '../table/decimal.js';
+import { ExactSum } from '../table/exact-sum.js';
+import { type Period, perPeriod } from '../table/periods.js';
+import type { Table } from '../table/table.js';
+import type { Version } from '../table/version.js';
+import type { Drift } from './drift.js';
+
+/** How far drift moves one column's total in one period. */
+export interface TotalDelta {
+  /** The period's last day. */
+  period: string;
+  column: number;
+  delta: Decimal;
+}
+
+export interface MovedTotal extends TotalDelta {
+  before: Decimal;
+  after: Decimal;
+}
+
+/** For each period, or each of `only`, one sum for each of `columns`. */
+function sumByPeriod(
+  tables: Iterable<Table>,
+  columns: readonly number[],
+  period: Period,
+  only?: ReadonlySet<string>,
+): Map<string, ExactSum[]> {
+  const sums = new Map<string, ExactSum[]>();
+  const sumsOf = perPeriod(period, (lastDay) => {
+    if (only && !only.has(lastDay)) return null;
+    return sums
+      .set(
+        lastDay,
+        columns.map(() => new ExactSum()),
+      )
+      .get(lastDay)!;
+  });
+  const bounds = new Uint32Array(Math.max(0, ...columns) + 2);
+  for (const table of tables) {
+    for (let row = 0; row < table.length; row++) {
+      const targets = sumsOf(table, row);
+      if (targets === null) continue;
+      table.locateCells(row, bounds);
+      for (let i = 0; i < columns.length; i++)
+        targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1);
+    }
+  }
+  return sums;
+}
+
+/** The totals that drift moves, from the changed rows alone, and the columns in which those rows hold text. */
+export function totalDeltas(
+  drift: Drift,
+  columns: readonly number[],
+  period: Period,
+): { deltas: TotalDelta[]; textual: Set<number> } {
+  const gone = sumByPeriod([drift.deleted, drift.modifiedFrom], columns, period);
+  const come = sumByPeriod([drift.added, drift.modifiedTo], columns, period);
+  const deltas: TotalDelta[] = [];
+  const textual = new Set<number>();
+  for (const lastDay of [...new Set([...gone.keys(), ...come.keys()])].sort()) {
+    columns.forEach((column, i) => {
+      const [out, into] = [gone.get(lastDay)?.[i], come.get(lastDay)?.[i]];
+      if (out?.others || into?.others) textual.add(column);
+      const delta = (into?.total() ?? ZERO).minus(out?.total() ?? ZERO);
+      if (!delta.eq(0)) deltas.push({ period: lastDay, column, delta });
+    });
+  }
+  return { deltas, textual };
+}
+
+/** Completes deltas with the totals they start from, reading only the periods named. */
+export function movedTotals(before: Version, deltas: readonly TotalDelta[], period: Period): MovedTotal[] {
+  if (deltas.length === 0) return [];
+  const columns = [...new Set(deltas.map(({ column }) => column))];
+  const periods = new Set(deltas.map((delta) => delta.period));
+  const parts = [...before.parts].filter(([name]) => before.partition !== period || periods.has(name));
+  const sums = sumByPeriod(
+    parts.map(([, part]) => part.table),
+    columns,
+    period,
+    periods,
+  );
+  return deltas.map((delta) => {
+    const total = sums.get(delta.period)?.[columns.indexOf(delta.column)].total() ?? ZERO;
+    return { ...delta, before: total, after: total.plus(delta.delta) };
+  });
+}

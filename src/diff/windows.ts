@@ -1,0 +1,64 @@
+import { DriftdbError } from '../errors.js';
+import { compareDates, DAY_MS, formatInstant, isInstant, storedDate } from '../table/calendar.js';
+import { parseDate } from '../table/dates.js';
+import { type Period, periodOf, PERIODS } from '../table/periods.js';
+import type { TimeZone } from '../table/time-zone.js';
+import { quoted } from '../text/display.js';
+
+/** A length of time in milliseconds, or a calendar period. */
+export type Settle = number | Period;
+
+const UNIT_MS: Record<string, number> = { h: 3_600_000, d: DAY_MS, w: 7 * DAY_MS };
+
+function parseDuration(text: string): number | null {
+  const match = /^(\d{1,5})\s*([hdw])$/i.exec(text.trim());
+  return match && Number(match[1]) * UNIT_MS[match[2].toLowerCase()];
+}
+
+export function parseSettle(text: string): Settle {
+  const settle = PERIODS.find((period) => period === text) ?? parseDuration(text);
+  if (settle !== null) return settle;
+  throw new DriftdbError(
+    'INVALID_OPTION',
+    `--settle ${quoted(text)} must be an age, such as 3d or 12h, or one of: ${PERIODS.join(', ')}.`,
+  );
+}
+
+/** Tests whether a row of that date was still young, or its period still open, at `measuredAt`. */
+export function settlingTest(settle: Settle, measuredAt: number, zone: TimeZone): (date: string) => boolean {
+  if (typeof settle === 'number') return (date) => date !== '' && measuredAt - zone.startOf(date) < settle;
+  const today = zone.dayAt(measuredAt);
+  return (date) => date !== '' && periodOf(zone.dayOfDate(date), settle) >= today;
+}
+
+/** A date or time given as an option, in its stored form. */
+export function parseMoment(flag: string, value: string | Date, zone: TimeZone): string {
+  const refuse = (): never => {
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `${flag} ${quoted(String(value))} must be an ISO date or time, such as 2024-03-01 or 2024-03-01T08:00:00Z.`,
+    );
+  };
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? refuse() : formatInstant(value.getTime());
+  const date = parseDate(value, { zone, order: refuse }) ?? refuse();
+  // Midnight UTC is stored as a day, but here it must not be taken for a day in `zone`.
+  return /\d:\d/.test(value) && !isInstant(date) ? `${date}T00:00:00Z` : date;
+}
+
+/** `--since`: a date, or an age counted back from the measure time. */
+export function parseSince(value: string | Date, measuredAt: number, zone: TimeZone): string {
+  const age = typeof value === 'string' ? parseDuration(value) : null;
+  if (age === null) return parseMoment('--since', value, zone);
+  return age % DAY_MS === 0 ? zone.dayAt(measuredAt - age) : formatInstant(measuredAt - age);
+}
+
+/**
+ * Tests whether a date falls before a partial load; an undated row does, since a date filter drops it.
+ * In a table of instants, a value stored as a day is midnight UTC.
+ */
+export function outsideLoadTest(since: string, zone: TimeZone, holdsInstants: boolean): (date: string) => boolean {
+  const start = zone.startOf(since);
+  if (!holdsInstants) return (date) => date === '' || zone.startOf(date) < start;
+  const first = storedDate(start);
+  return (date) => compareDates(date, first) < 0;
+}

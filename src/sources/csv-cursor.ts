@@ -1,0 +1,112 @@
+import { DriftdbError } from '../errors.js';
+import { COMMA, CR, LF, QUOTE, viewOf } from '../table/csv-cells.js';
+import type { TableBuilder } from '../table/table-builder.js';
+
+const SPACE = 32;
+
+export interface CsvDialect {
+  /** One ASCII character's code. */
+  delimiter: number;
+  /** Spaces after a delimiter are layout, not data. */
+  skipSpaces: boolean;
+}
+
+export const PLAIN_CSV: CsvDialect = { delimiter: COMMA, skipSpaces: false };
+
+/** Walks UTF-8 CSV cell by cell, with any line ends, keeping count of lines for errors. */
+export class CsvCursor {
+  readonly view: DataView;
+  /** The current cell's text, without its quotes. */
+  start = 0;
+  end = 0;
+  private quoted = false;
+  private needsQuotes = false;
+
+  constructor(
+    readonly bytes: Buffer,
+    private readonly name: string,
+    private readonly dialect: CsvDialect,
+    public at = 0,
+    public line = 1,
+  ) {
+    this.view = viewOf(bytes);
+  }
+
+  get done(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  /** Moves to the next cell. True when more follow in this record. */
+  next(): boolean {
+    const { bytes } = this;
+    const { delimiter } = this.dialect;
+    const size = bytes.length;
+    let at = this.at;
+    if (this.dialect.skipSpaces) while (bytes[at] === SPACE) at++;
+    this.needsQuotes = false;
+    this.quoted = at < size && bytes[at] === QUOTE;
+    if (this.quoted) at = this.readQuoted(at);
+    else {
+      const highest = delimiter > COMMA ? delimiter : COMMA;
+      for (this.start = at; at < size; at++) {
+        const byte = bytes[at];
+        if (byte > highest) continue;
+        if (byte === delimiter || byte === LF || byte === CR) break;
+        if (byte === COMMA || byte === QUOTE) this.needsQuotes = true;
+      }
+      this.end = at;
+    }
+    this.at = at + 1;
+    if (at < size && bytes[at] === delimiter) return true;
+    if (at + 1 < size && bytes[at] === CR && bytes[at + 1] === LF) this.at++;
+    this.line++;
+    return false;
+  }
+
+  text(): string {
+    const text = this.bytes.toString('utf8', this.start, this.end);
+    return this.quoted ? text.replaceAll('""', '"') : text;
+  }
+
+  record(): string[] {
+    const cells: string[] = [];
+    for (let more = true; more; cells.push(this.text())) more = this.next();
+    return cells;
+  }
+
+  copyTo(builder: TableBuilder): void {
+    if (!this.needsQuotes) builder.copyCells(this, this.start, this.end);
+    else if (this.quoted) builder.copyCells(this, this.start - 1, this.end + 1);
+    else builder.addCell(this.text());
+  }
+
+  error(line: number, cause: string): DriftdbError {
+    return new DriftdbError('INPUT_MALFORMED', `${this.name}, line ${line}: ${cause}`, { file: this.name, line });
+  }
+
+  private readQuoted(opening: number): number {
+    const { bytes } = this;
+    const firstLine = this.line;
+    let at = (this.start = opening + 1);
+    for (; ; at++) {
+      if (at >= bytes.length) throw this.error(firstLine, 'a quote is opened and never closed. Is the file cut off?');
+      const byte = bytes[at];
+      if (byte > COMMA) continue;
+      if (byte === QUOTE && bytes[at + 1] !== QUOTE) break;
+      if (byte === QUOTE) at++;
+      else if (byte === LF || (byte === CR && bytes[at + 1] !== LF)) this.line++;
+      else if (byte !== COMMA && byte !== CR) continue;
+      this.needsQuotes = true;
+    }
+    this.end = at++;
+    while (at < bytes.length && bytes[at] === SPACE && this.dialect.delimiter !== SPACE) at++;
+    if (at < bytes.length && bytes[at] !== this.dialect.delimiter && bytes[at] !== LF && bytes[at] !== CR) {
+      const where = this.line > firstLine ? ` on line ${this.line}` : '';
+      throw this.error(
+        firstLine,
+        `a quoted cell has text after its closing quote${where}. A quote inside a cell must be doubled ("").`,
+      );
+    }
+    return at;
+  }
+}

@@ -1,0 +1,29 @@
+import { formatDay, storedDate } from '../table/calendar.js';
+import { UnstorableValue } from './cell-text.js';
+
+const CACHE_LIMIT = 50_000;
+
+/** Follows one column's `Date` values. At local midnight throughout, as `pg` returns a DATE, they mean calendar days. */
+export class DateValues {
+  /** Stored text to local day; null once a value has ruled that reading out. */
+  private days: Map<string, string> | null = new Map();
+  private readonly texts = new Map<number, string>();
+
+  text(date: Date): string {
+    const ms = date.getTime();
+    const known = this.texts.get(ms);
+    if (known !== undefined) return known;
+    if (Number.isNaN(ms)) throw new UnstorableValue('is an invalid Date');
+    const text = storedDate(ms);
+    if (this.texts.size < CACHE_LIMIT) this.texts.set(ms, text);
+    // setHours also finds the start of a day whose midnight a clock change skipped.
+    if (this.days && new Date(ms).setHours(0, 0, 0, 0) !== ms) this.days = null;
+    this.days?.set(text, formatDay(date.getFullYear(), date.getMonth() + 1, date.getDate()));
+    return text;
+  }
+
+  /** The cells to respell now that the whole column is known, if any. */
+  corrections(): ReadonlyMap<string, string> | null {
+    return this.days && [...this.days].some(([text, day]) => text !== day) ? this.days : null;
+  }
+}

@@ -1,0 +1,128 @@
+import { selectRows } from './select.js';
+import { compareKeys, type Table } from './table.js';
+
+const INSERTION_LIMIT = 48;
+
+export function isSorted(table: Table): boolean {
+  for (let row = 1; row < table.length; row++) if (compareKeys(table, row - 1, table, row) > 0) return false;
+  return true;
+}
+
+export function sortByKey(table: Table): Table {
+  return isSorted(table) ? table : selectRows(table, keyOrder(table));
+}
+
+/**
+ * Row numbers in the order of their keys' bytes; stable. Sorts on four key bytes at a time, held in a typed array,
+ * and returns to the buffer only for rows that tie.
+ */
+export function keyOrder(table: Table): Uint32Array {
+  const count = table.length;
+  const order = new Uint32Array(count);
+  const starts = new Uint32Array(count);
+  const ends = new Uint32Array(count);
+  for (let row = 0; row < count; row++) {
+    order[row] = row;
+    starts[row] = table.keyStart(row);
+    ends[row] = table.keyEnd(row);
+  }
+  const digits = new Uint32Array(count);
+  const spare = { digits: new Uint32Array(count), order: new Uint32Array(count), counts: new Uint32Array(256) };
+  const pending = [0, count, sharedPrefix(table.bytes, starts, ends)];
+  while (pending.length > 0) {
+    const depth = pending.pop()!;
+    const to = pending.pop()!;
+    const from = pending.pop()!;
+    if (!loadDigits(table, order, starts, ends, digits, from, to, depth)) {
+      // Every key has ended, so they differ only in trailing NUL bytes: the shorter goes first.
+      for (let i = from; i < to; i++) digits[i] = ends[order[i]] - starts[order[i]];
+      sortRange(digits, order, from, to, spare);
+      continue;
+    }
+    sortRange(digits, order, from, to, spare);
+    for (let i = from, runStart = from; i <= to; i++) {
+      if (i < to && digits[i] === digits[runStart]) continue;
+      if (i - runStart > 1) pending.push(runStart, i, depth + 4);
+      runStart = i;
+    }
+  }
+  return order;
+}
+
+function sharedPrefix(bytes: Buffer, starts: Uint32Array, ends: Uint32Array): number {
+  let shared = starts.length > 0 ? ends[0] - starts[0] : 0;
+  for (let row = 1; row < starts.length && shared > 0; row++) {
+    const limit = Math.min(shared, ends[row] - starts[row]);
+    shared = 0;
+    while (shared < limit && bytes[starts[row] + shared] === bytes[starts[0] + shared]) shared++;
+  }
+  return shared;
+}
+
+/** Reads four key bytes at `depth`, padded with zeros. False when no key reaches that far. */
+function loadDigits(
+  { bytes, view }: Table,
+  order: Uint32Array,
+  starts: Uint32Array,
+  ends: Uint32Array,
+  digits: Uint32Array,
+  from: number,
+  to: number,
+  depth: number,
+): boolean {
+  let any = false;
+  for (let i = from; i < to; i++) {
+    const at = starts[order[i]] + depth;
+    const left = ends[order[i]] - at;
+    if (left > 0) any = true;
+    if (left >= 4) digits[i] = view.getInt32(at);
+    else {
+      let digit = 0;
+      for (let k = 0; k < left; k++) digit |= bytes[at + k] << (24 - 8 * k);
+      digits[i] = digit;
+    }
+  }
+  return any;
+}
+
+interface Spare {
+  digits: Uint32Array;
+  order: Uint32Array;
+  counts: Uint32Array;
+}
+
+function sortRange(digits: Uint32Array, order: Uint32Array, from: number, to: number, spare: Spare): void {
+  if (to - from <= INSERTION_LIMIT) return insertionSort(digits, order, from, to);
+  const { counts, digits: nextDigits, order: nextOrder } = spare;
+  for (let shift = 0; shift < 32; shift += 8) {
+    counts.fill(0);
+    for (let i = from; i < to; i++) counts[(digits[i] >>> shift) & 255]++;
+    if (counts[(digits[from] >>> shift) & 255] === to - from) continue;
+    for (let value = 0, at = from; value < 256; value++) {
+      const size = counts[value];
+      counts[value] = at;
+      at += size;
+    }
+    for (let i = from; i < to; i++) {
+      const at = counts[(digits[i] >>> shift) & 255]++;
+      nextDigits[at] = digits[i];
+      nextOrder[at] = order[i];
+    }
+    digits.set(nextDigits.subarray(from, to), from);
+    order.set(nextOrder.subarray(from, to), from);
+  }
+}
+
+function insertionSort(digits: Uint32Array, order: Uint32Array, from: number, to: number): void {
+  for (let i = from + 1; i < to; i++) {
+    const digit = digits[i];
+    const row = order[i];
+    let at = i;
+    for (; at > from && digits[at - 1] > digit; at--) {
+      digits[at] = digits[at - 1];
+      order[at] = order[at - 1];
+    }
+    digits[at] = digit;
+    order[at] = row;
+  }
+}

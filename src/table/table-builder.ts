@@ -1,0 +1,131 @@
+import { DriftdbError } from '../errors.js';
+import { COMMA, encodeCell, encodeRow, LF, QUOTE, viewOf } from './csv-cells.js';
+import { Table } from './table.js';
+
+/** Offsets are 32-bit, and cursor loops are fastest while they stay signed. */
+export const MAX_TABLE_BYTES = 2 ** 31 - 1;
+
+// Below this, a loop is cheaper than a call into native code.
+const SHORT_COPY = 160;
+
+/** Appends canonical CSV. Each cell is written with a comma after it; `endRow` turns the last into a line feed. */
+export class TableBuilder {
+  rows = 0;
+  private bytes: Buffer;
+  private view: DataView;
+  private at: number;
+  private offsets: Uint32Array;
+
+  constructor(
+    private readonly columns: readonly string[],
+    expectedBytes = 1024,
+    expectedRows = 16,
+  ) {
+    const header = encodeRow(columns);
+    this.bytes = Buffer.allocUnsafeSlow(Math.min(Buffer.byteLength(header) + expectedBytes, MAX_TABLE_BYTES));
+    this.view = viewOf(this.bytes);
+    this.at = this.bytes.write(header);
+    this.offsets = new Uint32Array(expectedRows + 1);
+    this.offsets[0] = this.at;
+  }
+
+  addCell(text: string): void {
+    if (this.at + text.length + 1 > this.bytes.length) this.grow(text.length + 1);
+    const { bytes } = this;
+    let at = this.at;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      if (code > 127 || code < 32 || code === COMMA || code === QUOTE) return this.addEncoded(encodeCell(text));
+      bytes[at++] = code;
+    }
+    bytes[at++] = COMMA;
+    this.at = at;
+  }
+
+  /** Copies one or more adjacent cells that are canonical already. */
+  copyCells(from: Pick<Table, 'bytes' | 'view'>, start: number, end: number): void {
+    if (this.at + end - start + 1 > this.bytes.length) this.grow(end - start + 1);
+    this.copy(from, start, end);
+    this.bytes[this.at++] = COMMA;
+  }
+
+  endRow(): void {
+    this.bytes[this.at - 1] = LF;
+    if (this.rows + 1 === this.offsets.length) this.growOffsets(1);
+    this.offsets[++this.rows] = this.at;
+  }
+
+  /** Drops the row being written if all its cells are empty. */
+  dropRowIfEmpty(cells: number): boolean {
+    if (this.at - this.offsets[this.rows] > cells) return false;
+    this.at = this.offsets[this.rows];
+    return true;
+  }
+
+  addRow(cells: readonly string[]): void {
+    for (const cell of cells) this.addCell(cell);
+    this.endRow();
+  }
+
+  copyRows(from: Table, first: number, end: number): void {
+    const source = from.offsets;
+    const size = source[end] - source[first];
+    if (this.at + size > this.bytes.length) this.grow(size);
+    if (this.rows + end - first >= this.offsets.length) this.growOffsets(end - first);
+    const shift = this.at - source[first];
+    const { offsets } = this;
+    let rows = this.rows;
+    for (let row = first + 1; row <= end; row++) offsets[++rows] = source[row] + shift;
+    this.rows = rows;
+    this.copy(from, source[first], source[end]);
+  }
+
+  finish(): Table {
+    return new Table(this.columns, this.bytes.subarray(0, this.at), this.offsets.subarray(0, this.rows + 1));
+  }
+
+  private addEncoded(encoded: string): void {
+    const size = Buffer.byteLength(encoded) + 1;
+    if (this.at + size > this.bytes.length) this.grow(size);
+    this.at += this.bytes.write(encoded, this.at, size - 1);
+    this.bytes[this.at++] = COMMA;
+  }
+
+  private copy(from: Pick<Table, 'bytes' | 'view'>, start: number, end: number): void {
+    const size = end - start;
+    const { at, view } = this;
+    if (size > SHORT_COPY) from.bytes.copy(this.bytes, at, start, end);
+    else {
+      const source = from.view;
+      let i = 0;
+      for (; i + 4 <= size; i += 4) view.setInt32(at + i, source.getInt32(start + i, true), true);
+      for (; i < size; i++) view.setUint8(at + i, source.getUint8(start + i));
+    }
+    this.at = at + size;
+  }
+
+  private grow(needed: number): void {
+    if (this.at + needed > MAX_TABLE_BYTES) {
+      throw new DriftdbError(
+        'INPUT_TOO_LARGE',
+        'The table is over 2 GB as CSV. Split it into several tables, or load only its recent rows with --since.',
+      );
+    }
+    const bytes = Buffer.allocUnsafeSlow(Math.min(Math.max(this.at + needed, this.at * 2), MAX_TABLE_BYTES));
+    this.bytes.copy(bytes, 0, 0, this.at);
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+
+  private growOffsets(needed: number): void {
+    const offsets = new Uint32Array(Math.max(this.rows + needed + 1, this.offsets.length * 2));
+    offsets.set(this.offsets);
+    this.offsets = offsets;
+  }
+}
+
+export function tableOf(columns: readonly string[], rows: Iterable<readonly string[]>): Table {
+  const builder = new TableBuilder(columns);
+  for (const row of rows) builder.addRow(row);
+  return builder.finish();
+}
