@@ -1,0 +1,114 @@
+import { DriftdbError } from '../errors.js';
+import { amount, type Amount, type Check, flag, functions, names, oneOf, perColumn, text } from '../options/checks.js';
+import { type Period, PERIODS } from '../table/periods.js';
+import { alertDriftHandler } from './alert-drift.js';
+import { duplicateKeyHandler } from './duplicate-key.js';
+import { detectOutlierHandler } from './outlier.js';
+import { schemaChangeHandler } from './schema-change.js';
+import { thresholdDriftHandler } from './threshold.js';
+import type { DriftHandler, DuplicateHandler, NewDataHandler, SchemaHandler, Stage } from './types.js';
+
+/** Handlers as functions, and the built-in ones by the names of their flags. All that are given run. */
+export interface HandlerOptions {
+  driftHandler?: DriftHandler | readonly DriftHandler[];
+  newDataHandler?: NewDataHandler | readonly NewDataHandler[];
+  schemaHandler?: SchemaHandler | readonly SchemaHandler[];
+  duplicateHandler?: DuplicateHandler | readonly DuplicateHandler[];
+  alertOnDrift?: boolean;
+  /** A share for each column, such as `{ mrr: 0.1 }`, or one for every numeric column. */
+  threshold?: Amount | Readonly<Record<string, Amount>>;
+  /** Applies `threshold` to each period's total. */
+  thresholdPeriod?: Period;
+  minChange?: Amount | Readonly<Record<string, Amount>>;
+  /** Stops `threshold` from alerting on deleted rows. */
+  allowDeletions?: boolean;
+  outliers?: readonly string[];
+  outliersBy?: readonly string[];
+  newCategories?: readonly string[];
+  alertOnSchemaChange?: boolean;
+  alertOnDuplicates?: boolean;
+  /** A folder of `.hbs` files that replace the built-in messages of the same names. */
+  templates?: string;
+}
+
+export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
+  driftHandler: functions,
+  newDataHandler: functions,
+  schemaHandler: functions,
+  duplicateHandler: functions,
+  alertOnDrift: flag,
+  threshold: perColumn(amount),
+  thresholdPeriod: oneOf(PERIODS),
+  minChange: perColumn(amount),
+  allowDeletions: flag,
+  outliers: names,
+  outliersBy: names,
+  newCategories: names,
+  alertOnSchemaChange: flag,
+  alertOnDuplicates: flag,
+  templates: text,
+};
+
+export interface Handlers {
+  driftHandler: DriftHandler[];
+  newDataHandler: NewDataHandler[];
+  schemaHandler: SchemaHandler[];
+  duplicateHandler: DuplicateHandler[];
+}
+
+function requireWith(needed: string, present: boolean, dependants: Record<string, unknown>): void {
+  const [orphan] = Object.keys(dependants).filter(
+    (name) => dependants[name] !== undefined && dependants[name] !== false,
+  );
+  if (orphan && !present) throw new DriftdbError('INVALID_OPTION', `${orphan} has no effect without ${needed}.`);
+}
+
+export function handlersFrom(options: HandlerOptions): Handlers {
+  const {
+    threshold,
+    thresholdPeriod: period,
+    minChange,
+    allowDeletions,
+    outliers = [],
+    outliersBy,
+    newCategories = [],
+  } = options;
+  requireWith('--threshold', threshold !== undefined, {
+    '--threshold-period': period,
+    '--min-change': minChange,
+    '--allow-deletions': allowDeletions,
+  });
+  requireWith('--outliers', outliers.length > 0, { '--outliers-by': outliersBy });
+  const handlers: Handlers = {
+    driftHandler: [options.driftHandler ?? []].flat(),
+    newDataHandler: [options.newDataHandler ?? []].flat(),
+    schemaHandler: [options.schemaHandler ?? []].flat(),
+    duplicateHandler: [options.duplicateHandler ?? []].flat(),
+  };
+  for (const stage of Object.keys(handlers) as Stage[]) {
+    const misplaced = handlers[stage].find((handler) => handler.stage !== undefined && handler.stage !== stage);
+    if (misplaced)
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `The ${misplaced.name} handler goes in ${misplaced.stage}, not in ${stage}.`,
+      );
+    const factory = handlers[stage].find((handler) => FACTORIES.includes(handler));
+    if (factory)
+      throw new DriftdbError('INVALID_OPTION', `${stage} needs a handler: call ${factory.name}() to make one.`);
+  }
+  if (options.alertOnDrift) handlers.driftHandler.push(alertDriftHandler());
+  if (threshold !== undefined)
+    handlers.driftHandler.push(
+      thresholdDriftHandler({ threshold, period, minChange, alertOnDeletion: !allowDeletions }),
+    );
+  if (outliers.length + newCategories.length > 0) {
+    handlers.newDataHandler.push(
+      detectOutlierHandler({ numericalCols: outliers, categoricalCols: newCategories, groupBy: outliersBy }),
+    );
+  }
+  if (options.alertOnSchemaChange) handlers.schemaHandler.push(schemaChangeHandler());
+  if (options.alertOnDuplicates) handlers.duplicateHandler.push(duplicateKeyHandler());
+  return handlers;
+}
+
+const FACTORIES: unknown[] = [thresholdDriftHandler, detectOutlierHandler, schemaChangeHandler, duplicateKeyHandler];

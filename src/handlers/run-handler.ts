@@ -1,0 +1,81 @@
+import { messageOf } from '../errors.js';
+import type { Templates } from '../messages/templates.js';
+import { missingFrom, unknownColumn } from '../table/columns.js';
+import { listed, oneLine, truncate } from '../text/display.js';
+import { redact } from '../text/redact.js';
+import { paragraphs } from './define-handler.js';
+import type { Handlers } from './from-options.js';
+import type { Alert, Handler, HandlerResult, Stage } from './types.js';
+
+/** An alert, with what a review needs to know about it. */
+export interface RaisedAlert extends Alert {
+  stage: Stage;
+  /** The rows that alerted; undefined means the stage's whole step. */
+  keys: readonly string[] | undefined;
+}
+
+const MAX_MESSAGE = 20_000;
+
+function nameOf(handler: Handler<never>, stage: Stage): string {
+  // An inline function takes the name of the option it is given to.
+  return handler.name && handler.name !== stage ? oneLine(handler.name) : 'custom';
+}
+
+/** Refuses a handler that names a column the table has never had. */
+export function checkHandlerColumns(handlers: Handlers, current: readonly string[], former: readonly string[]): void {
+  for (const stage of Object.keys(handlers) as Stage[]) {
+    for (const handler of handlers[stage]) {
+      const [unknown] = missingFrom([...current, ...former], handler.columns ?? []);
+      if (unknown !== undefined)
+        throw unknownColumn(`The ${nameOf(handler, stage)} handler`, unknown, 'the table', current);
+    }
+  }
+}
+
+function checkResult(result: unknown): HandlerResult {
+  const { shouldAlert, keys } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
+  if (typeof result === 'function' || !('shouldAlert' in Object(result ?? { shouldAlert }))) {
+    throw new Error('it must return { shouldAlert, message }');
+  }
+  if (keys != null && !Array.isArray(keys)) throw new Error('its keys must be an array');
+  const message = (result as HandlerResult | undefined)?.message;
+  return { shouldAlert: Boolean(shouldAlert), message: String(message ?? ''), keys: keys?.map(String) };
+}
+
+export interface HandlerRun<Context> {
+  stage: Stage;
+  /** Null when this snapshot has nothing for the stage to judge. */
+  context: Context | null;
+  /** The observation's columns, and those this snapshot removes. */
+  columns: readonly string[];
+  columnsRemoved: readonly string[];
+  templates: Templates;
+}
+
+/** Runs one handler. A check that cannot be made is itself an alert: silence would read as "all is well". */
+export async function runHandler<Context>(
+  handler: Handler<Context>,
+  run: HandlerRun<Context>,
+): Promise<RaisedAlert | null> {
+  const { stage, context, templates } = run;
+  const name = nameOf(handler, stage);
+  const vanished = missingFrom(run.columns, handler.columns ?? []);
+  const justVanished = missingFrom(run.columnsRemoved, vanished).length < vanished.length;
+  const notice =
+    justVanished || (vanished.length > 0 && context)
+      ? templates.render('vanished-alert', { handler: name, columns: listed(vanished) })
+      : '';
+
+  let result: HandlerResult = { shouldAlert: false };
+  try {
+    if (context) result = checkResult(await handler(context));
+  } catch (error) {
+    result = {
+      shouldAlert: true,
+      message: templates.render('failure-alert', { handler: name, error: oneLine(redact(messageOf(error)), 500) }),
+    };
+  }
+  if (!result.shouldAlert) return notice ? { handler: name, message: notice, stage, keys: [] } : null;
+  const message = truncate(paragraphs(result.message || `The ${name} handler raised an alert.`, notice), MAX_MESSAGE);
+  return { handler: name, message, stage, keys: result.keys?.length ? result.keys : undefined };
+}

@@ -1,0 +1,34 @@
+import { type Decimal, parseDecimal } from '../table/decimal.js';
+
+/** The limits on one column. */
+export class ThresholdRule {
+  private readonly roughThreshold: number;
+
+  constructor(
+    readonly column: number,
+    readonly threshold: Decimal,
+    private readonly minChange: Decimal | null,
+  ) {
+    this.roughThreshold = Number(threshold.toString());
+  }
+
+  /** |new − old| / |old| > threshold, as a product so that nothing is rounded. Any move from zero exceeds it. */
+  exceededBy(before: Decimal, after: Decimal): boolean {
+    const move = after.minus(before).abs();
+    return move.gt(this.threshold.times(before.abs())) && (this.minChange === null || move.gte(this.minChange));
+  }
+
+  /** A change that is not between two numbers cannot be shown to be small, so it exceeds any threshold. */
+  exceededByCells(oldCell: string, newCell: string): boolean {
+    if (this.minChange === null && PLAIN.test(oldCell) && PLAIN.test(newCell)) {
+      // Floats settle all but the cases near the boundary; their error is a billion times below this margin.
+      const [a, b] = [Number(oldCell), Number(newCell)];
+      const [move, limit] = [Math.abs(b - a), this.roughThreshold * Math.abs(a)];
+      if (Math.abs(move - limit) > 1e-6 * (Math.abs(a) + Math.abs(b) + limit)) return move > limit;
+    }
+    const [before, after] = [parseDecimal(oldCell), parseDecimal(newCell)];
+    return before === null || after === null || this.exceededBy(before, after);
+  }
+}
+
+const PLAIN = /^-?(?:0|[1-9]\d{0,30})(?:\.\d{1,30})?$/;
