@@ -1,0 +1,24 @@
+import type { LocalConnectorOptions } from './connectors/local/local-connector.js';
+import type { TableOptions } from './snapshot/options.js';
+import type { TableData } from './sources/read-data.js';
+
+/** One table of a config. It takes its rows from `file` or from `data`. */
+export interface TableConfig extends TableOptions {
+  name: string;
+  /** A path, relative to the config file. */
+  file?: string;
+  /** Called when the table's turn comes. */
+  data?: TableData | (() => TableData | Promise<TableData>);
+}
+
+/** The default export of `driftdb.config.ts` or `.js`, or the content of `driftdb.config.json`. */
+export interface Config extends LocalConnectorOptions {
+  /** Options for every table; a table's own replace them. */
+  defaults?: TableOptions;
+  tables: readonly TableConfig[];
+}
+
+/** Gives a config its types. It is checked when it is loaded. */
+export function defineConfig(config: Config): Config {
+  return config;
+}

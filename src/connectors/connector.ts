@@ -1,0 +1,41 @@
+import { listTables, type TableInfo } from '../history/list-tables.js';
+import { type LogEntry, type LogOptions, readLog } from '../history/log.js';
+import { type ShowOptions, showTable } from '../history/show.js';
+import { checkOptions, moment, wholeNumber } from '../options/checks.js';
+import type { SnapshotOptions } from '../snapshot/options.js';
+import { resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
+import { takeSnapshot } from '../snapshot/take-snapshot.js';
+import type { Store } from '../store/store.js';
+import { TableView } from '../table/table-view.js';
+
+/** What every store can do, wherever it is. */
+export abstract class Connector {
+  /** @internal */
+  readonly store: Store;
+
+  /** @internal */
+  protected constructor(store: Store) {
+    this.store = store;
+  }
+
+  /** Compares `data` with the table's last version, runs the handlers, and records what changed. */
+  async snapshotTable(options: SnapshotOptions): Promise<SnapshotResult> {
+    return resultOrAlert(await takeSnapshot(this.store, options), options.failOnAlert);
+  }
+
+  async tables(): Promise<TableInfo[]> {
+    return listTables(this.store);
+  }
+
+  /** The table's commits, newest first. */
+  async log(tableName: string, options: LogOptions = {}): Promise<LogEntry[]> {
+    checkOptions(options, { limit: wholeNumber }, 'log');
+    return readLog(this.store, tableName, options);
+  }
+
+  /** The table's rows, now or as they were known earlier. */
+  async show(tableName: string, options: ShowOptions = {}): Promise<TableView> {
+    checkOptions(options, { asOf: moment }, 'show');
+    return new TableView(await showTable(this.store, tableName, options));
+  }
+}

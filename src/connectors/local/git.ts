@@ -1,0 +1,107 @@
+import { spawn } from 'node:child_process';
+import { devNull } from 'node:os';
+import { dirname } from 'node:path';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { DriftdbError, hasCode, messageOf } from '../../errors.js';
+import { oneLine } from '../../text/display.js';
+import { redact } from '../../text/redact.js';
+
+/** Settings of the user's that would run their programs, or change what Git prints. */
+const CONFIG = [
+  `core.hooksPath=${devNull}`,
+  'core.fsmonitor=false',
+  'log.showSignature=false',
+  'log.follow=false',
+  'i18n.logOutputEncoding=UTF-8',
+  'i18n.commitEncoding=UTF-8',
+  'user.useConfigOnly=true',
+];
+
+/** Set when driftdb runs inside another repository's hook; they would redirect every command to that repository. */
+const REDIRECTING =
+  /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|COMMON_DIR|NAMESPACE|PREFIX|QUARANTINE_PATH|GRAFT_FILE|SHALLOW_FILE|TEMPLATE_DIR|DEFAULT_HASH|DEFAULT_REF_FORMAT|\w+_PATHSPECS|\w+_DATE|TRACE\w*)$/;
+
+export interface GitResult {
+  exitCode: number;
+  stdout: Buffer;
+  stderr: string;
+}
+
+export interface GitCall {
+  input?: string | Iterable<string | Buffer>;
+  /** Receives standard output as it comes, instead of `stdout`. */
+  onOutput?: (chunk: Buffer) => void;
+  config?: readonly string[];
+}
+
+export function storeFailure(location: string, error: unknown): DriftdbError {
+  if (error instanceof DriftdbError) return error;
+  const text = redact(messageOf(error)).trim();
+  const cause = /ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large|out of diskspace/i.test(text)
+    ? 'the disk is full. Free some space, and run again'
+    : /EROFS|EACCES|EPERM|Read-only file system|Permission denied|insufficient permission|Operation not permitted/i.test(
+          text,
+        )
+      ? 'it is read-only for this user. Check its permissions'
+      : 'Git failed';
+  const detail = text
+    .split('\n')
+    .filter((line) => line.trim() && !/crash report/.test(line))
+    .slice(0, 6)
+    .map((line) => `  ${oneLine(line, 300)}`);
+  return new DriftdbError('STORE_FAILED', [`Cannot use the store ${location}: ${cause}.`, ...detail].join('\n'), {
+    store: location,
+  });
+}
+
+function gitMissing(): DriftdbError {
+  return new DriftdbError(
+    'GIT_MISSING',
+    'A local store needs the git command, which is not on the PATH. Install Git 2.31 or later.',
+  );
+}
+
+/** Runs Git in one folder, unaffected by the user's hooks and by any repository above it. */
+export class Git {
+  private readonly env: NodeJS.ProcessEnv;
+
+  constructor(
+    readonly folder: string,
+    lookUpwards = false,
+  ) {
+    const inherited = Object.entries(process.env).filter(([name]) => !REDIRECTING.test(name));
+    this.env = { ...Object.fromEntries(inherited), LC_ALL: 'C', GIT_TERMINAL_PROMPT: '0', GIT_OPTIONAL_LOCKS: '0' };
+    if (!lookUpwards) this.env.GIT_CEILING_DIRECTORIES = dirname(folder);
+  }
+
+  /** Plumbing, with bytes in and out. A failure is returned, since some exit codes are answers. */
+  async attempt(args: readonly string[], { input = '', onOutput, config = [] }: GitCall = {}): Promise<GitResult> {
+    const settings = [...CONFIG, ...config].flatMap((setting) => ['-c', setting]);
+    const child = spawn('git', ['-C', this.folder, ...settings, ...args], { env: this.env, windowsHide: true });
+    const [stdout, stderr]: Buffer[][] = [[], []];
+    child.stdout.on('data', onOutput ?? ((chunk: Buffer) => stdout.push(chunk)));
+    child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
+    const closed = new Promise<number>((resolve, reject) => {
+      child.on('error', (error) => reject(hasCode(error, 'ENOENT') ? gitMissing() : storeFailure(this.folder, error)));
+      child.on('close', (code, signal) => {
+        if (signal)
+          stderr.push(Buffer.from(signal === 'SIGXFSZ' ? '\nFile too large' : `\ngit was stopped by ${signal}`));
+        resolve(code ?? 128);
+      });
+    });
+    // If Git stops reading, its own error says why; any other failure is ours.
+    const fed = pipeline(Readable.from(input, { highWaterMark: 1 }), child.stdin).catch((error: unknown) => {
+      if (!hasCode(error, 'EPIPE', 'EOF', 'ECONNRESET', 'ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_DESTROYED'))
+        throw error;
+    });
+    const [exitCode] = await Promise.all([closed, fed]);
+    return { exitCode, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString() };
+  }
+
+  async run(args: readonly string[], call?: GitCall): Promise<string> {
+    const { exitCode, stdout, stderr } = await this.attempt(args, call);
+    if (exitCode !== 0) throw storeFailure(this.folder, stderr || `git ${args[0]} exited with ${exitCode}`);
+    return stdout.toString();
+  }
+}

@@ -1,0 +1,37 @@
+import { homedir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { DriftdbError } from '../../errors.js';
+import { checkOptions, text } from '../../options/checks.js';
+import { checkBranchName } from '../../store/branch-name.js';
+import { Connector } from '../connector.js';
+import { LocalStore } from './local-store.js';
+
+export interface LocalConnectorOptions {
+  /** A name under `~/.datadrift` (`default` by default), or a path: `.` or anything with a slash. */
+  store?: string;
+  /** The branch to record on. By default the one checked out, or `main` in a new store. */
+  branch?: string;
+}
+
+export function isStorePath(store: string): boolean {
+  return store === '.' || store === '..' || /[/\\]/.test(store);
+}
+
+export function storePath(store: string, from = '.'): string {
+  if (store.includes('\0')) throw new DriftdbError('INVALID_OPTION', 'A store name may not hold a NUL character.');
+  if (/^~[/\\]/.test(store)) return join(homedir(), store.slice(2));
+  return isStorePath(store) ? resolve(from, store) : join(homedir(), '.datadrift', store);
+}
+
+/** A store in a Git repository on this machine, created by its first snapshot. */
+export class LocalConnector extends Connector {
+  /** The repository's folder. */
+  readonly path: string;
+
+  constructor(options: LocalConnectorOptions = {}) {
+    checkOptions(options, { store: text, branch: text }, 'LocalConnector');
+    const path = storePath(options.store ?? 'default');
+    super(new LocalStore(path, options.branch === undefined ? undefined : checkBranchName(options.branch)));
+    this.path = path;
+  }
+}

@@ -1,0 +1,154 @@
+import { join } from 'node:path';
+import { DriftdbError } from '../../errors.js';
+import type {
+  FileChange,
+  HashAlgorithm,
+  NewCommit,
+  Scope,
+  Store,
+  StoredCommit,
+  StoredFile,
+} from '../../store/store.js';
+import { Git, storeFailure } from './git.js';
+import { listFiles, pathspecs, readBlobs, readCommits } from './read-objects.js';
+import { createRepository, findRepository, type Repository } from './repository.js';
+import { StoreLock } from './store-lock.js';
+import { WorkingFiles } from './working-files.js';
+import { readIdentity, writeCommits } from './write-commits.js';
+
+const NEW_BRANCH = 'main';
+
+/** A `Store` over the git command. Reading never creates the repository; the first write does. */
+export class LocalStore implements Store {
+  private readonly git: Git;
+  private repository: Repository | null = null;
+  /** The ref that HEAD named when the head was last read; null when detached. */
+  private checkedOut: string | null = null;
+  private identity: Promise<string> | undefined;
+
+  constructor(
+    readonly location: string,
+    private readonly branch: string | undefined,
+  ) {
+    this.git = new Git(location);
+  }
+
+  get hashAlgorithm(): HashAlgorithm {
+    return this.repository?.hashAlgorithm ?? 'sha1';
+  }
+
+  async head(): Promise<string | null> {
+    this.repository ??= await findRepository(this.git);
+    if (this.repository === null) return null;
+    const symbolic = await this.git.attempt(['symbolic-ref', '--quiet', 'HEAD']);
+    this.checkedOut = symbolic.exitCode === 0 ? symbolic.stdout.toString().trim() : null;
+    if (this.branch === undefined) return this.resolve('HEAD');
+    // A branch that does not exist yet starts as git switch would start it.
+    return (
+      (await this.resolve(`refs/heads/${this.branch}`)) ??
+      (await this.resolve(`refs/remotes/origin/${this.branch}`)) ??
+      this.resolve('HEAD')
+    );
+  }
+
+  listFiles(commit: string, scope?: Scope): Promise<StoredFile[]> {
+    return listFiles(this.git, commit, scope);
+  }
+
+  readBlobs(ids: readonly string[]): Promise<Buffer[]> {
+    return readBlobs(this.git, ids);
+  }
+
+  log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
+    const most = limit === undefined ? [] : [`--max-count=${limit}`];
+    return readCommits(this.git, ['--first-parent', ...most, commit, '--', ...pathspecs(scope)]);
+  }
+
+  async readCommit(id: string): Promise<StoredCommit | null> {
+    const sha = await this.resolve(id);
+    return sha === null ? null : (await readCommits(this.git, ['--max-count=1', sha, '--']))[0];
+  }
+
+  async writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]> {
+    if (this.repository === null) {
+      await createRepository(this.location, this.branch ?? NEW_BRANCH);
+      await this.head();
+    }
+    this.baseRef();
+    return writeCommits(this.git, parent, commits, await (this.identity ??= readIdentity(this.git)), new Set());
+  }
+
+  advance(from: string | null, to: string): Promise<boolean> {
+    return this.locked(async () => {
+      const ref = this.baseRef();
+      const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
+      const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
+      if (exitCode === 0) return true;
+      if ((await this.head()) !== from) return false;
+      throw storeFailure(this.location, stderr);
+    });
+  }
+
+  setRef(name: string, commit: string): Promise<void> {
+    return this.locked(async () => {
+      const { exitCode, stderr } = await this.updateRef(name, commit);
+      if (exitCode !== 0) throw storeFailure(this.location, stderr);
+    });
+  }
+
+  async refreshWorkingFiles(scope: Scope, written: readonly FileChange[]): Promise<string[]> {
+    const { repository, checkedOut } = this;
+    if (repository === null || repository.bare || checkedOut === null || checkedOut !== this.baseRef()) return [];
+    try {
+      return await this.locked(async () => {
+        const head = await this.resolve(checkedOut);
+        return head === null ? [] : new WorkingFiles(this.git, repository, head, scope, written).refresh();
+      });
+    } catch (error) {
+      // The commits are safe by now, and the next snapshot tries again.
+      return [
+        `The history is up to date, but the working files are not; the next snapshot refreshes them. ${storeFailure(this.location, error).message}`,
+      ];
+    }
+  }
+
+  private baseRef(): string {
+    const ref = this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
+    if (ref !== null) return ref;
+    throw new DriftdbError(
+      'STORE_FAILED',
+      `The store ${this.location} has no branch checked out, so a snapshot could be lost. Check one out, or pass --branch.`,
+    );
+  }
+
+  private async resolve(name: string): Promise<string | null> {
+    const { exitCode, stdout, stderr } = await this.git.attempt([
+      'rev-parse',
+      '--quiet',
+      '--verify',
+      `${name}^{commit}`,
+    ]);
+    if (exitCode > 1) throw storeFailure(this.location, stderr);
+    return exitCode === 0 ? stdout.toString().trim() : null;
+  }
+
+  private updateRef(ref: string, to: string, ...expected: string[]): ReturnType<Git['attempt']> {
+    return this.git.attempt(['update-ref', '-m', 'driftdb', ref, to, ...expected], {
+      config: ['core.filesRefLockTimeout=2000'],
+    });
+  }
+
+  private async locked<T>(work: () => Promise<T>): Promise<T> {
+    const { gitDir, commonDir } = this.repository!;
+    const gitLocks = (): string[] => [
+      join(gitDir, 'index.lock'),
+      join(gitDir, 'HEAD.lock'),
+      join(commonDir, `${this.baseRef()}.lock`),
+    ];
+    try {
+      return await new StoreLock(join(commonDir, 'driftdb'), gitLocks).hold(work);
+    } catch (error) {
+      throw storeFailure(this.location, error);
+    }
+  }
+}

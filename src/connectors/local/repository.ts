@@ -1,0 +1,75 @@
+import { randomUUID } from 'node:crypto';
+import { existsSync, statSync } from 'node:fs';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { DriftdbError, hasCode } from '../../errors.js';
+import type { HashAlgorithm } from '../../store/store.js';
+import { Git, storeFailure } from './git.js';
+
+export interface Repository {
+  /** This working tree's own Git folder, which holds its index. */
+  gitDir: string;
+  /** The folder that holds objects and refs. */
+  commonDir: string;
+  bare: boolean;
+  hashAlgorithm: HashAlgorithm;
+}
+
+/** Null when the folder is not the top of a repository. One further up is never used. */
+export async function findRepository(git: Git): Promise<Repository | null> {
+  const has = (name: string): boolean => existsSync(join(git.folder, name));
+  if (existsSync(git.folder) && !statSync(git.folder).isDirectory()) {
+    throw new DriftdbError('INVALID_OPTION', `The store ${git.folder} is a file. Name a folder.`);
+  }
+  if (!has('.git') && !(has('HEAD') && has('objects') && has('refs'))) return null;
+  const output = await git.run([
+    'rev-parse',
+    '--absolute-git-dir',
+    '--git-common-dir',
+    '--is-inside-work-tree',
+    '--show-object-format',
+  ]);
+  const [gitDir, commonDir, inWorkTree, format] = output.split('\n');
+  return {
+    gitDir,
+    commonDir: resolve(git.folder, commonDir),
+    bare: inWorkTree !== 'true',
+    hashAlgorithm: format === 'sha256' ? 'sha256' : 'sha1',
+  };
+}
+
+/** A repository inside a tracked folder would hide that folder's files from the one around it. */
+async function checkNotTracked(folder: string): Promise<void> {
+  if ((await readdir(folder)).length === 0) return;
+  const outer = new Git(folder, true);
+  const { exitCode, stdout } = await outer.attempt(['ls-files']);
+  if (exitCode !== 0 || stdout.length === 0 || existsSync(join(folder, '.git'))) return;
+  const top = (await outer.run(['rev-parse', '--show-toplevel'])).trim();
+  throw new DriftdbError(
+    'INVALID_OPTION',
+    `${folder} is a tracked folder of the repository ${top}. Use that repository as the store, with the folder in the table's name, or choose a new folder.`,
+  );
+}
+
+/** Built aside and renamed into place, so that neither a crash nor a second process sees half a repository. */
+export async function createRepository(folder: string, branch: string): Promise<void> {
+  const staging = join(folder, `.driftdb-init-${randomUUID()}`);
+  try {
+    await mkdir(folder, { recursive: true });
+    await checkNotTracked(folder);
+    await new Git(folder).run([
+      'init',
+      '--quiet',
+      '--template=',
+      '--object-format=sha1',
+      `--initial-branch=${branch}`,
+      staging,
+    ]);
+    await rename(join(staging, '.git'), join(folder, '.git'));
+  } catch (error) {
+    const lostRace = hasCode(error, 'ENOTEMPTY', 'EEXIST', 'EPERM') && existsSync(join(folder, '.git'));
+    if (!lostRace) throw storeFailure(folder, error);
+  } finally {
+    await rm(staging, { recursive: true, force: true }).catch(() => {});
+  }
+}

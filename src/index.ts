@@ -1,0 +1,33 @@
+export { type Config, defineConfig, type TableConfig } from './config.js';
+export type { Connector } from './connectors/connector.js';
+export { LocalConnector, type LocalConnectorOptions } from './connectors/local/local-connector.js';
+export type { ModifiedPattern } from './diff/patterns.js';
+export { DriftdbError, type DriftdbErrorCode } from './errors.js';
+export { alertDriftHandler } from './handlers/alert-drift.js';
+export { duplicateKeyHandler } from './handlers/duplicate-key.js';
+export { detectOutlierHandler, type OutlierOptions } from './handlers/outlier.js';
+export { schemaChangeHandler, type SchemaChangeOptions } from './handlers/schema-change.js';
+export { thresholdDriftHandler, type ThresholdOptions } from './handlers/threshold.js';
+export type {
+  Alert,
+  DriftContext,
+  DriftHandler,
+  DriftSummary,
+  DuplicateContext,
+  DuplicateHandler,
+  HandlerResult,
+  NewDataContext,
+  NewDataHandler,
+  SchemaContext,
+  SchemaHandler,
+} from './handlers/types.js';
+export type { TableInfo } from './history/list-tables.js';
+export type { LogEntry } from './history/log.js';
+export type { Progress } from './progress.js';
+export { type DiffOptions, diffTables } from './snapshot/diff-tables.js';
+export type { SnapshotOptions } from './snapshot/options.js';
+export type { SnapshotResult } from './snapshot/result.js';
+export type { TableData } from './sources/read-data.js';
+export { type ReadOptions, readTable, type TableFile } from './sources/table-file.js';
+export type { Period } from './table/periods.js';
+export type { Row, TableView } from './table/table-view.js';

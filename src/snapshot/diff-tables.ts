@@ -1,0 +1,97 @@
+import { compare } from '../diff/compare.js';
+import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
+import { parseSince } from '../diff/windows.js';
+import { hasCode } from '../errors.js';
+import { checkHandlerColumns } from '../handlers/run-handler.js';
+import { measureColumns } from '../messages/measures.js';
+import { anything, checkOptions, text } from '../options/checks.js';
+import { readData, type TableData } from '../sources/read-data.js';
+import type { TableSettings } from '../store/settings.js';
+import type { RawTable } from '../table/raw-table.js';
+import type { ShapedTable } from '../table/shape.js';
+import { TimeZone } from '../table/time-zone.js';
+import { Version } from '../table/version.js';
+import { judge, rulesFrom } from './judge.js';
+import { measureTime } from './measure-time.js';
+import { duplicateWarnings, shapeSource } from './observe.js';
+import { COMPARISON_CHECKS, type ComparisonOptions } from './options.js';
+import { checkNamedColumns, resolveSettings } from './resolve-settings.js';
+import { type Outcome, resultOf, resultOrAlert, type SnapshotResult } from './result.js';
+import { rowSteps } from './steps.js';
+
+export interface DiffOptions extends ComparisonOptions {
+  before: TableData;
+  after: TableData;
+  /** What the result and handlers call the table. */
+  tableName?: string;
+  /** When `before` was measured, which decides what is new data; now by default. */
+  at?: string | Date;
+}
+
+/** Either table may settle the order of day and month for both. */
+function shapeBoth(
+  before: RawTable,
+  after: RawTable,
+  settings: TableSettings,
+  options: DiffOptions,
+): [ShapedTable, ShapedTable] {
+  const shape = (raw: RawTable, other?: ShapedTable, columns = other?.table.columns ?? []): ShapedTable =>
+    shapeSource(raw, { ...settings, dateFormat: other?.dateFormat ?? settings.dateFormat }, options, columns);
+  let first: ShapedTable;
+  try {
+    first = shape(before);
+  } catch (error) {
+    if (!hasCode(error, 'AMBIGUOUS_DATE', 'INPUT_EMPTY')) throw error;
+    first = shape(before, shape(after));
+  }
+  return [first, shape(after, first)];
+}
+
+export async function compareTables(options: DiffOptions): Promise<Outcome> {
+  checkOptions(options, { ...COMPARISON_CHECKS, before: anything, after: anything, tableName: text }, 'diffTables');
+  const { tableName = 'table', onProgress } = options;
+  const rules = rulesFrom(options);
+  const settings = resolveSettings(options);
+  const zone = TimeZone.of(settings.timezone);
+  const measuredAt = measureTime(options.at, Date.now(), settings.timezone);
+
+  onProgress?.({ phase: 'reading', fraction: 0 });
+  const [rawBefore, rawAfter] = await Promise.all([
+    readData(options.before, 'before', onProgress),
+    readData(options.after, 'after', onProgress),
+  ]);
+  const warnings = checkNamedColumns(options, settings, rawAfter, rawBefore.table.columns);
+  const [before, after] = shapeBoth(rawBefore, rawAfter, settings, options);
+  checkHandlerColumns(rules.handlers, after.table.columns, before.table.columns);
+
+  onProgress?.({ phase: 'comparing', fraction: 0.5 });
+  const rows = withDistinctKeys(before.table);
+  const baseline = {
+    version: Version.of(rows, null),
+    rows,
+    measuredAt,
+    horizon: null,
+    literalKeys: literalKeysOf(before.table),
+  };
+  const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
+  const comparison = compare(baseline, after.table, { ...settings, zone, since });
+  const measures = measureColumns(comparison.before.columns, settings.key, comparison.equality);
+  const steps = rowSteps(comparison.before, comparison, measures);
+  const columns = after.table.columns;
+  const alerts = await judge(
+    { tableName, comparison, steps, columns, measures, zone, previousMeasure: measuredAt, isFirst: false },
+    rules,
+  );
+  onProgress?.({ phase: 'checking', fraction: 1 });
+
+  warnings.push(...before.warnings, ...after.warnings, ...comparison.warnings, ...duplicateWarnings(comparison));
+  return {
+    result: resultOf(tableName, comparison, alerts, [...new Set(warnings)]),
+    describeDrift: steps.describeDrift,
+  };
+}
+
+/** Compares two tables by the rules of a snapshot, with no store. */
+export async function diffTables(options: DiffOptions): Promise<SnapshotResult> {
+  return resultOrAlert(await compareTables(options), options.failOnAlert);
+}

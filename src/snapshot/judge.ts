@@ -1,0 +1,121 @@
+import type { Comparison } from '../diff/compare.js';
+import { applyDrift, type Drift, driftSize, splitDrift } from '../diff/drift.js';
+import { modifiedPatterns } from '../diff/patterns.js';
+import { parseSettle, type Settle, settlingTest } from '../diff/windows.js';
+import { type Handlers, handlersFrom } from '../handlers/from-options.js';
+import { type RaisedAlert, runHandler } from '../handlers/run-handler.js';
+import { type DriftContext, type Handler, type HandlerTools, type Stage, TOOLS } from '../handlers/types.js';
+import { lazy } from '../lazy.js';
+import { describeDrift } from '../messages/describe-drift.js';
+import { Templates } from '../messages/templates.js';
+import { TableView } from '../table/table-view.js';
+import type { TimeZone } from '../table/time-zone.js';
+import type { ComparisonOptions } from './options.js';
+import type { RowSteps } from './steps.js';
+
+/** What decides alerts. Made before any data is read, so that a bad option fails early. */
+export interface Rules {
+  handlers: Handlers;
+  templates: Templates;
+  settle: Settle | null;
+}
+
+export function rulesFrom(options: ComparisonOptions): Rules {
+  return {
+    handlers: handlersFrom(options),
+    templates: Templates.from(options.templates),
+    settle: options.settle === undefined ? null : parseSettle(options.settle),
+  };
+}
+
+export interface Case {
+  tableName: string;
+  comparison: Comparison;
+  steps: RowSteps;
+  columns: readonly string[];
+  measures: readonly number[];
+  zone: TimeZone;
+  previousMeasure: number;
+  /** A first snapshot is the baseline: there is no history to judge its rows by. */
+  isFirst: boolean;
+}
+
+/** Settling changes are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
+function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext | null {
+  const { steps, previousMeasure, zone } = subject;
+  let { drift, afterNewData: before, describeDrift: describe } = steps;
+  if (rules.settle !== null) {
+    const isSettling = settlingTest(rules.settle, previousMeasure, zone);
+    const [settling, shown] = splitDrift(drift, (table, row) => isSettling(table.date(row)));
+    [drift, before] = [shown, applyDrift(before, settling)];
+    if (driftSize(settling) > 0) describe = lazy(() => describeDrift(before, shown, subject.measures));
+  }
+  if (driftSize(drift) === 0) return null;
+
+  const inOpenMonth = settlingTest('month', previousMeasure, zone);
+  const adviceFor = ({ modifiedFrom }: Drift): string => {
+    for (let row = 0; rules.settle === null && row < modifiedFrom.length; row++) {
+      if (inOpenMonth(modifiedFrom.date(row))) return rules.templates.render('settle-hint', {});
+    }
+    return '';
+  };
+  const keys = lazy(() => drift.modifiedTo.column(0));
+  const patterns = lazy(() => modifiedPatterns(drift));
+  return {
+    tableName: subject.tableName,
+    before: new TableView(before),
+    after: new TableView(steps.afterDrift),
+    summary: {
+      addedRows: new TableView(drift.added),
+      deletedRows: new TableView(drift.deleted),
+      get modifiedRowsUniqueKeys() {
+        return keys();
+      },
+      get modifiedPatterns() {
+        return patterns();
+      },
+    },
+    [TOOLS]: { ...tools, drift, describe, adviceFor },
+  };
+}
+
+/** Runs every handler that has something to judge, one at a time, in the order of the commits. */
+export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]> {
+  const { tableName, comparison, steps, columns } = subject;
+  const { handlers, templates } = rules;
+  const { columnsAdded, columnsRemoved, duplicates } = comparison;
+  const tools = { templates, equality: comparison.equality, measures: subject.measures };
+  const common = { tableName, [TOOLS]: tools };
+  const alerts: RaisedAlert[] = [];
+  const run = async <Context>(
+    stage: Stage,
+    list: Handler<Context>[],
+    makeContext: () => Context | null,
+  ): Promise<void> => {
+    const context = list.length > 0 ? makeContext() : null;
+    for (const handler of list) {
+      const alert = await runHandler(handler, { stage, context, columns, columnsRemoved, templates });
+      if (alert) alerts.push(alert);
+    }
+  };
+
+  await run('schemaHandler', handlers.schemaHandler, () =>
+    columnsAdded.length + columnsRemoved.length > 0
+      ? { ...common, columnsAdded: [...columnsAdded], columnsRemoved: [...columnsRemoved] }
+      : null,
+  );
+  await run('duplicateHandler', handlers.duplicateHandler, () =>
+    duplicates.length > 0 ? { ...common, duplicates: structuredClone(duplicates) } : null,
+  );
+  await run('newDataHandler', handlers.newDataHandler, () => {
+    if (subject.isFirst || steps.newRows.length === 0) return null;
+    return {
+      ...common,
+      before: new TableView(steps.before),
+      after: new TableView(steps.afterNewData),
+      addedRows: new TableView(steps.newRows),
+    };
+  });
+  await run('driftHandler', handlers.driftHandler, () => driftContext(subject, rules, tools));
+  return alerts;
+}

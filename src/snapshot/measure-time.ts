@@ -1,0 +1,37 @@
+import { parseMoment } from '../diff/windows.js';
+import { DriftdbError } from '../errors.js';
+import type { StoredTable } from '../store/stored-table.js';
+import { formatInstant } from '../table/calendar.js';
+import { TimeZone } from '../table/time-zone.js';
+
+// Two machines' clocks may differ by this much without either being wrong.
+const CLOCK_SKEW_MS = 5 * 60_000;
+
+export function measureTime(at: string | Date | undefined, now: number, timezone: string | null | undefined): number {
+  if (at === undefined) return now;
+  const zone = TimeZone.of(timezone);
+  const measuredAt = zone.startOf(parseMoment('--at', at, zone));
+  if (measuredAt < 0)
+    throw new DriftdbError('INVALID_OPTION', '--at must be in 1970 or later: Git cannot date a commit before that.');
+  return measuredAt;
+}
+
+/**
+ * Refuses to go back in time. Without `--at`, being a little behind only means that a run which started later
+ * finished first; that is a lost race, not an error. Returns warnings.
+ */
+export function checkMeasureTime(stored: StoredTable, measuredAt: number, wasGiven: boolean): string[] {
+  const horizon = Date.now() + CLOCK_SKEW_MS;
+  if (measuredAt < stored.measuredAt && (wasGiven || stored.measuredAt > horizon)) {
+    const [ours, theirs] = [formatInstant(measuredAt), formatInstant(stored.measuredAt)];
+    throw new DriftdbError(
+      'MEASURE_TIME_TOO_EARLY',
+      `${wasGiven ? `--at ${ours}` : `The time now, ${ours},`} is earlier than the last snapshot of ${stored.name}, at ${theirs}. ` +
+        (wasGiven ? 'Snapshots must be taken in order.' : "Check this machine's clock, or pass a later --at."),
+      { measuredAt: ours, lastMeasuredAt: theirs },
+    );
+  }
+  return measuredAt > horizon
+    ? ['--at is in the future; until then, snapshots of this table will need a later --at.']
+    : [];
+}

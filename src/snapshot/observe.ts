@@ -1,0 +1,149 @@
+import { type Baseline, compare, compareWithNothing, type Comparison } from '../diff/compare.js';
+import { upgradePythonRows } from '../diff/python-upgrade.js';
+import { parseSince } from '../diff/windows.js';
+import { DriftdbError } from '../errors.js';
+import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/settings.js';
+import type { StoredTable } from '../store/stored-table.js';
+import { missingFrom } from '../table/columns.js';
+import { Equality } from '../table/equality.js';
+import type { RawTable } from '../table/raw-table.js';
+import { type ShapedTable, shapeTable } from '../table/shape.js';
+import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
+import { TimeZone } from '../table/time-zone.js';
+import { Version } from '../table/version.js';
+import { counted, quoted } from '../text/display.js';
+import type { TableOptions } from './options.js';
+import { rekey } from './rekey.js';
+import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
+
+/** One reading of the source, set against the stored table. */
+export interface Observation {
+  settings: TableSettings;
+  /** The stored rows after any upkeep, which changes no value: format, key or partitioning. */
+  base: Version;
+  /** What that upkeep was, for its commit. */
+  upkeep: string[];
+  reconfigured: boolean;
+  columns: readonly string[];
+  comparison: Comparison;
+  previousMeasure: number;
+  warnings: string[];
+}
+
+export function rememberedSettings(stored: StoredTable): TableSettings {
+  return { ...settingsOf(stored.record ?? DEFAULT_SETTINGS), partition: stored.partition };
+}
+
+/** Shapes a source by the table's settings. */
+export function shapeSource(
+  raw: RawTable,
+  settings: TableSettings,
+  options: TableOptions,
+  storedColumns: readonly string[],
+  keepDateSource = false,
+): ShapedTable {
+  const shapeOptions = {
+    ...settings,
+    zone: TimeZone.of(settings.timezone),
+    storedColumns,
+    keepDateSource,
+    dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
+    rememberedFormat: settings.dateFormat,
+  };
+  if (raw.table.columns.length > 0) return shapeTable(raw, shapeOptions);
+  // No rows means no property names. That empties a table, and says nothing of its columns.
+  if (storedColumns.length === 0)
+    throw new DriftdbError('INPUT_EMPTY', `${raw.name} has no rows, so the columns of a new table are unknown.`);
+  const columns = missingFrom(settings.ignore, storedColumns.slice(2));
+  return {
+    table: Table.empty([KEY_COLUMN, DATE_COLUMN, ...columns]),
+    warnings: [],
+    dateFormat: undefined,
+    offsets: new Set(),
+  };
+}
+
+export function duplicateWarnings({ duplicates }: Comparison): string[] {
+  if (duplicates.length === 0) return [];
+  const [{ key, count }] = duplicates;
+  return [
+    `${counted(duplicates.length, 'key is', 'keys are')} repeated, such as ${quoted(key)} (${count} rows). Extra rows are stored as KEY-duplicate-N.`,
+  ];
+}
+
+/** Pure: compares a source with the stored table, `version`, under the settings in force. */
+export function observe(
+  stored: StoredTable,
+  version: Version,
+  raw: RawTable,
+  options: TableOptions,
+  measuredAt: number,
+): Observation {
+  const remembered = rememberedSettings(stored);
+  const settings = resolveSettings(options, remembered);
+  // A table with no record has a key and date, but nothing says which columns they came from.
+  const changes = (stored.exists ? reconfigurations(remembered, settings) : []).filter(
+    ({ what }) => stored.record !== null || what === 'partitioning' || options.reconfigure,
+  );
+  const described = changes.map(({ what, from, to }) => `${what} from ${from} to ${to}`);
+  if (changes.length > 0 && !options.reconfigure) {
+    throw new DriftdbError(
+      'RECONFIGURE_REQUIRED',
+      `This would change the ${described.join(', and the ')} of ${stored.name}. If that is meant, pass --reconfigure.`,
+    );
+  }
+  const known = stored.exists ? [...version.columns, ...(stored.record?.formerColumns ?? [])] : [];
+  const warnings = checkNamedColumns(options, settings, raw, known);
+  const upkeep = described.map((change) => `Changed the ${change}.`);
+  const dateChanged = changes.some(({ what }) => what === 'date');
+
+  let base = version;
+  if (changes.some(({ what }) => what !== 'partitioning')) {
+    const rekeyed = rekey(version.whole(), remembered, settings, raw.table.columns);
+    if (rekeyed) base = Version.of(rekeyed, settings.partition);
+    else warnings.push('The stored rows lack the columns for the new key or date, so they are compared as they are.');
+  }
+  if (base.partition !== settings.partition) base = Version.of(base.whole(), settings.partition);
+
+  const shaped = shapeSource(raw, settings, options, stored.exists ? base.columns : [], !dateChanged);
+  settings.dateFormat = shaped.dateFormat ?? settings.dateFormat;
+  const zone = TimeZone.of(settings.timezone);
+  const compareOptions = {
+    ...settings,
+    zone,
+    since: options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone),
+  };
+
+  if (stored.writer === 'python') {
+    const common = missingFrom(missingFrom(shaped.table.columns, base.columns), base.columns);
+    const against = {
+      observed: shaped.table,
+      common,
+      equality: new Equality(common, compareOptions),
+      zone,
+      offsets: shaped.offsets,
+    };
+    base = Version.of(upgradePythonRows(base.whole(), against), settings.partition);
+  }
+  if (stored.writer !== 'driftdb') upkeep.push(`Brought the table into store format 1. No value changed.`);
+
+  const baseline: Baseline = {
+    version: base,
+    measuredAt: stored.measuredAt,
+    horizon: dateChanged ? null : (stored.record?.horizon ?? null),
+    literalKeys: stored.record?.literalKeys ?? [],
+  };
+  const comparison = stored.exists
+    ? compare(baseline, shaped.table, compareOptions)
+    : compareWithNothing(shaped.table, settings.partition, compareOptions);
+  return {
+    settings,
+    base: stored.exists ? base : comparison.before,
+    upkeep,
+    reconfigured: changes.length > 0,
+    columns: shaped.table.columns,
+    comparison,
+    previousMeasure: stored.measuredAt,
+    warnings: [...shaped.warnings, ...warnings, ...comparison.warnings, ...duplicateWarnings(comparison)],
+  };
+}

@@ -1,0 +1,94 @@
+import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
+import {
+  amount,
+  type Amount,
+  anything,
+  byColumn,
+  callback,
+  type Check,
+  flag,
+  moment,
+  nameOrNames,
+  names,
+  oneOf,
+  text,
+  texts,
+} from '../options/checks.js';
+import type { OnProgress } from '../progress.js';
+import type { TableData } from '../sources/read-data.js';
+import { type Period, PERIODS } from '../table/periods.js';
+
+/** How rows are read, compared and judged; shared by snapshots and by diffs of two tables. */
+export interface ComparisonOptions extends HandlerOptions {
+  /** The columns that identify a row. By default the data has a `unique_key` column. Remembered. */
+  key?: string | readonly string[];
+  /** The column that says when a row happened; `date` by default. Remembered. */
+  date?: string;
+  /** `DD/MM/YYYY`, `MM/DD/YYYY`, `unix`, `unix-ms` or `excel`, where the column itself does not tell. Remembered. */
+  dateFormat?: string;
+  /** The zone of times written without one; UTC by default. Remembered. */
+  timezone?: string;
+  /** Columns to leave out. Remembered. */
+  ignore?: readonly string[];
+  /** Columns compared as text even where they hold numbers. Remembered. */
+  text?: readonly string[];
+  /** Texts that mean a missing value, such as `NA`. Remembered. */
+  nullValues?: readonly string[];
+  /** Differences to overlook, by column: `0.01` or `'0.1%'`. Remembered. */
+  tolerance?: Readonly<Record<string, Amount>>;
+  /** The data is a partial load from this date, or this age (`30d`), on. Older stored rows are kept. */
+  since?: string | Date;
+  /** Drift in rows this young (`3d`), or in a period still open (`month`), is recorded but does not alert. */
+  settle?: string;
+  /** The measure time; now by default. */
+  at?: string | Date;
+  /** Rejects with the code `ALERT`, once everything is recorded, if a handler alerted. */
+  failOnAlert?: boolean;
+  onProgress?: OnProgress;
+}
+
+/** Everything about a snapshot but its table and data. */
+export interface TableOptions extends ComparisonOptions {
+  /** Stores one file for each period; `none` stores one in all. Remembered. */
+  partition?: Period | 'none';
+  /** Allows the key, date or partitioning to change. */
+  reconfigure?: boolean;
+  /** Compares and runs handlers, and writes nothing. */
+  dryRun?: boolean;
+}
+
+export interface SnapshotOptions extends TableOptions {
+  /** A path inside the store, without `.csv`: `kpi/revenue`. */
+  tableName: string;
+  data: TableData;
+}
+
+export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
+  ...HANDLER_CHECKS,
+  key: nameOrNames,
+  date: text,
+  dateFormat: text,
+  timezone: text,
+  ignore: names,
+  text: names,
+  nullValues: texts,
+  tolerance: byColumn(amount),
+  since: moment,
+  settle: text,
+  at: moment,
+  failOnAlert: flag,
+  onProgress: callback,
+};
+
+export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
+  ...COMPARISON_CHECKS,
+  partition: oneOf([...PERIODS, 'none']),
+  reconfigure: flag,
+  dryRun: flag,
+};
+
+export const SNAPSHOT_CHECKS: Record<keyof SnapshotOptions, Check> = {
+  ...TABLE_CHECKS,
+  tableName: anything,
+  data: anything,
+};

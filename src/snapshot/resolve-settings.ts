@@ -1,0 +1,98 @@
+import { DriftdbError } from '../errors.js';
+import { DEFAULT_SETTINGS, type TableSettings } from '../store/settings.js';
+import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
+import { parseDateFormat } from '../table/dates.js';
+import type { RawTable } from '../table/raw-table.js';
+import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
+import { listed, oneLine } from '../text/display.js';
+import type { TableOptions } from './options.js';
+
+const ids = (names: readonly string[]): string[] => names.map(columnId);
+
+/** The key's parts, with the date column under one name whichever it was given. */
+function keyIdentity({ key, date }: TableSettings): string {
+  return JSON.stringify(key && ids(key).map((id) => (id === columnId(date) ? DATE_COLUMN : id)));
+}
+
+/** Keeps the remembered value when the new one only respells it, so that it makes no commit. */
+function unlessSame<T>(remembered: T, given: T | undefined, identity: (value: T) => unknown): T {
+  return given === undefined || JSON.stringify(identity(given)) === JSON.stringify(identity(remembered))
+    ? remembered
+    : given;
+}
+
+function givenKey({ key }: TableOptions): string[] | null | undefined {
+  if (key === undefined) return undefined;
+  const parts = [key].flat();
+  if (parts.length === 0) throw new DriftdbError('INVALID_OPTION', '--key needs at least one column.');
+  return parts.length === 1 && columnId(parts[0]) === KEY_COLUMN ? null : parts;
+}
+
+/** This run's options over the table's remembered ones. */
+export function resolveSettings(options: TableOptions, remembered: TableSettings = DEFAULT_SETTINGS): TableSettings {
+  const asSet = (names: string[]): string[] => ids(names).sort();
+  const tolerance =
+    options.tolerance &&
+    Object.fromEntries(Object.entries(options.tolerance).map(([name, size]) => [name, String(size)]));
+  const date = unlessSame(remembered.date, options.date, columnId);
+  return {
+    key: unlessSame(remembered.key, givenKey(options), (key) => keyIdentity({ ...remembered, key, date })),
+    date,
+    partition: options.partition === 'none' ? null : (options.partition ?? remembered.partition),
+    ignore: unlessSame(remembered.ignore, options.ignore?.slice(), asSet),
+    text: unlessSame(remembered.text, options.text?.slice(), asSet),
+    nullValues: unlessSame(remembered.nullValues, options.nullValues?.filter(Boolean), (values) => values.toSorted()),
+    tolerance: unlessSame(remembered.tolerance, tolerance, (sizes) =>
+      Object.entries(sizes)
+        .map(([name, size]) => [columnId(name), size])
+        .sort(),
+    ),
+    timezone: options.timezone === 'UTC' ? null : (options.timezone ?? remembered.timezone),
+    dateFormat: options.dateFormat === undefined ? remembered.dateFormat : parseDateFormat(options.dateFormat),
+  };
+}
+
+export interface Reconfiguration {
+  what: 'key' | 'date' | 'partitioning';
+  from: string;
+  to: string;
+}
+
+/** The changes that need `--reconfigure`. */
+export function reconfigurations(from: TableSettings, to: TableSettings): Reconfiguration[] {
+  const key = (settings: TableSettings): string => listed(settings.key ?? [KEY_COLUMN]);
+  const changes: (Reconfiguration | false)[] = [
+    keyIdentity(from) !== keyIdentity(to) && { what: 'key', from: key(from), to: key(to) },
+    columnId(from.date) !== columnId(to.date) && { what: 'date', from: oneLine(from.date), to: oneLine(to.date) },
+    from.partition !== to.partition && {
+      what: 'partitioning',
+      from: from.partition ?? 'none',
+      to: to.partition ?? 'none',
+    },
+  ];
+  return changes.filter((change) => change !== false);
+}
+
+/** Catches misspelt column names in this run's options. Returns warnings. */
+export function checkNamedColumns(
+  options: TableOptions,
+  settings: TableSettings,
+  raw: RawTable,
+  known: readonly string[],
+): string[] {
+  const essential = [columnId(settings.date), ...(settings.key ? [] : [KEY_COLUMN])];
+  const [needed] = settings.ignore.filter((name) => essential.includes(columnId(name)));
+  if (needed !== undefined)
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `--ignore cannot leave out ${oneLine(needed)}: every row needs its key and date.`,
+    );
+  const columns = [...raw.table.columns, ...known];
+  const named = { '--text': options.text ?? [], '--tolerance': Object.keys(options.tolerance ?? {}) };
+  for (const [flag, wanted] of Object.entries(named)) {
+    const [unknown] = missingFrom(columns, wanted);
+    if (unknown !== undefined) throw unknownColumn(flag, unknown, raw.name, raw.table.columns);
+  }
+  const absent = missingFrom(columns, options.ignore ?? []);
+  return absent.length > 0 ? [`--ignore names ${listed(absent)}, which ${raw.name} does not have.`] : [];
+}

@@ -1,0 +1,76 @@
+import type { Comparison } from '../diff/compare.js';
+import { DriftdbError } from '../errors.js';
+import type { Alert } from '../handlers/types.js';
+import type { DriftDescription } from '../messages/describe-drift.js';
+import type { CommitKind, Counts } from '../store/commit-message.js';
+import { counted } from '../text/display.js';
+
+export interface ReviewOutcome {
+  state: 'opened' | 'updated' | 'pending' | 'rejected' | 'withdrawn';
+  branch: string;
+  /** The pull request's address; empty for a local review. */
+  url: string;
+}
+
+export interface SnapshotResult extends Counts {
+  table: string;
+  status: 'created' | 'unchanged' | 'changed' | 'superseded';
+  /** Input rows beyond the first of their key. */
+  duplicates: number;
+  columnsAdded: string[];
+  columnsRemoved: string[];
+  warnings: string[];
+  /** One entry for each handler that alerted. */
+  alerts: Alert[];
+  commits: { kind: CommitKind; sha: string }[];
+  review: ReviewOutcome | null;
+  /** Only in a dry run: the commits that a real run would make. */
+  plannedCommits?: CommitKind[];
+}
+
+/** A result, with what the command line shows beside it. */
+export interface Outcome {
+  result: SnapshotResult;
+  describeDrift: () => DriftDescription;
+}
+
+export function resultOf(
+  table: string,
+  comparison: Comparison,
+  alerts: readonly Alert[],
+  warnings: string[],
+): SnapshotResult {
+  const { before, newRows, drift, columnsAdded, columnsRemoved } = comparison;
+  const counts = {
+    newRows: newRows.length,
+    added: drift.added.length,
+    modified: drift.modifiedTo.length,
+    deleted: drift.deleted.length,
+  };
+  const changes = Object.values(counts).reduce(
+    (sum, count) => sum + count,
+    columnsAdded.length + columnsRemoved.length,
+  );
+  return {
+    table,
+    status: changes > 0 ? 'changed' : 'unchanged',
+    rows: before.length + counts.newRows + counts.added - counts.deleted,
+    ...counts,
+    duplicates: comparison.duplicates.reduce((sum, { count }) => sum + count - 1, 0),
+    columnsAdded,
+    columnsRemoved,
+    warnings,
+    alerts: alerts.map(({ handler, message }) => ({ handler, message })),
+    commits: [],
+    review: null,
+  };
+}
+
+/** The library's form of `--fail-on-alert`. */
+export function resultOrAlert({ result }: Outcome, failOnAlert: boolean | undefined): SnapshotResult {
+  if (!failOnAlert || result.alerts.length === 0) return result;
+  const messages = result.alerts.map(({ message }) => message).join('\n\n');
+  throw new DriftdbError('ALERT', `${result.table} raised ${counted(result.alerts.length, 'alert')}.\n\n${messages}`, {
+    result,
+  });
+}

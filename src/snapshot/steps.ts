@@ -1,0 +1,35 @@
+import type { Comparison } from '../diff/compare.js';
+import { applyDrift, type Drift } from '../diff/drift.js';
+import { lazy } from '../lazy.js';
+import { describeDrift, type DriftDescription } from '../messages/describe-drift.js';
+import type { Table } from '../table/table.js';
+import type { Version } from '../table/version.js';
+
+export interface RowChanges {
+  newRows: Table;
+  drift: Drift;
+}
+
+/** The table after each row step. Handlers and commits share these, so that each is built once. */
+export interface RowSteps extends RowChanges {
+  before: Version;
+  afterNewData: Version;
+  afterDrift: Version;
+  describeDrift: () => DriftDescription;
+}
+
+export function rowSteps(
+  before: Comparison['before'],
+  { newRows, drift }: RowChanges,
+  measures: readonly number[],
+): RowSteps {
+  const afterNewData = before.patch([], [newRows]);
+  return {
+    newRows,
+    drift,
+    before,
+    afterNewData,
+    afterDrift: applyDrift(afterNewData, drift),
+    describeDrift: lazy(() => describeDrift(afterNewData, drift, measures)),
+  };
+}

@@ -1,0 +1,109 @@
+import type { Alert } from '../handlers/types.js';
+import { isRecord } from '../options/checks.js';
+import { printable, truncate } from '../text/display.js';
+import { inert } from '../text/inert.js';
+import { redact } from '../text/redact.js';
+
+const SUBJECTS = {
+  maintenance: 'MAINTENANCE',
+  'column-deleted': 'MIGRATION Column Deleted',
+  'new-data': 'NEW DATA',
+  drift: 'DRIFT',
+  'column-added': 'MIGRATION Column Added',
+} as const;
+
+export type CommitKind = keyof typeof SUBJECTS;
+
+export interface Counts {
+  /** The table's rows afterwards. */
+  rows: number;
+  newRows: number;
+  added: number;
+  modified: number;
+  deleted: number;
+}
+
+/** What a commit's trailers say, so that listing history reads no CSV. */
+export interface CommitFacts extends Counts {
+  table: string;
+  kind: CommitKind;
+  columnsAdded: string[];
+  columnsRemoved: string[];
+  alerts: Alert[];
+}
+
+const COUNT_TRAILERS: Record<keyof Counts, string> = {
+  rows: 'Rows',
+  newRows: 'New-Rows',
+  added: 'Added',
+  modified: 'Modified',
+  deleted: 'Deleted',
+};
+const LIMITS = { body: 12_000, alerts: 10, alertMessage: 2000, columns: 200 };
+
+/** JSON on one line. What a Git host would act on is written as \u escapes, which lose nothing. */
+function trailerJson(value: unknown): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(
+    /[@#\u007f-\u009f\u2028\u2029]|\[(?=(?:skip|ci|no|actions)[ _-])|(?<=\bGH)-|\/(?=(?:issues|pull|merge_requests)\/)|(?<=skip)-(?=checks)/gi,
+    escape,
+  );
+}
+
+export function formatCommitMessage(facts: CommitFacts, body: string): string {
+  const trailers: [string, string | number][] = [
+    ['Table', trailerJson(facts.table)],
+    ['Kind', facts.kind],
+    ...Object.entries(COUNT_TRAILERS).map(([field, name]): [string, number] => [name, facts[field as keyof Counts]]),
+  ];
+  if (facts.columnsAdded.length > 0)
+    trailers.push(['Columns-Added', trailerJson(facts.columnsAdded.slice(0, LIMITS.columns))]);
+  if (facts.columnsRemoved.length > 0)
+    trailers.push(['Columns-Removed', trailerJson(facts.columnsRemoved.slice(0, LIMITS.columns))]);
+  for (const { handler, message } of facts.alerts.slice(0, LIMITS.alerts)) {
+    trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
+  }
+  const paragraphs = [
+    `${SUBJECTS[facts.kind]}: ${inert(facts.table)}`,
+    // A body line that starts like one of our trailers, or like Co-authored-by, is indented out of being one.
+    inert(printable(truncate(redact(body), LIMITS.body))).replace(/^(?=\w+(?:-\w+)+:|---)/gm, ' '),
+    trailers.map(([name, value]) => `Driftdb-${name}: ${value}`).join('\n'),
+  ];
+  return `${paragraphs.filter(Boolean).join('\n\n')}\n`;
+}
+
+function readJson(text: string | undefined): unknown {
+  try {
+    return JSON.parse(text ?? 'null');
+  } catch {
+    return null;
+  }
+}
+
+/** Every block of trailers in a message. A squash merge quotes those of each commit it joins. */
+export function parseCommitFacts(message: string): CommitFacts[] {
+  const blocks = message.replaceAll('\r\n', '\n').match(/^Driftdb-Table: .*(?:\nDriftdb-[\w-]+: .*)+/gm) ?? [];
+  return blocks.flatMap((block) => {
+    const all = (name: string): string[] =>
+      [...block.matchAll(new RegExp(`^Driftdb-${name}: (.*)$`, 'gm'))].map((match) => match[1]);
+    const list = (name: string): string[] => [readJson(all(name)[0]) ?? []].flat().map(String);
+    const [table, kind] = [readJson(all('Table')[0]), all('Kind')[0]];
+    if (typeof table !== 'string' || !Object.hasOwn(SUBJECTS, kind)) return [];
+    const counts = Object.entries(COUNT_TRAILERS).map(([field, name]) => [field, Number(all(name)[0]) || 0]);
+    const alerts = all('Alert').map(readJson).filter(isRecord);
+    return {
+      table,
+      kind: kind as CommitKind,
+      ...(Object.fromEntries(counts) as Counts),
+      columnsAdded: list('Columns-Added'),
+      columnsRemoved: list('Columns-Removed'),
+      alerts: alerts.map(({ handler, message: text }) => ({ handler: String(handler), message: String(text) })),
+    };
+  });
+}
+
+/** The kind of a commit that Python driftdb made: our subjects, without our trailers. */
+export function pythonCommitKind(message: string): CommitKind | null {
+  if (parseCommitFacts(message).length > 0) return null;
+  return (Object.keys(SUBJECTS) as CommitKind[]).find((kind) => message.startsWith(`${SUBJECTS[kind]}: `)) ?? null;
+}

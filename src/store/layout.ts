@@ -1,0 +1,64 @@
+import { DriftdbError } from '../errors.js';
+import { FLAT } from '../table/version.js';
+import { oneLine, quoted } from '../text/display.js';
+import type { Scope, StoredFile } from './store.js';
+
+export const FORMAT_PATH = '.driftdb/format.json';
+
+const SETTINGS_FOLDER = '.driftdb/tables/';
+const PARTITION_FILE = /^(\d{4}-\d{2}-\d{2}|undated)\.csv$/;
+
+export function settingsPath(table: string): string {
+  return `${SETTINGS_FOLDER}${table}.json`;
+}
+
+export function tableOfSettings(path: string): string | null {
+  return path.startsWith(SETTINGS_FOLDER) && path.endsWith('.json') ? path.slice(SETTINGS_FOLDER.length, -5) : null;
+}
+
+export function partPath(table: string, part: string): string {
+  return part === FLAT ? `${table}.csv` : `${table}/${part}.csv`;
+}
+
+/** The table and part that a CSV path would hold. */
+export function partAt(path: string): { table: string; part: string } | null {
+  if (!path.endsWith('.csv')) return null;
+  const slash = path.lastIndexOf('/');
+  const partition = slash > 0 ? PARTITION_FILE.exec(path.slice(slash + 1)) : null;
+  return partition ? { table: path.slice(0, slash), part: partition[1] } : { table: path.slice(0, -4), part: FLAT };
+}
+
+/** A table's rows and settings. */
+export function tableScope(table: string): Scope {
+  return { paths: [partPath(table, FLAT), settingsPath(table)], folder: table };
+}
+
+/** All that a snapshot of the table may read or write. */
+export function snapshotScope(table: string): Scope {
+  return { paths: [...tableScope(table).paths, FORMAT_PATH], folder: table };
+}
+
+export function inScope(scope: Scope, path: string): boolean {
+  return (
+    scope.paths.includes(path) ||
+    (path.startsWith(`${scope.folder}/`) && PARTITION_FILE.test(path.slice(scope.folder.length + 1)))
+  );
+}
+
+/** Refuses a new file that would replace another kind of entry, or collide on a case-insensitive file system. */
+export function checkRoomFor(table: string, paths: readonly string[], existing: readonly StoredFile[]): void {
+  const folded = (path: string): string => `${path.normalize('NFC').toLowerCase()}/`;
+  for (const path of paths) {
+    const wanted = folded(path);
+    const clash = existing.find((file) => {
+      const other = folded(file.path);
+      return file.path !== path && (wanted.startsWith(other) || other.startsWith(wanted));
+    });
+    if (clash) {
+      throw new DriftdbError(
+        'INVALID_TABLE_NAME',
+        `The table name ${quoted(table)} clashes with ${oneLine(clash.path, 200)} in the store. Choose another name.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,149 @@
+import { createHash } from 'node:crypto';
+import { DriftdbError, messageOf } from '../errors.js';
+import {
+  amount,
+  byColumn,
+  type Check,
+  expecting,
+  isRecord,
+  names,
+  oneOf,
+  text,
+  texts,
+  wholeNumber,
+} from '../options/checks.js';
+import type { DateFormat } from '../table/dates.js';
+import { type Period, PERIODS } from '../table/periods.js';
+import { FORMAT_PATH } from './layout.js';
+
+export const FORMAT_VERSION = 1;
+
+/** How a table is read and compared. Remembered, so that later runs need not repeat it. */
+export interface TableSettings {
+  /** Null when the source gives `unique_key`. */
+  key: string[] | null;
+  date: string;
+  partition: Period | null;
+  ignore: string[];
+  text: string[];
+  nullValues: string[];
+  tolerance: Record<string, string>;
+  timezone: string | null;
+  dateFormat: DateFormat | null;
+}
+
+/**
+ * What the next snapshot must know of this one. It is a file, not a trailer, because shallow clones and squash merges
+ * lose commits.
+ */
+export interface TableState {
+  columns: string[];
+  formerColumns: string[];
+  rows: number;
+  measuredAt: string;
+  horizon: string | null;
+  literalKeys: string[];
+  /** Identifies the CSV files as driftdb wrote them; it stops matching once anything else has. */
+  content: string;
+}
+
+export type TableRecord = TableSettings & TableState;
+
+export const DEFAULT_SETTINGS: TableSettings = {
+  key: null,
+  date: 'date',
+  partition: null,
+  ignore: [],
+  text: [],
+  nullValues: [],
+  tolerance: {},
+  timezone: null,
+  dateFormat: null,
+};
+
+const orNull =
+  (check: Check): Check =>
+  (value) =>
+    value === null ? null : check(value);
+const isoDate = expecting('an ISO date', (value) => typeof value === 'string' && !Number.isNaN(Date.parse(value)));
+
+/** In the order of the file. */
+const FIELDS: Record<keyof TableRecord, Check> = {
+  columns: names,
+  key: orNull(names),
+  date: text,
+  partition: orNull(oneOf(PERIODS)),
+  ignore: names,
+  text: names,
+  nullValues: texts,
+  tolerance: byColumn(amount),
+  timezone: orNull(text),
+  dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'iso', 'unix', 'unix-ms', 'excel'])),
+  formerColumns: names,
+  literalKeys: texts,
+  horizon: orNull(isoDate),
+  measuredAt: isoDate,
+  rows: wholeNumber,
+  content: text,
+};
+
+function parseObject(bytes: Buffer, path: string): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(bytes.toString('utf8'));
+    if (!isRecord(value)) throw new Error('it is not a JSON object');
+    return value;
+  } catch (error) {
+    throw damaged(path, messageOf(error));
+  }
+}
+
+function damaged(path: string, cause: string): DriftdbError {
+  return new DriftdbError(
+    'STORE_CORRUPT',
+    `${path} in the store is damaged: ${cause}. Revert the commit that changed it.`,
+    { path },
+  );
+}
+
+export function parseRecord(bytes: Buffer, path: string): TableRecord {
+  const record: Record<string, unknown> = { ...DEFAULT_SETTINGS, ...parseObject(bytes, path) };
+  for (const [field, check] of Object.entries(FIELDS)) {
+    const expected = check(record[field]);
+    if (expected !== null) throw damaged(path, `${field} must be ${expected}`);
+  }
+  return record as unknown as TableRecord;
+}
+
+/** One field to a line, so that a commit's diff shows only what changed. */
+export function serializeRecord(record: TableRecord): Buffer {
+  const lines = (Object.keys(FIELDS) as (keyof TableRecord)[]).map(
+    (field) => `  "${field}": ${JSON.stringify(record[field])}`,
+  );
+  return Buffer.from(`{\n${lines.join(',\n')}\n}\n`);
+}
+
+export function settingsOf(record: TableSettings): TableSettings {
+  const fields = Object.keys(DEFAULT_SETTINGS) as (keyof TableSettings)[];
+  return Object.fromEntries(fields.map((field) => [field, record[field]])) as unknown as TableSettings;
+}
+
+export const FORMAT_FILE = Buffer.from(`{ "version": ${FORMAT_VERSION} }\n`);
+
+export function checkFormat(bytes: Buffer, location: string): void {
+  const { version } = parseObject(bytes, FORMAT_PATH);
+  if (!Number.isInteger(version) || (version as number) < 1)
+    throw damaged(FORMAT_PATH, 'version must be a whole number');
+  if ((version as number) > FORMAT_VERSION) {
+    throw new DriftdbError(
+      'STORE_TOO_NEW',
+      `The store ${location} has format version ${String(version)}, and this driftdb reads up to version ${FORMAT_VERSION}. Upgrade driftdb-ts.`,
+      { version },
+    );
+  }
+}
+
+/** `files` maps each part's name to its blob id. */
+export function contentDigest(files: ReadonlyMap<string, string>): string {
+  const lines = [...files].map(([part, id]) => `${part} ${id}\n`).sort();
+  return createHash('sha256').update(lines.join('')).digest('hex').slice(0, 16);
+}

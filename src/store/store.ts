@@ -1,0 +1,64 @@
+export interface StoredFile {
+  path: string;
+  /** Git's blob id. */
+  id: string;
+  /** False for a symbolic link or a submodule. */
+  regular: boolean;
+}
+
+/** A file to write, made only when the store asks for it, or one to delete. */
+export type FileChange = { path: string; id: string; content: () => Buffer } | { path: string; id: null };
+
+export interface NewCommit {
+  message: string;
+  authoredAt: number;
+  files: readonly FileChange[];
+}
+
+export interface StoredCommit {
+  sha: string;
+  parents: string[];
+  message: string;
+  author: string;
+  authoredAt: number;
+  committedAt: number;
+}
+
+/** The files that make up one table: these paths, and the partition files directly in `folder`. */
+export interface Scope {
+  paths: readonly string[];
+  folder: string;
+}
+
+export type HashAlgorithm = 'sha1' | 'sha256';
+
+/**
+ * A Git repository, local or remote, seen as commits, blobs and one base branch. Nothing here needs a working tree.
+ * Written commits are invisible until a ref points to them, so a snapshot appears whole or not at all.
+ */
+export interface Store {
+  /** Where the store is, for messages. */
+  readonly location: string;
+  /** Known once `head` has been called. */
+  readonly hashAlgorithm: HashAlgorithm;
+
+  /** The base branch's commit; null when the store is empty or does not exist yet. */
+  head(): Promise<string | null>;
+  /** A commit's files in `scope`, or all of them. */
+  listFiles(commit: string, scope?: Scope): Promise<StoredFile[]>;
+  readBlobs(ids: readonly string[]): Promise<Buffer[]>;
+  /** The commits that changed `scope`, newest first, along first parents. */
+  log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]>;
+  /** Null when no commit has this id or prefix. */
+  readCommit(id: string): Promise<StoredCommit | null>;
+
+  /** Writes a chain of commits on `parent`, creating the store if need be, and returns their ids. */
+  writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;
+  /** Moves the base branch, unless it has left `from`: then the race is lost, and the result is false. */
+  advance(from: string | null, to: string): Promise<boolean>;
+  /** Points a ref other than the base branch at a commit. */
+  setRef(name: string, commit: string): Promise<void>;
+
+  /** For a store with a working tree: brings the files in `scope` up to the head, and returns warnings. */
+  refreshWorkingFiles?(scope: Scope, written: readonly FileChange[]): Promise<string[]>;
+}
