@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import type { LogEntry } from '../../history/log.js';
+import { counted, listed, oneLine } from '../../text/display.js';
+import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
+import { openStore, type StoreFlags } from '../open-store.js';
+import { print, printJson, shortTime, style } from '../output.js';
+import { driftCounts, KIND_LABELS } from '../print-outcome.js';
+import { textTable } from '../text-table.js';
+
+function summaryOf(entry: LogEntry): string {
+  const parts = [
+    entry.newRows ? counted(entry.newRows, 'row') : '',
+    driftCounts(entry),
+    listed([...entry.columnsRemoved, ...entry.columnsAdded], 5),
+    entry.kind === 'other' ? oneLine(entry.subject) : '',
+  ];
+  const alerts = entry.alerts.length > 0 ? style.red(`  ▲ ${listed(entry.alerts.map(({ handler }) => handler))}`) : '';
+  return parts.filter(Boolean).join(', ') + alerts;
+}
+
+async function log(table: string, flags: StoreFlags & { json?: boolean; limit?: number }): Promise<void> {
+  const entries = await (await openStore(flags)).log(table, { limit: flags.limit });
+  if (flags.json) return printJson(entries);
+  const rows = entries.map((entry) => [
+    style.dim(entry.sha.slice(0, 7)),
+    shortTime(entry.at),
+    oneLine(entry.author, 24),
+    KIND_LABELS[entry.kind],
+    summaryOf(entry),
+  ]);
+  print(textTable(['commit', 'measured (UTC)', 'by', 'kind', 'change'], rows));
+}
+
+export function addLog(program: Command): void {
+  const command = program
+    .command('log')
+    .description("list a table's commits, newest first")
+    .argument('<table>', "the table's name")
+    .option('-n, --limit <count>', 'show only the latest commits', wholeNumber);
+  addJsonFlag(addStoreFlags(command))
+    .addHelpText('after', examples('driftdb log kpi/revenue', 'driftdb log kpi/revenue -n 5 --json'))
+    .action(log);
+}

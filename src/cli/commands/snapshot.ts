@@ -1,0 +1,130 @@
+import { type Command, Option } from 'commander';
+import type { TableConfig } from '../../config.js';
+import { DriftdbError } from '../../errors.js';
+import { pickOptions } from '../../options/checks.js';
+import { TABLE_CHECKS, type TableOptions } from '../../snapshot/options.js';
+import type { SnapshotResult } from '../../snapshot/result.js';
+import { unreadable } from '../../sources/read-bytes.js';
+import type { TableData } from '../../sources/read-data.js';
+import { PERIODS } from '../../table/periods.js';
+import { listed, quoted } from '../../text/display.js';
+import { didYouMean } from '../../text/suggest.js';
+import { askForColumn } from '../ask-columns.js';
+import { reportError } from '../exit.js';
+import { addComparisonFlags, addJsonFlag, addStoreFlags, examples } from '../flags.js';
+import { defaultTableName, inputFile } from '../input-file.js';
+import { loadConfig } from '../load-config.js';
+import { configFor, connectorFor, type StoreFlags } from '../open-store.js';
+import { printJson } from '../output.js';
+import { runSnapshot } from '../run-snapshot.js';
+
+interface SnapshotFlags extends StoreFlags, TableOptions {
+  table?: string;
+  json?: boolean;
+}
+
+const optionsOf = (source: object): TableOptions => pickOptions<TableOptions>(source, TABLE_CHECKS);
+
+async function snapshotFile(file: string, flags: SnapshotFlags): Promise<void> {
+  const tableName = flags.table ?? defaultTableName(file);
+  const config = await configFor(flags);
+  const connector = connectorFor(flags, config);
+  const configured = config?.tables.find(({ name }) => name === tableName) ?? config?.defaults ?? {};
+  const options = { ...optionsOf(configured), ...optionsOf(flags), tableName, data: inputFile(file) };
+  for (;;) {
+    try {
+      const result = await runSnapshot(connector, options, flags.json);
+      return flags.json ? printJson(result) : undefined;
+    } catch (error) {
+      const answer = flags.json ? null : await askForColumn(error);
+      if (answer === null) throw error;
+      Object.assign(options, answer);
+    }
+  }
+}
+
+async function dataOf({ file, data }: TableConfig): Promise<TableData> {
+  if (file !== undefined) return inputFile(file);
+  try {
+    return await (typeof data === 'function' ? data() : data!);
+  } catch (error) {
+    throw unreadable('its data', error);
+  }
+}
+
+/** One failing table does not keep the others from being recorded. */
+async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
+  const config = await loadConfig(flags.config);
+  if (config === null) {
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      'Name a file, as in "driftdb snapshot revenue.csv", or list your tables in driftdb.config.ts, .js or .json.',
+    );
+  }
+  const names = config.tables.map(({ name }) => name);
+  if (flags.table !== undefined && !names.includes(flags.table)) {
+    throw new DriftdbError(
+      'UNKNOWN_TABLE',
+      `The config has no table ${quoted(flags.table)}.${didYouMean(flags.table, names) || ` It has: ${listed(names)}.`}`,
+    );
+  }
+  if (names.length === 0) throw new DriftdbError('INVALID_CONFIG', 'The config lists no tables.');
+  const connector = connectorFor(flags, config);
+  const results: SnapshotResult[] = [];
+  for (const table of config.tables.filter(({ name }) => name === (flags.table ?? name))) {
+    try {
+      const options = { ...optionsOf(table), ...optionsOf(flags), tableName: table.name, data: await dataOf(table) };
+      results.push(await runSnapshot(connector, options, flags.json));
+    } catch (error) {
+      reportError(error, table.name);
+    }
+  }
+  if (flags.json) printJson(results);
+}
+
+function addSnapshotFlags(command: Command): Command {
+  command
+    .optionsGroup('Snapshot:')
+    .option('--table <name>', "the table's name, such as kpi/revenue (default: the file's name)")
+    .option('--at <time>', 'the measure time (default: now)')
+    .addOption(new Option('--partition <period>', 'store one file for each period').choices([...PERIODS, 'none']))
+    .option('--reconfigure', "allow the table's key, date or partitioning to change")
+    .option('--dry-run', 'compare and run handlers, but write nothing');
+  return addJsonFlag(addComparisonFlags(addStoreFlags(command)));
+}
+
+export function addSnapshot(program: Command): void {
+  addSnapshotFlags(program.command('snapshot'))
+    .summary('record a table, or every table in the config')
+    .description(
+      'Compares a table with its last version, runs the alert handlers, and commits what changed. Key, date and comparison options are remembered for later runs.',
+    )
+    .argument('[file]', 'the table, or - for standard input; without it, every table in the config')
+    .addHelpText(
+      'after',
+      examples(
+        'driftdb snapshot revenue.csv --key invoice_id --date issued_on',
+        'driftdb snapshot revenue.csv --threshold amount=10% --fail-on-alert',
+        'psql --csv -c "table revenue" | driftdb snapshot - --table kpi/revenue --store .',
+        'driftdb snapshot --dry-run',
+      ),
+    )
+    .action((file: string | undefined, flags: SnapshotFlags) =>
+      file === undefined ? snapshotConfigured(flags) : snapshotFile(file, flags),
+    );
+
+  addSnapshotFlags(program.command('load-csv'))
+    .summary("snapshot, with Python driftdb's flags too")
+    .description("The same as snapshot, and also takes Python driftdb's names for the key and the date.")
+    .argument('<file>', 'the table, or - for standard input')
+    .optionsGroup('Keys and dates:')
+    .addOption(new Option('--unique-key-column <column>', 'the same as --key').conflicts('key'))
+    .addOption(new Option('--date-column <column>', 'the same as --date').conflicts('date'))
+    .addHelpText(
+      'after',
+      examples('driftdb load-csv revenue.csv --table revenue --unique-key-column id --date-column day'),
+    )
+    .action((file: string, flags: SnapshotFlags & { uniqueKeyColumn?: string; dateColumn?: string }) =>
+      snapshotFile(file, { ...flags, key: flags.key ?? flags.uniqueKeyColumn, date: flags.date ?? flags.dateColumn }),
+    );
+}

@@ -1,0 +1,78 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { parseAmount } from '../table/decimal.js';
+import { PERIODS } from '../table/periods.js';
+
+/** `a,b` or the flag repeated. `\,` is a comma inside a name, and an empty value clears a remembered list. */
+function list(value: string, earlier: string[] = []): string[] {
+  const items = value.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ',').trim());
+  return [...earlier, ...items.filter(Boolean)];
+}
+
+/** `col=0.1,other=5%`. Where `bare` allows it, an amount with no column is for every column. */
+function amounts(bare: boolean): (value: string, earlier?: Record<string, string>) => Record<string, string> {
+  return (value, earlier = {}) => {
+    const entries = list(value).map((item) => {
+      const at = item.lastIndexOf('=');
+      const [column, size] = [at < 0 && bare ? '*' : item.slice(0, Math.max(at, 0)).trim(), item.slice(at + 1)];
+      if (column === '' || parseAmount(size) === null)
+        throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
+      return [column, size];
+    });
+    if (bare && entries.length === 0) throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
+    return { ...earlier, ...(Object.fromEntries(entries) as Record<string, string>) };
+  };
+}
+
+export function wholeNumber(value: string): number {
+  if (!/^\d{1,9}$/.test(value)) throw new InvalidArgumentError('It must be a whole number.');
+  return Number(value);
+}
+
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  $ ${command}`).join('\n')}`;
+}
+
+export function addJsonFlag(command: Command): Command {
+  return command.optionsGroup('Output:').option('--json', 'print the result as JSON');
+}
+
+export function addStoreFlags(command: Command): Command {
+  return command
+    .optionsGroup('Store:')
+    .option('--store <name|path>', 'a name under ~/.datadrift, or a path (default: the config\'s, else "default")')
+    .option('--branch <name>', 'the branch that holds the history (default: the one checked out)')
+    .option('--config <file>', 'a config file (default: driftdb.config.{ts,js,json}, if there is one)');
+}
+
+export function addComparisonFlags(command: Command): Command {
+  return command
+    .optionsGroup('Keys and dates:')
+    .option('--key <columns>', 'the columns that identify a row (default: unique_key)', list)
+    .option('--date <column>', 'the column that says when a row happened (default: date)')
+    .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
+    .option('--timezone <zone>', 'the zone of times written without one (default: UTC)')
+    .optionsGroup('Comparing:')
+    .option('--ignore <columns>', 'leave these columns out', list)
+    .option('--text <columns>', 'compare these as text, so that 1.0 differs from 1', list)
+    .option('--null-values <texts>', 'texts that mean a missing value, such as NA,null', list)
+    .option('--tolerance <col=amount>', 'overlook differences up to 0.01 or 0.1%', amounts(false))
+    .option('--since <date>', 'a partial load: keep stored rows before this date or age (30d)')
+    .optionsGroup('Alerts:')
+    .option('--alert-on-drift', 'alert on any change to history')
+    .option(
+      '--threshold <col=share>',
+      'alert when a value moves by more than 0.1 or 10%, or a row is deleted',
+      amounts(true),
+    )
+    .addOption(new Option('--threshold-period <period>', "judge each period's total, not each cell").choices(PERIODS))
+    .option('--min-change <col=amount>', 'with --threshold, ignore moves smaller than this', amounts(true))
+    .option('--allow-deletions', 'with --threshold, do not alert on deleted rows')
+    .option('--outliers <columns>', 'alert on new values outside 1.5 × IQR of the history', list)
+    .option('--outliers-by <columns>', 'judge outliers within these groups', list)
+    .option('--new-categories <columns>', 'alert on a value never seen before', list)
+    .option('--alert-on-schema-change', 'alert when a column is added or removed')
+    .option('--alert-on-duplicates', 'alert when a key gains a duplicate')
+    .option('--settle <age|period>', 'do not alert on drift in rows this young (3d) or in an open period (month)')
+    .option('--templates <folder>', 'Handlebars files that replace the built-in messages')
+    .option('--fail-on-alert', 'exit with 1 if a handler alerts');
+}

@@ -1,0 +1,99 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Config, TableConfig } from '../config.js';
+import { isStorePath, storePath } from '../connectors/local/local-connector.js';
+import { DriftdbError, messageOf } from '../errors.js';
+import { anything, checkOptions, expecting, isRecord, text } from '../options/checks.js';
+import { rulesFrom } from '../snapshot/judge.js';
+import { TABLE_CHECKS, type TableOptions } from '../snapshot/options.js';
+import { checkTableName } from '../store/table-name.js';
+import { quoted } from '../text/display.js';
+import { redact } from '../text/redact.js';
+
+const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cjs', 'json'].map((ending) => `driftdb.config.${ending}`);
+
+const CONFIG_CHECKS = {
+  $schema: anything,
+  store: text,
+  branch: text,
+  defaults: anything,
+  tables: expecting('a list of tables, such as [{ "name": "revenue", "file": "revenue.csv" }]', Array.isArray),
+};
+
+const invalid = (message: string): DriftdbError => new DriftdbError('INVALID_CONFIG', message);
+
+function readJson(file: string): unknown {
+  const source = readFileSync(file, 'utf8').replace(/^\ufeff/, '');
+  try {
+    return JSON.parse(source);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? '' : `, line ${source.slice(0, Number(position)).split('\n').length}`;
+    throw invalid(`${file}${line}: not valid JSON. ${redact(messageOf(error))}`);
+  }
+}
+
+async function readModule(file: string): Promise<unknown> {
+  const { createJiti } = await import('jiti');
+  // The alias lets a config import driftdb-ts when only the command is installed, and always gives it this very copy.
+  const library = await import('../index.js');
+  const jiti = createJiti(fileURLToPath(import.meta.url), {
+    fsCache: false,
+    virtualModules: { 'driftdb-ts': library },
+  });
+  try {
+    return await jiti.import(resolve(file), { default: true });
+  } catch (error) {
+    throw invalid(`${file} failed to load: ${redact(messageOf(error))}`);
+  }
+}
+
+function checkTable(table: unknown, owner: string, defaults: TableOptions | undefined): void {
+  checkOptions(table, { ...TABLE_CHECKS, name: text, file: text, data: anything }, owner, 'INVALID_CONFIG');
+  const { name, file, data } = table as Partial<TableConfig>;
+  if (name === undefined) throw invalid(`${owner}: name is needed, such as "kpi/revenue".`);
+  if ((file === undefined) === (data === undefined)) throw invalid(`${owner}: give its rows as either file or data.`);
+  try {
+    checkTableName(name);
+    rulesFrom({ ...defaults, ...(table as TableConfig), templates: undefined });
+  } catch (error) {
+    throw invalid(`${owner}: ${messageOf(error)}`);
+  }
+}
+
+function checkConfig(config: unknown, file: string): Config {
+  if (!isRecord(config) || config.tables === undefined)
+    throw invalid(`${file} must give an object with a tables list, as its default export or its JSON.`);
+  checkOptions(config, CONFIG_CHECKS, file, 'INVALID_CONFIG');
+  const { defaults, tables } = config as unknown as Config;
+  if (defaults !== undefined) checkOptions(defaults, TABLE_CHECKS, `${file}, defaults`, 'INVALID_CONFIG');
+  tables.forEach((table, i) => {
+    const owner = `${file}, ${typeof table?.name === 'string' ? `table ${quoted(table.name)}` : `tables[${i}]`}`;
+    checkTable(table, owner, defaults);
+    if (tables.findIndex(({ name }) => name === table.name) < i) throw invalid(`${owner}: the name is used twice.`);
+  });
+  return config as unknown as Config;
+}
+
+/** Paths in a config are relative to it, wherever the command runs. */
+function anchored(config: Config, folder: string): Config {
+  const at = (path: string | undefined): string | undefined => path && (relative('.', resolve(folder, path)) || '.');
+  const tables = config.tables.map((table) => {
+    const merged = { ...config.defaults, ...table };
+    return { ...merged, file: at(merged.file), templates: at(merged.templates) };
+  });
+  const store =
+    config.store !== undefined && isStorePath(config.store) ? storePath(config.store, folder) : config.store;
+  return { ...config, store, tables };
+}
+
+/** The named config, or the one in the working folder; null if there is none. Defaults are merged into its tables. */
+export async function loadConfig(path: string | undefined): Promise<Config | null> {
+  if (path !== undefined && !existsSync(path)) throw invalid(`Cannot read ${path}: there is no such file.`);
+  const [file, other] = path === undefined ? CONFIG_FILES.filter((name) => existsSync(name)) : [path];
+  if (file === undefined) return null;
+  if (other !== undefined) throw invalid(`Both ${file} and ${other} are here. Remove one, or choose with --config.`);
+  const config = file.endsWith('.json') ? readJson(file) : await readModule(file);
+  return anchored(checkConfig(config, file), dirname(file));
+}

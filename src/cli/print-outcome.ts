@@ -1,0 +1,69 @@
+import { Templates } from '../messages/templates.js';
+import type { Outcome, SnapshotResult } from '../snapshot/result.js';
+import type { CommitKind } from '../store/commit-message.js';
+import { counted, listed, printable } from '../text/display.js';
+import { indent, print, style } from './output.js';
+
+export const KIND_LABELS: Record<CommitKind | 'other', string> = {
+  'new-data': style.green('new data'),
+  drift: style.yellow('drift'),
+  'column-added': style.cyan('column added'),
+  'column-deleted': style.cyan('column deleted'),
+  maintenance: style.dim('maintenance'),
+  other: style.dim('other'),
+};
+
+export function driftCounts({
+  added,
+  modified,
+  deleted,
+}: Record<'added' | 'modified' | 'deleted', number | null>): string {
+  const parts = [
+    added && counted(added, 'late addition'),
+    modified && counted(modified, 'modification'),
+    deleted && counted(deleted, 'deletion'),
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+function headline(result: SnapshotResult): string {
+  const mark =
+    result.alerts.length > 0 ? style.red('▲') : result.status === 'unchanged' ? style.dim('=') : style.green('✔');
+  const dryRun = result.plannedCommits ? style.dim(' (dry run: nothing was written)') : '';
+  return `${mark} ${style.bold(printable(result.table))} ${result.status}, ${counted(result.rows, 'row')}${dryRun}`;
+}
+
+/** One line for each step, with its commit. */
+function stepLines(result: SnapshotResult): string[] {
+  const hasUpkeep = [...result.commits.map(({ kind }) => kind), ...(result.plannedCommits ?? [])].includes(
+    'maintenance',
+  );
+  const steps: [CommitKind, string][] = [
+    ['maintenance', hasUpkeep ? 'no row changed' : ''],
+    ['column-deleted', listed(result.columnsRemoved)],
+    ['new-data', result.newRows > 0 || result.status === 'created' ? counted(result.newRows, 'row') : ''],
+    ['drift', driftCounts(result)],
+    ['column-added', listed(result.columnsAdded)],
+  ];
+  return steps
+    .filter(([, text]) => text !== '')
+    .map(([kind, text]) => {
+      const sha = result.commits.find((commit) => commit.kind === kind)?.sha.slice(0, 7);
+      return `  ${KIND_LABELS[kind]}: ${text}${sha ? style.dim(`  ${sha}`) : ''}`;
+    });
+}
+
+export function printOutcome({ result, describeDrift }: Outcome, templates: string | undefined): void {
+  const blocks = [[headline(result), ...stepLines(result)].join('\n')];
+  // These two alerts describe the drift themselves.
+  const described = result.alerts.some(({ handler }) => handler === 'drift' || handler === 'threshold');
+  if (driftCounts(result) !== '' && !described && result.status !== 'superseded') {
+    blocks.push(indent(printable(Templates.from(templates).render('drift-details', describeDrift()))));
+  }
+  for (const { handler, message } of result.alerts) {
+    blocks.push(
+      `  ${style.red(style.bold(`Alert from ${handler}`))}\n${indent(printable(message), `  ${style.red('│')} `)}`,
+    );
+  }
+  print(blocks.join('\n\n'));
+}

@@ -1,0 +1,39 @@
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { addDiff } from './commands/diff.js';
+import { addLog } from './commands/log.js';
+import { addSeed } from './commands/seed.js';
+import { addShow } from './commands/show.js';
+import { addSnapshot } from './commands/snapshot.js';
+import { addTables } from './commands/tables.js';
+import { EXIT, exitWith, reportError } from './exit.js';
+import { examples } from './flags.js';
+
+function createProgram(): Command {
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('driftdb')
+    .description('Keeps the history of metric tables in Git, and tells new batches from changes to history.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help for the options and some examples.');
+  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addSeed]) add(program);
+  return program.addHelpText(
+    'after',
+    `${examples('driftdb snapshot revenue.csv --key invoice_id --date issued_on --alert-on-drift', 'driftdb log revenue')}
+
+Exit codes:
+  0  done
+  1  an alert with --fail-on-alert, or diff found a difference
+  2  bad usage or input; nothing was written
+  3  the store or a service failed`,
+  );
+}
+
+export async function run(argv: readonly string[]): Promise<void> {
+  try {
+    await createProgram().parseAsync(argv);
+  } catch (error) {
+    if (!(error instanceof CommanderError)) reportError(error);
+    else if (error.exitCode !== 0) exitWith(EXIT.usage);
+  }
+}
