@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest';
+import * as library from '../src/index.ts';
+
+// A name added here is promised to every later release.
+test('the public names', () => {
+  expect(Object.keys(library).sort()).toEqual([
+    'DriftdbError',
+    'LocalConnector',
+    'alertDriftHandler',
+    'defineConfig',
+    'detectOutlierHandler',
+    'diffTables',
+    'duplicateKeyHandler',
+    'readTable',
+    'schemaChangeHandler',
+    'thresholdDriftHandler',
+  ]);
+});

@@ -1,0 +1,167 @@
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { afterEach, expect, test, vi } from 'vitest';
+import { LocalConnector } from '../../src/index.ts';
+import { git, newStore, rows, scratch } from '../support/index.js';
+
+const [v1, v2, v3] = [1, 2, 3].map((v) => rows(`a,2024-01-01,${v}`));
+const read = (store, path = 't.csv') => readFileSync(join(store.path, path), 'utf8');
+
+afterEach(() => vi.unstubAllEnvs());
+
+function usersRepository(files = { 'README.md': 'hello\n' }) {
+  const store = newStore(scratch(files));
+  store.git('init', '--quiet', '--initial-branch=trunk');
+  store.git('add', '.');
+  store.git('commit', '--quiet', '--message', 'Start');
+  return store;
+}
+
+test('a named store is created under the home folder, with no Git identity', async () => {
+  await new LocalConnector().snapshotTable({
+    tableName: 'kpi/revenue',
+    data: [{ unique_key: 'a', date: '2024-01-01' }],
+  });
+  const path = join(homedir(), '.datadrift/default');
+  expect(readFileSync(join(path, 'kpi/revenue.csv'), 'utf8')).toBe('unique_key,date\na,2024-01-01\n');
+  expect([git(path, 'log', '--format=%an'), git(path, 'status', '--porcelain')]).toEqual(['driftdb', '']);
+});
+
+test("the user's Git settings and hooks have no effect, apart from their name", async () => {
+  const hooks = scratch(
+    Object.fromEntries(
+      ['pre-commit', 'reference-transaction', 'post-index-change'].map((name) => [
+        name,
+        '#!/bin/sh\ntouch "$0.ran"; exit 1\n',
+      ]),
+    ),
+  );
+  for (const name of readdirSync(hooks)) chmodSync(join(hooks, name), 0o755);
+  const settings = `[core]\nautocrlf=true\nsafecrlf=true\nhooksPath=${hooks}\n[init]\ndefaultBranch=dev\n[commit]\ngpgsign=true\n[user]\nname=Configured Name\nemail=c@example.com\n[color]\nui=always\n`;
+  vi.stubEnv('GIT_CONFIG_GLOBAL', join(scratch({ config: settings }), 'config'));
+  vi.stubEnv('GIT_DIR', join(hooks, 'elsewhere'));
+  const store = newStore();
+  const data = rows('a,2024-01-01,"two\r\nlines"');
+  await store.snapshot(v1);
+  expect(await store.snapshot(data)).toMatchObject({ modified: 1, warnings: [] });
+  vi.unstubAllEnvs();
+  expect([await store.stored(), read(store), store.git('log', '-1', '--format=%an %D')]).toEqual([
+    data,
+    data,
+    'Configured Name HEAD -> main',
+  ]);
+  expect(readdirSync(hooks)).toHaveLength(3);
+});
+
+test("in the user's repository, other files stay as they are, staged or not", async () => {
+  const store = usersRepository();
+  writeFileSync(join(store.path, 'staged.txt'), 'x');
+  store.git('add', 'staged.txt');
+  writeFileSync(join(store.path, 'README.md'), 'edited\n');
+  await store.snapshot(v1);
+  await store.snapshot(v2);
+  expect(store.git('status', '--porcelain', '--branch')).toBe('## trunk\n M README.md\nA  staged.txt');
+  expect(store.git('ls-tree', '--name-only', 'HEAD')).toBe('.driftdb\nREADME.md\nt.csv');
+});
+
+test.for([false, true])('a hand edit (staged: %s) is reported, never read and never overwritten', async (staged) => {
+  const store = newStore();
+  await store.snapshot(v1);
+  writeFileSync(join(store.path, 't.csv'), v3);
+  if (staged) store.git('add', 't.csv');
+  const warnings = [expect.stringMatching(/^t\.csv in the store (was edited by hand|has a staged edit)/)];
+  expect(await store.snapshot(v1)).toMatchObject({ status: 'unchanged', warnings });
+  expect(await store.snapshot(v2)).toMatchObject({ modified: 1, warnings });
+  expect([read(store), await store.stored(), store.git('status', '--porcelain')]).toEqual([
+    v3,
+    v2,
+    staged ? 'M  t.csv' : ' M t.csv',
+  ]);
+});
+
+test('a checkout with CRLF, or one left behind, is no hand edit', async () => {
+  const store = newStore();
+  await store.snapshot(v1);
+  writeFileSync(join(store.path, 't.csv'), v1.replaceAll('\n', '\r\n'));
+  expect((await store.snapshot(v2)).warnings).toEqual([]);
+  store.git('checkout', 'HEAD~1', '--', '.');
+  expect(await store.snapshot(v2)).toMatchObject({ status: 'unchanged', warnings: [] });
+  expect([read(store), store.git('status', '--porcelain')]).toEqual([v2, '']);
+});
+
+test('a folder inside another repository becomes a store of its own, unless it is tracked', async () => {
+  const outer = usersRepository({ 'tracked/file.txt': 'x' });
+  await newStore(join(outer.path, 'metrics')).snapshot(v1);
+  expect(outer.subjects()).toEqual(['Start']);
+  await expect(newStore(join(outer.path, 'tracked')).snapshot(v1)).rejects.toThrow('is a tracked folder');
+});
+
+test.for([['--bare'], ['--object-format=sha256']])('a repository made with %s is a store', async ([flag]) => {
+  const store = newStore(scratch());
+  store.git('init', '--quiet', flag);
+  await store.snapshot(v1);
+  expect(await store.snapshot(v2)).toMatchObject({ modified: 1, warnings: [], commits: [{ kind: 'drift' }] });
+});
+
+test('a detached HEAD is refused, and --branch records elsewhere without touching the files', async () => {
+  const store = usersRepository();
+  store.git('checkout', '--quiet', '--detach');
+  await expect(store.snapshot(v1)).rejects.toThrow('--branch');
+  const onBranch = newStore(store.path, { branch: 'metrics' });
+  await onBranch.snapshot(v1);
+  await onBranch.snapshot(v2);
+  expect(store.git('log', '--format=%s', 'metrics')).toBe('DRIFT: t\nNEW DATA: t\nStart');
+  expect(existsSync(join(store.path, 't.csv'))).toBe(false);
+});
+
+test.for([
+  '../t',
+  '/t',
+  'a/../../t',
+  '.git/config',
+  'a/.GIT/x',
+  'git~1/x',
+  '.g\u200cit/x',
+  '.driftdb/x',
+  '--force',
+  'a/-x',
+  'a//b',
+  '',
+  'a\\b',
+  'a\nb',
+  'C:x',
+  't.csv',
+  'a/2024-01-31',
+])('the table name %j is refused', async (tableName) => {
+  const store = newStore();
+  await expect(store.snapshot(v1, { tableName })).rejects.toMatchObject({ code: 'INVALID_TABLE_NAME' });
+  expect(existsSync(store.path)).toBe(false);
+});
+
+test('an unusual name stays text', async () => {
+  const store = newStore();
+  const tableName = "région [1]/it's $(x) & #2";
+  await store.snapshot(v1, { tableName });
+  expect((await store.snapshot(v2, { tableName })).warnings).toEqual([]);
+  expect([read(store, `${tableName}.csv`), (await store.connector.log(tableName)).length]).toEqual([v2, 2]);
+});
+
+test('a name may not replace another file, or differ from a table only by case', async () => {
+  const store = usersRepository({ kpi: 'a file', 'notes.csv': 'not,a,table\n' });
+  await store.snapshot(v1);
+  for (const tableName of ['kpi/x', 'T'])
+    await expect(store.snapshot(v1, { tableName })).rejects.toThrow('clashes with');
+  await expect(store.snapshot(v1, { tableName: 'notes' })).rejects.toThrow('choose another table name');
+  expect((await store.connector.tables()).map(({ name }) => name)).toEqual(['t']);
+});
+
+test('nothing is written through a link', async () => {
+  const [store, outside] = [newStore(), scratch()];
+  mkdirSync(store.path);
+  symlinkSync(outside, join(store.path, 'kpi'));
+  expect((await store.snapshot(v1, { tableName: 'kpi/t' })).warnings).toEqual([
+    expect.stringContaining('behind a link'),
+  ]);
+  expect(readdirSync(outside)).toEqual([]);
+});
