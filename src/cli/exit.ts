@@ -10,11 +10,12 @@ export function exitWith(code: number): void {
   process.exitCode = Math.max(Number(process.exitCode ?? 0), code);
 }
 
-export function reportError(error: unknown, subject?: string): void {
+export function reportError(error: unknown, subject?: string): { code: string; message: string } {
   const known = error instanceof DriftdbError;
   const message = known
     ? error.message
     : `Unexpected failure: ${redact((error as Error | null)?.stack ?? messageOf(error))}`;
   process.stderr.write(`${errorStyle.red('error:')} ${printable(subject ? `${subject}: ${message}` : message)}\n`);
   exitWith(known && isInputError(error) ? EXIT.usage : EXIT.failure);
+  return { code: known ? error.code : 'UNEXPECTED', message };
 }

@@ -9,15 +9,12 @@ export interface StoreFlags {
   config?: string;
 }
 
-/** The config that applies to a command. One that merely lies in the folder yields to a store named by flag. */
-export async function configFor(flags: StoreFlags): Promise<Config | null> {
-  return flags.store !== undefined && flags.config === undefined ? null : loadConfig(flags.config);
-}
-
 export function connectorFor(flags: StoreFlags, config: Config | null): Connector {
   return new LocalConnector({ store: flags.store ?? config?.store, branch: flags.branch ?? config?.branch });
 }
 
 export async function openStore(flags: StoreFlags): Promise<Connector> {
-  return connectorFor(flags, await configFor(flags));
+  // A config that merely lies in the folder is not run when a flag names the store.
+  const needsConfig = flags.store === undefined || flags.config !== undefined;
+  return connectorFor(flags, needsConfig ? await loadConfig(flags.config) : null);
 }

@@ -1,11 +1,14 @@
 import { DriftdbError } from '../errors.js';
+import { lazy } from '../lazy.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
+import type { Period } from '../table/periods.js';
 import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
 import { sortByKey } from '../table/sort.js';
 import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, listed } from '../text/display.js';
 import { diffRows } from './diff-rows.js';
@@ -13,11 +16,11 @@ import { type Drift, noDrift } from './drift.js';
 import { type DuplicateKey, literalKeysOf, resolveDuplicates } from './duplicates.js';
 import { findHorizon, hasInstants } from './horizon.js';
 import { matchRows } from './match.js';
-import { outsideLoadTest } from './windows.js';
-import type { Period } from '../table/periods.js';
+import { outsideLoadTest, type Since } from './windows.js';
 
 export interface CompareOptions extends EqualityOptions {
-  since?: string | undefined;
+  since?: Since | undefined;
+  ignore: readonly string[];
 }
 
 /** The stored side of a comparison. */
@@ -41,14 +44,16 @@ export interface Comparison {
   /** Gives a table the added columns, filled from the observation. */
   addColumns: (version: Version) => Version;
   equality: Equality;
+  /** Places the stored dates in days and periods. */
+  zone: TimeZone;
   horizon: string | null;
   duplicates: DuplicateKey[];
   literalKeys: string[];
   warnings: string[];
 }
 
-function skippedWarning(skipped: number, since: string | undefined): string[] {
-  return skipped > 0 ? [`Skipped ${counted(skipped, 'unknown row')} dated before --since ${since}.`] : [];
+function skippedWarning(skipped: number, since: Since | undefined): string[] {
+  return skipped > 0 ? [`Skipped ${counted(skipped, 'unknown row')} dated before --since ${since?.day}.`] : [];
 }
 
 function appendColumns(table: Table, source: KeyIndex): Table {
@@ -70,12 +75,13 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   const stored = baseline.version;
   const columnsRemoved = missingFrom(observed.columns, stored.columns);
   const columnsAdded = missingFrom(stored.columns, observed.columns);
-  if (options.since !== undefined && columnsRemoved.length > 0) {
+  const lacking = missingFrom(options.ignore, columnsRemoved);
+  if (options.since !== undefined && lacking.length > 0) {
     throw new DriftdbError(
       'UNKNOWN_COLUMN',
-      `A partial load (--since) must have every stored column, and this one lacks ${listed(columnsRemoved)}. ` +
+      `A partial load (--since) must have every stored column, and this one lacks ${listed(lacking)}. ` +
         'To remove a column, take a full snapshot.',
-      { columns: columnsRemoved },
+      { columns: lacking },
     );
   }
   const common = missingFrom(columnsRemoved, stored.columns);
@@ -83,10 +89,9 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   const rows = baseline.rows ? selectColumns(baseline.rows, common) : concatTables(common, before.tables());
   const equality = new Equality(common, options);
   const horizon = findHorizon([rows], baseline.measuredAt, options.zone, baseline.horizon);
-  const isOutsideLoad =
-    options.since === undefined
-      ? undefined
-      : outsideLoadTest(options.since, options.zone, hasInstants(observed) || hasInstants(rows));
+  const holdsInstants = lazy(() => hasInstants(observed) || hasInstants(rows));
+  const isOutsideLoad = options.since && outsideLoadTest(options.since, options.zone, holdsInstants());
+  const zone = !options.zone.isUtc && holdsInstants() ? options.zone.forInstants() : options.zone;
   const { newRows, drift, duplicates, keys, skipped } = diffRows(rows, selectColumns(observed, common), {
     equality,
     horizon,
@@ -110,6 +115,7 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
     columnsAdded,
     addColumns,
     equality,
+    zone,
     horizon,
     duplicates,
     literalKeys,
@@ -138,6 +144,7 @@ export function compareWithNothing(observed: Table, partition: Period | null, op
     columnsAdded: [],
     addColumns: (version) => version,
     equality: new Equality(observed.columns, options),
+    zone: options.zone,
     horizon: null,
     duplicates,
     literalKeys: literalKeysOf(loaded),

@@ -21,18 +21,25 @@ export interface PythonComparison {
   zone: TimeZone;
   /** UTC offsets in the observed dates: Python kept the day as it was written there. */
   offsets: ReadonlySet<number>;
+  /** A partial load says nothing of the rows it lacks, so they wait for a full one. */
+  partial: boolean;
 }
 
 /**
  * Restores what Python driftdb lost, so that none of it counts as drift: missing values become empty, unless the
- * source really holds that word, and a day regains its time from the observed row.
+ * source really holds that word, and a day regains its time from the observed row. `before` limits it to the rows
+ * that an earlier partial load did not reach.
  */
-export function upgradePythonRows(stored: Table, comparison?: PythonComparison): Table {
+export function upgradePythonRows(stored: Table, before: string | null, comparison?: PythonComparison): Table {
   const partnerOf = comparison ? pairRows(stored, comparison) : () => undefined;
   const positions = columnPositions(comparison?.observed.columns ?? [], stored.columns);
   const builder = new TableBuilder(stored.columns, stored.byteLength, stored.length);
   for (let row = 0; row < stored.length; row++) {
     const partner = partnerOf(row);
+    if ((before !== null && stored.date(row) >= before) || (comparison?.partial && partner === undefined)) {
+      builder.copyRows(stored, row, row + 1);
+      continue;
+    }
     const cells = stored.row(row).map((cell, column) => {
       const observed = partner?.[positions[column]];
       if (column === 1) return observed !== undefined && isDayOf(cell, observed, comparison!) ? observed : cell;
@@ -40,7 +47,8 @@ export function upgradePythonRows(stored: Table, comparison?: PythonComparison):
     });
     builder.addRow(cells);
   }
-  return builder.finish();
+  const upgraded = builder.finish();
+  return upgraded.toCsv().equals(stored.toCsv()) ? stored : upgraded;
 }
 
 function isDayOf(day: string, observed: string, { zone, offsets }: PythonComparison): boolean {

@@ -2,8 +2,15 @@ import { type Decimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
 import { type Period, perPeriod } from '../table/periods.js';
 import type { Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
 import type { Version } from '../table/version.js';
 import type { Drift } from './drift.js';
+
+/** What rows are totalled by. */
+export interface Buckets {
+  period: Period;
+  zone: TimeZone;
+}
 
 /** How far drift moves one column's total in one period. */
 export interface TotalDelta {
@@ -22,11 +29,11 @@ export interface MovedTotal extends TotalDelta {
 function sumByPeriod(
   tables: Iterable<Table>,
   columns: readonly number[],
-  period: Period,
+  { period, zone }: Buckets,
   only?: ReadonlySet<string>,
 ): Map<string, ExactSum[]> {
   const sums = new Map<string, ExactSum[]>();
-  const sumsOf = perPeriod(period, (lastDay) => {
+  const sumsOf = perPeriod(period, zone, (lastDay) => {
     if (only && !only.has(lastDay)) return null;
     return sums
       .set(
@@ -52,10 +59,10 @@ function sumByPeriod(
 export function totalDeltas(
   drift: Drift,
   columns: readonly number[],
-  period: Period,
+  buckets: Buckets,
 ): { deltas: TotalDelta[]; textual: Set<number> } {
-  const gone = sumByPeriod([drift.deleted, drift.modifiedFrom], columns, period);
-  const come = sumByPeriod([drift.added, drift.modifiedTo], columns, period);
+  const gone = sumByPeriod([drift.deleted, drift.modifiedFrom], columns, buckets);
+  const come = sumByPeriod([drift.added, drift.modifiedTo], columns, buckets);
   const deltas: TotalDelta[] = [];
   const textual = new Set<number>();
   for (const lastDay of [...new Set([...gone.keys(), ...come.keys()])].sort()) {
@@ -70,15 +77,16 @@ export function totalDeltas(
 }
 
 /** Completes deltas with the totals they start from, reading only the periods named. */
-export function movedTotals(before: Version, deltas: readonly TotalDelta[], period: Period): MovedTotal[] {
+export function movedTotals(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): MovedTotal[] {
   if (deltas.length === 0) return [];
   const columns = [...new Set(deltas.map(({ column }) => column))];
   const periods = new Set(deltas.map((delta) => delta.period));
-  const parts = [...before.parts].filter(([name]) => before.partition !== period || periods.has(name));
+  const partsArePeriods = before.partition === buckets.period && buckets.zone.isUtc;
+  const parts = [...before.parts].filter(([name]) => !partsArePeriods || periods.has(name));
   const sums = sumByPeriod(
     parts.map(([, part]) => part.table),
     columns,
-    period,
+    buckets,
     periods,
   );
   return deltas.map((delta) => {

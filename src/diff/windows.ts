@@ -1,5 +1,5 @@
 import { DriftdbError } from '../errors.js';
-import { compareDates, DAY_MS, formatInstant, isInstant, storedDate } from '../table/calendar.js';
+import { compareDates, DAY_MS, formatInstant, isInstant, localDayOf, storedDate } from '../table/calendar.js';
 import { parseDate } from '../table/dates.js';
 import { type Period, periodOf, PERIODS } from '../table/periods.js';
 import type { TimeZone } from '../table/time-zone.js';
@@ -45,20 +45,29 @@ export function parseMoment(flag: string, value: string | Date, zone: TimeZone):
   return /\d:\d/.test(value) && !isInstant(date) ? `${date}T00:00:00Z` : date;
 }
 
-/** `--since`: a date, or an age counted back from the measure time. */
-export function parseSince(value: string | Date, measuredAt: number, zone: TimeZone): string {
-  const age = typeof value === 'string' ? parseDuration(value) : null;
-  if (age === null) return parseMoment('--since', value, zone);
-  return age % DAY_MS === 0 ? zone.dayAt(measuredAt - age) : formatInstant(measuredAt - age);
+/** Where a partial load starts, in a table of instants and in a table of days. */
+export interface Since {
+  instant: string;
+  day: string;
 }
 
-/**
- * Tests whether a date falls before a partial load; an undated row does, since a date filter drops it.
- * In a table of instants, a value stored as a day is midnight UTC.
- */
-export function outsideLoadTest(since: string, zone: TimeZone, holdsInstants: boolean): (date: string) => boolean {
-  const start = zone.startOf(since);
-  if (!holdsInstants) return (date) => date === '' || zone.startOf(date) < start;
-  const first = storedDate(start);
-  return (date) => compareDates(date, first) < 0;
+/** `--since`: a date, or an age counted back from the measure time. */
+export function parseSince(value: string | Date, measuredAt: number, zone: TimeZone): Since {
+  const age = typeof value === 'string' ? parseDuration(value) : null;
+  const date =
+    age === null
+      ? parseMoment('--since', value, zone)
+      : age % DAY_MS === 0
+        ? zone.dayAt(measuredAt - age)
+        : formatInstant(measuredAt - age);
+  // As in a column, a Date at local midnight or at midnight UTC means that calendar day.
+  const day = value instanceof Date ? (localDayOf(value) ?? storedDate(value.getTime())) : date;
+  return { instant: storedDate(zone.startOf(date)), day };
+}
+
+/** Tests whether a date falls before a partial load. An undated row does, since a date filter drops it. */
+export function outsideLoadTest(since: Since, zone: TimeZone, holdsInstants: boolean): (date: string) => boolean {
+  if (holdsInstants) return (date) => compareDates(date, since.instant) < 0;
+  const start = zone.startOf(since.day);
+  return (date) => date === '' || zone.startOf(date) < start;
 }

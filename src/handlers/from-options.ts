@@ -1,5 +1,16 @@
 import { DriftdbError } from '../errors.js';
-import { amount, type Amount, type Check, flag, functions, names, oneOf, perColumn, text } from '../options/checks.js';
+import {
+  absoluteAmount,
+  amount,
+  type Amount,
+  type Check,
+  flag,
+  functions,
+  names,
+  oneOf,
+  perColumn,
+  text,
+} from '../options/checks.js';
 import { type Period, PERIODS } from '../table/periods.js';
 import { alertDriftHandler } from './alert-drift.js';
 import { duplicateKeyHandler } from './duplicate-key.js';
@@ -39,7 +50,7 @@ export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
   alertOnDrift: flag,
   threshold: perColumn(amount),
   thresholdPeriod: oneOf(PERIODS),
-  minChange: perColumn(amount),
+  minChange: perColumn(absoluteAmount),
   allowDeletions: flag,
   outliers: names,
   outliersBy: names,

@@ -74,6 +74,9 @@ function findOutliers(
   const fences = new Map(
     [...histories].map(([group, history]) => [group, history.size < minHistory ? null : history.fences(factor)]),
   );
+  const cells = fresh.column(column).filter(Boolean);
+  if (cells.length > 0 && !cells.some(isNumber))
+    throw new Error(`the new rows hold no number in ${fresh.columns[column]}, only text such as ${cells[0]}`);
   const found = freshGroups.flatMap((group, row) => {
     const [fence, value] = [fences.get(group), parseDecimal(fresh.cell(row, column))];
     if (!fence || value === null || (value.gte(fence.low) && value.lte(fence.high))) return [];

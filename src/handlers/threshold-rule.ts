@@ -8,6 +8,8 @@ export class ThresholdRule {
     readonly column: number,
     readonly threshold: Decimal,
     private readonly minChange: Decimal | null,
+    /** False when it applies only because no column was named, so that text in the column is expected. */
+    readonly named = true,
   ) {
     this.roughThreshold = Number(threshold.toString());
   }

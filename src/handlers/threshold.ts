@@ -10,7 +10,7 @@ import {
   type DriftDescription,
   relativeSize,
 } from '../messages/describe-drift.js';
-import { amount, type Amount, flag, names, oneOf, perColumn } from '../options/checks.js';
+import { absoluteAmount, amount, type Amount, flag, names, oneOf, perColumn } from '../options/checks.js';
 import { distinctColumns, findColumn } from '../table/columns.js';
 import { type Decimal, isNumber, parseAmount, parseDecimal } from '../table/decimal.js';
 import { type Period, periodOf, PERIODS } from '../table/periods.js';
@@ -78,10 +78,10 @@ function describeMove(key: string, oldCell: string, newCell: string): object {
 function judgeCells(
   context: DriftContext,
   rules: ThresholdRule[],
-  unnamed: Set<ThresholdRule>,
+
   deletions: boolean,
 ): Finding {
-  const { drift } = context[TOOLS];
+  const { drift, measures } = context[TOOLS];
   const { columns } = drift.modifiedTo;
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const exceeded = new Uint8Array(drift.modifiedTo.length);
@@ -92,7 +92,7 @@ function judgeCells(
       const { rule } = tally;
       if (!pair.differs(rule.column)) continue;
       const [oldCell, newCell] = [pair.oldCell(rule.column), pair.newCell(rule.column)];
-      if (unnamed.has(rule) && !isNumber(oldCell) && !isNumber(newCell)) continue;
+      if (!rule.named && !isNumber(oldCell) && !isNumber(newCell)) continue;
       if (!rule.exceededByCells(oldCell, newCell)) continue;
       exceeded[row] = 1;
       tally.count++;
@@ -117,7 +117,7 @@ function judgeCells(
   const description = describeDrift(
     context.before.version,
     drift,
-    rules.map(({ column }) => column),
+    { ...measures, columns: rules.map(({ column }) => column) },
     alerted,
   );
   return { drift: alerted, limits, deletions: alerted.deleted.length, description };
@@ -125,17 +125,22 @@ function judgeCells(
 
 function judgeTotals(context: DriftContext, rules: ThresholdRule[], period: Period, deletions: boolean): Finding {
   const all = context[TOOLS].drift;
+  const { zone } = context[TOOLS].measures;
   const { columns } = all.added;
   const drift = deletions ? all : { ...all, deleted: noDrift(columns).deleted };
   const ruleOf = new Map(rules.map((rule) => [rule.column, rule]));
-  const { deltas } = totalDeltas(drift, [...ruleOf.keys()], period);
-  const totals = movedTotals(context.before.version, deltas, period)
+  const { deltas, textual } = totalDeltas(drift, [...ruleOf.keys()], { period, zone });
+  const [untotalled] = [...textual].filter((column) => ruleOf.get(column)!.named);
+  if (untotalled !== undefined)
+    throw new Error(`changed rows hold text in ${columns[untotalled]}, which cannot be totalled`);
+  const totals = movedTotals(context.before.version, deltas, { period, zone })
     .filter(({ column, before, after }) => ruleOf.get(column)!.exceededBy(before, after))
     .sort((a, b) => relativeSize(b) - relativeSize(a));
 
   const moved = new Map<string, number[]>();
   for (const { period: lastDay, column } of totals) moved.set(lastDay, [...(moved.get(lastDay) ?? []), column]);
-  const movedAt = (table: Table, row: number): number[] => moved.get(periodOf(table.date(row), period)) ?? [];
+  const movedAt = (table: Table, row: number): number[] =>
+    moved.get(periodOf(zone.dayOfDate(table.date(row)), period)) ?? [];
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const contributes = (row: number): boolean => {
     pair.moveTo(row);
@@ -164,12 +169,18 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
   checkHandlerOptions('thresholdDriftHandler', options, {
     threshold: perColumn(amount),
     numericalCols: names,
-    minChange: perColumn(amount),
+    minChange: perColumn(absoluteAmount),
     alertOnDeletion: flag,
     period: oneOf(PERIODS),
   });
   if (options.threshold === undefined)
     throw new DriftdbError('INVALID_OPTION', 'thresholdDriftHandler() needs a threshold, such as 0.1.');
+  if (options.numericalCols && (options.numericalCols.length === 0 || typeof options.threshold === 'object')) {
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      'thresholdDriftHandler(): numericalCols must name the columns of a single threshold. Otherwise leave it out.',
+    );
+  }
   const { period, template, alertOnDeletion = true } = options;
   const thresholds = byColumn(options.threshold, options.numericalCols);
   const floors = byColumn(options.minChange);
@@ -179,18 +190,15 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
 
   return defineHandler({ name: 'threshold', stage: 'driftHandler', columns: named }, (context: DriftContext) => {
     const { templates, measures, adviceFor } = context[TOOLS];
-    const unnamed = new Set<ThresholdRule>();
     const rules = context.before.columns.flatMap((name, column) => {
       const own = lookUp(thresholds, name);
-      const threshold = own ?? (measures.includes(column) ? lookUp(thresholds, EVERY_COLUMN) : null);
+      const threshold = own ?? (measures.columns.includes(column) ? lookUp(thresholds, EVERY_COLUMN) : null);
       if (threshold === null) return [];
-      const rule = new ThresholdRule(column, threshold, lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN));
-      if (own === null) unnamed.add(rule);
-      return [rule];
+      return [new ThresholdRule(column, threshold, lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN), own !== null)];
     });
     const { drift, description, ...finding } = period
       ? judgeTotals(context, rules, period, alertOnDeletion)
-      : judgeCells(context, rules, unnamed, alertOnDeletion);
+      : judgeCells(context, rules, alertOnDeletion);
     if (driftSize(drift) === 0) return QUIET;
     const message = templates.render(
       'threshold-alert',

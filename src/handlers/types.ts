@@ -2,6 +2,7 @@ import type { Drift } from '../diff/drift.js';
 import type { DuplicateKey } from '../diff/duplicates.js';
 import type { ModifiedPattern } from '../diff/patterns.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
+import type { Measures } from '../messages/measures.js';
 import type { Templates } from '../messages/templates.js';
 import type { Equality } from '../table/equality.js';
 import type { TableView } from '../table/table-view.js';
@@ -22,7 +23,7 @@ export interface Alert {
 export interface HandlerTools {
   templates: Templates;
   equality: Equality;
-  measures: readonly number[];
+  measures: Measures;
 }
 
 export interface DriftTools extends HandlerTools {

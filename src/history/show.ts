@@ -42,7 +42,8 @@ async function commitAsOf(
 /** A stored table's rows, with Python driftdb's spellings of a missing value read as missing. */
 export async function readVersion(store: Store, stored: StoredTable): Promise<Version> {
   const version = await loadVersion(store, stored);
-  return stored.writer === 'python' ? Version.of(upgradePythonRows(version.whole()), version.partition) : version;
+  const before = stored.writer === 'python' ? null : (stored.record?.pythonBefore ?? undefined);
+  return before === undefined ? version : Version.of(upgradePythonRows(version.whole(), before), version.partition);
 }
 
 export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<Version> {

@@ -1,12 +1,13 @@
 import { type Drift, driftSize } from '../diff/drift.js';
 import { commonPatterns } from '../diff/patterns.js';
 import { RowPair } from '../diff/row-pair.js';
-import { type MovedTotal, movedTotals, type TotalDelta, totalDeltas } from '../diff/totals.js';
+import { type Buckets, type MovedTotal, movedTotals, type TotalDelta, totalDeltas } from '../diff/totals.js';
 import { type Period, periodLabel } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import { oneLine } from '../text/display.js';
 import { formatAmounts, formatCellPair, formatChange } from './amounts.js';
+import type { Measures } from './measures.js';
 
 export interface Impact {
   period: string;
@@ -64,7 +65,7 @@ export function relativeSize({ before, delta }: Pick<MovedTotal, 'before' | 'del
 }
 
 /** Columns have different units, so each gives its largest move in turn. */
-function largestMoves(before: Version, deltas: TotalDelta[]): MovedTotal[] {
+function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets): MovedTotal[] {
   const taken = new Map<number, number>();
   const ranked = deltas
     .toSorted((a, b) => b.delta.abs().cmp(a.delta.abs()))
@@ -78,7 +79,7 @@ function largestMoves(before: Version, deltas: TotalDelta[]): MovedTotal[] {
   const totals = movedTotals(
     before,
     ranked.map(({ delta }) => delta),
-    'month',
+    buckets,
   );
   return totals
     .map((total, i) => ({ total, rank: ranked[i].rank }))
@@ -135,19 +136,20 @@ export function describeRows(drift: Drift): DriftDescription {
 }
 
 /**
- * `measures` are the columns whose monthly totals mean something, if they prove to hold numbers. `focus` narrows the
- * rows and months shown; a total still counts all of `drift`, or it would be a figure that the table never had.
+ * `focus` narrows the rows and months shown. A total still counts all of `drift`, or it would be a figure that the
+ * table never had.
  */
 export function describeDrift(
   before: Version,
   drift: Drift,
-  measures: readonly number[],
+  { columns: measures, zone }: Measures,
   focus = drift,
 ): DriftDescription {
-  const { deltas, textual } = totalDeltas(drift, measures, 'month');
+  const buckets = { period: 'month', zone } as const;
+  const { deltas, textual } = totalDeltas(drift, measures, buckets);
   const id = ({ period, column }: TotalDelta): string => `${period} ${column}`;
-  const shown = new Set((focus === drift ? deltas : totalDeltas(focus, measures, 'month').deltas).map(id));
+  const shown = new Set((focus === drift ? deltas : totalDeltas(focus, measures, buckets).deltas).map(id));
   const numeric = deltas.filter((delta) => !textual.has(delta.column) && shown.has(id(delta)));
-  const impacts = largestMoves(before, numeric).map((total) => describeTotal(total, before.columns, 'month'));
+  const impacts = largestMoves(before, numeric, buckets).map((total) => describeTotal(total, before.columns, 'month'));
   return { ...describeRows(focus), impacts, moreImpacts: numeric.length - impacts.length };
 }

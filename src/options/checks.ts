@@ -40,6 +40,9 @@ export const amount = expecting(
   (value) => (typeof value === 'number' || typeof value === 'string') && parseAmount(value) !== null,
 );
 
+export const absoluteAmount: Check = (value) =>
+  amount(value) ?? (String(value).includes('%') ? 'an amount, not a percentage' : null);
+
 export function oneOf(choices: readonly string[]): Check {
   return expecting(`one of: ${choices.join(', ')}`, (value) => choices.includes(value as string));
 }

@@ -3,7 +3,7 @@ import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
 import { parseSince } from '../diff/windows.js';
 import { hasCode } from '../errors.js';
 import { checkHandlerColumns } from '../handlers/run-handler.js';
-import { measureColumns } from '../messages/measures.js';
+import { measuresOf } from '../messages/measures.js';
 import { anything, checkOptions, text } from '../options/checks.js';
 import { readData, type TableData } from '../sources/read-data.js';
 import type { TableSettings } from '../store/settings.js';
@@ -75,11 +75,11 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
   };
   const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
   const comparison = compare(baseline, after.table, { ...settings, zone, since });
-  const measures = measureColumns(comparison.before.columns, settings.key, comparison.equality);
+  const measures = measuresOf(comparison, settings.key);
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;
   const alerts = await judge(
-    { tableName, comparison, steps, columns, measures, zone, previousMeasure: measuredAt, isFirst: false },
+    { tableName, comparison, steps, columns, measures, previousMeasure: measuredAt, isFirst: false },
     rules,
   );
   onProgress?.({ phase: 'checking', fraction: 1 });

@@ -7,9 +7,9 @@ import { type RaisedAlert, runHandler } from '../handlers/run-handler.js';
 import { type DriftContext, type Handler, type HandlerTools, type Stage, TOOLS } from '../handlers/types.js';
 import { lazy } from '../lazy.js';
 import { describeDrift } from '../messages/describe-drift.js';
+import type { Measures } from '../messages/measures.js';
 import { Templates } from '../messages/templates.js';
 import { TableView } from '../table/table-view.js';
-import type { TimeZone } from '../table/time-zone.js';
 import type { ComparisonOptions } from './options.js';
 import type { RowSteps } from './steps.js';
 
@@ -33,16 +33,22 @@ export interface Case {
   comparison: Comparison;
   steps: RowSteps;
   columns: readonly string[];
-  measures: readonly number[];
-  zone: TimeZone;
+  measures: Measures;
   previousMeasure: number;
   /** A first snapshot is the baseline: there is no history to judge its rows by. */
   isFirst: boolean;
 }
 
+/** True when a stored row was settling at one measure time and no longer is at a later one. */
+export function anySettled({ before, zone }: Comparison, settle: Settle, earlier: number, later: number): boolean {
+  const [then, now] = [settlingTest(settle, earlier, zone), settlingTest(settle, later, zone)];
+  return before.tables().some((table) => [...new Set(table.column(1))].some((date) => then(date) && !now(date)));
+}
+
 /** Settling changes are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
 function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext | null {
-  const { steps, previousMeasure, zone } = subject;
+  const { steps, previousMeasure } = subject;
+  const { zone } = subject.comparison;
   let { drift, afterNewData: before, describeDrift: describe } = steps;
   if (rules.settle !== null) {
     const isSettling = settlingTest(rules.settle, previousMeasure, zone);

@@ -21,8 +21,8 @@ export function measureTime(at: string | Date | undefined, now: number, timezone
  * finished first; that is a lost race, not an error. Returns warnings.
  */
 export function checkMeasureTime(stored: StoredTable, measuredAt: number, wasGiven: boolean): string[] {
-  const horizon = Date.now() + CLOCK_SKEW_MS;
-  if (measuredAt < stored.measuredAt && (wasGiven || stored.measuredAt > horizon)) {
+  const future = Date.now() + CLOCK_SKEW_MS;
+  if (measuredAt < stored.measuredAt && (wasGiven || stored.measuredAt > future)) {
     const [ours, theirs] = [formatInstant(measuredAt), formatInstant(stored.measuredAt)];
     throw new DriftdbError(
       'MEASURE_TIME_TOO_EARLY',
@@ -31,7 +31,7 @@ export function checkMeasureTime(stored: StoredTable, measuredAt: number, wasGiv
       { measuredAt: ours, lastMeasuredAt: theirs },
     );
   }
-  return measuredAt > horizon
+  return measuredAt > future
     ? ['--at is in the future; until then, snapshots of this table will need a later --at.']
     : [];
 }

@@ -13,7 +13,7 @@ import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, quoted } from '../text/display.js';
 import type { TableOptions } from './options.js';
-import { rekey } from './rekey.js';
+import { rekey, respellFormerDate } from './rekey.js';
 import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
 
 /** One reading of the source, set against the stored table. */
@@ -27,6 +27,7 @@ export interface Observation {
   columns: readonly string[];
   comparison: Comparison;
   previousMeasure: number;
+  pythonBefore: string | null;
   warnings: string[];
 }
 
@@ -114,18 +115,25 @@ export function observe(
     since: options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone),
   };
 
-  if (stored.writer === 'python') {
+  if (dateChanged) base = respellFormerDate(base, shaped.table, remembered);
+  let pythonBefore = stored.writer === 'python' ? null : (stored.record?.pythonBefore ?? null);
+  let tidied = stored.writer !== 'driftdb';
+  if (stored.writer === 'python' || pythonBefore !== null) {
     const common = missingFrom(missingFrom(shaped.table.columns, base.columns), base.columns);
+    const { since } = compareOptions;
     const against = {
       observed: shaped.table,
       common,
       equality: new Equality(common, compareOptions),
       zone,
       offsets: shaped.offsets,
+      partial: since !== undefined,
     };
-    base = Version.of(upgradePythonRows(base.whole(), against), settings.partition);
+    const upgraded = upgradePythonRows(base.whole(), pythonBefore, against);
+    if (upgraded !== base.whole()) [base, tidied] = [Version.of(upgraded, settings.partition), true];
+    pythonBefore = since === undefined ? null : (pythonBefore ?? since.day.slice(0, 10));
   }
-  if (stored.writer !== 'driftdb') upkeep.push(`Brought the table into store format 1. No value changed.`);
+  if (tidied) upkeep.push('Brought the table into store format 1. No value changed.');
 
   const baseline: Baseline = {
     version: base,
@@ -144,6 +152,7 @@ export function observe(
     columns: shaped.table.columns,
     comparison,
     previousMeasure: stored.measuredAt,
+    pythonBefore,
     warnings: [...shaped.warnings, ...warnings, ...comparison.warnings, ...duplicateWarnings(comparison)],
   };
 }

@@ -33,12 +33,15 @@ export interface PlanInput {
   observation: Observation;
   steps: RowSteps;
   alerts: readonly RaisedAlert[];
+  /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
+  settled: boolean;
   measuredAt: number;
   templates: Templates;
   hashAlgorithm: HashAlgorithm;
 }
 
 const ALERT_LINES = 25;
+const NO_FACTS = { newRows: 0, added: 0, modified: 0, deleted: 0, columnsAdded: [], columnsRemoved: [] };
 
 /** The commits that may carry a stage's alerts, by preference. */
 const ALERT_HOMES: Record<Stage, CommitKind[]> = {
@@ -91,15 +94,19 @@ function changeSteps({ stored, observation, steps }: PlanInput): Step[] {
 }
 
 /** Upkeep gets a commit of its own, so that the commits after it show only real changes. */
-function withUpkeep(changes: Step[], { stored, observation }: PlanInput): Step[] {
+function withUpkeep(changes: Step[], { stored, observation, settled }: PlanInput): Step[] {
   const { settings, upkeep, base } = observation;
   const remembered = rememberedSettings(stored);
   const changed = (Object.keys(settings) as (keyof typeof settings)[]).filter(
     (field) => JSON.stringify(settings[field]) !== JSON.stringify(remembered[field]),
   );
   const needed =
-    changes.length > 0 ? upkeep.length > 0 : observation.reconfigured || (stored.record !== null && changed.length > 0);
-  const notes = upkeep.length > 0 ? upkeep : [`Remembered new settings: ${changed.join(', ')}.`];
+    changes.length > 0
+      ? upkeep.length > 0
+      : observation.reconfigured || settled || (stored.record !== null && changed.length > 0);
+  const bookkeeping =
+    changed.length > 0 ? `Remembered new settings: ${changed.join(', ')}.` : 'Rows have settled unchanged.';
+  const notes = upkeep.length > 0 ? upkeep : [bookkeeping];
   return needed ? [{ kind: 'maintenance', version: base, body: { notes } }, ...changes] : changes;
 }
 
@@ -145,6 +152,7 @@ export function planCommits(input: PlanInput): PlannedCommit[] {
       columns: [...version.columns],
       formerColumns: missingFrom(version.columns, everHad),
       literalKeys: observation.comparison.literalKeys,
+      pythonBefore: observation.pythonBefore,
       horizon: observation.comparison.horizon,
       measuredAt: formatInstant(measuredAt),
       rows: version.length,
@@ -154,16 +162,9 @@ export function planCommits(input: PlanInput): PlannedCommit[] {
     if (position === 0 && !stored.hasFormatFile) changes.push(smallFile(FORMAT_PATH, FORMAT_FILE));
 
     const facts: CommitFacts = {
-      ...{
-        table: stored.name,
-        rows: version.length,
-        newRows: 0,
-        added: 0,
-        modified: 0,
-        deleted: 0,
-        columnsAdded: [],
-        columnsRemoved: [],
-      },
+      ...NO_FACTS,
+      table: stored.name,
+      rows: version.length,
       ...counts,
       alerts: alerts.filter((alert) => homeOf(alert) === step),
     };

@@ -1,11 +1,10 @@
 import { checkHandlerColumns } from '../handlers/run-handler.js';
-import { measureColumns } from '../messages/measures.js';
+import { measuresOf } from '../messages/measures.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
-import { TimeZone } from '../table/time-zone.js';
 import type { Version } from '../table/version.js';
-import { judge, type Rules } from './judge.js';
+import { anySettled, judge, type Rules } from './judge.js';
 import { observe } from './observe.js';
 import type { TableOptions } from './options.js';
 import { planCommits, type PlannedCommit } from './plan-commits.js';
@@ -35,9 +34,8 @@ export async function planSnapshot(stored: StoredTable, version: Version, reques
   checkHandlerColumns(rules.handlers, columns, [...observation.base.columns, ...(stored.record?.formerColumns ?? [])]);
 
   options.onProgress?.({ phase: 'checking', fraction: 0.55 });
-  const measures = measureColumns(comparison.before.columns, settings.key, comparison.equality);
+  const measures = measuresOf(comparison, settings.key);
   const steps = rowSteps(comparison.before, comparison, measures);
-  const zone = TimeZone.of(settings.timezone);
   // Against a later table, an old observation's differences run backwards: alerts on them would be false.
   const superseded = measuredAt < stored.measuredAt;
   const subject = {
@@ -46,7 +44,6 @@ export async function planSnapshot(stored: StoredTable, version: Version, reques
     steps,
     columns,
     measures,
-    zone,
     previousMeasure,
     isFirst: !stored.exists,
   };
@@ -56,8 +53,21 @@ export async function planSnapshot(stored: StoredTable, version: Version, reques
   if (!stored.exists) result.status = 'created';
   const idle = superseded && result.status === 'unchanged';
   if (superseded && !idle) result.status = 'superseded';
+  const settled =
+    result.status === 'unchanged' &&
+    rules.settle !== null &&
+    anySettled(comparison, rules.settle, previousMeasure, measuredAt);
   const commits = idle
     ? []
-    : planCommits({ stored, observation, steps, alerts, measuredAt, hashAlgorithm, templates: rules.templates });
+    : planCommits({
+        stored,
+        observation,
+        steps,
+        alerts,
+        settled,
+        measuredAt,
+        hashAlgorithm,
+        templates: rules.templates,
+      });
   return { result, describeDrift: steps.describeDrift, commits, superseded };
 }

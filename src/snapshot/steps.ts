@@ -2,6 +2,7 @@ import type { Comparison } from '../diff/compare.js';
 import { applyDrift, type Drift } from '../diff/drift.js';
 import { lazy } from '../lazy.js';
 import { describeDrift, type DriftDescription } from '../messages/describe-drift.js';
+import type { Measures } from '../messages/measures.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 
@@ -18,11 +19,7 @@ export interface RowSteps extends RowChanges {
   describeDrift: () => DriftDescription;
 }
 
-export function rowSteps(
-  before: Comparison['before'],
-  { newRows, drift }: RowChanges,
-  measures: readonly number[],
-): RowSteps {
+export function rowSteps(before: Comparison['before'], { newRows, drift }: RowChanges, measures: Measures): RowSteps {
   const afterNewData = before.patch([], [newRows]);
   return {
     newRows,

@@ -2,11 +2,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { readData } from '../sources/read-data.js';
+import { TableFile } from '../sources/table-file.js';
 import { checkRoomFor, snapshotScope } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName, refComponent } from '../store/table-name.js';
+import { shellWord } from '../text/display.js';
 import { rulesFrom } from './judge.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
 import { SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
@@ -20,7 +22,7 @@ async function apply(store: Store, stored: StoredTable, plan: Plan): Promise<str
   if (plan.commits.length === 0) return [];
   const shas = await store.writeCommits(stored.commit, plan.commits);
   const tip = shas.at(-1)!;
-  if (!plan.superseded) return (await store.advance(stored.commit, tip)) ? shas : null;
+  if (!plan.superseded) return (await store.advance(stored.commit, tip, snapshotScope(stored.name))) ? shas : null;
   const ref = `refs/driftdb/superseded/${refComponent(stored.name)}/${tip}`;
   await store.setRef(ref, tip);
   plan.result.warnings.push(`A later snapshot of ${stored.name} was recorded first. This one is kept at ${ref}.`);
@@ -34,6 +36,16 @@ async function checkRoom(store: Store, stored: StoredTable, plan: Plan): Promise
   checkRoomFor(stored.name, [...new Set([paths[0], ...paths.slice(-3)])], await store.listFiles(stored.commit));
 }
 
+/** A source at the table's own path would be compared with itself, and then rewritten. */
+function checkNotOwnFile(store: Store, stored: StoredTable, data: unknown): void {
+  const file = data instanceof TableFile ? data.path : null;
+  if (file === null || stored.hasSnapshots || !store.isWorkingFile?.(file, snapshotScope(stored.name))) return;
+  throw new DriftdbError(
+    'INVALID_TABLE_NAME',
+    `The table ${stored.name} would be stored in ${file}, which is its source. Give it another name, such as --table ${shellWord(`history/${stored.name}`)}.`,
+  );
+}
+
 /** Reads, plans and applies; on a lost race, starts again from the new head. */
 export async function takeSnapshot(store: Store, options: SnapshotOptions): Promise<Outcome> {
   const startedAt = Date.now();
@@ -44,6 +56,7 @@ export async function takeSnapshot(store: Store, options: SnapshotOptions): Prom
 
   onProgress?.({ phase: 'reading', fraction: 0 });
   let stored = await openTable(store, await store.head(), name);
+  checkNotOwnFile(store, stored, options.data);
   const measuredAt = measureTime(options.at, startedAt, options.timezone ?? stored.record?.timezone);
   const warnings = checkMeasureTime(stored, measuredAt, options.at !== undefined);
   const [version, raw] = await Promise.all([loadVersion(store, stored), readData(options.data, 'data', onProgress)]);

@@ -1,4 +1,4 @@
-import { formatDay, storedDate } from '../table/calendar.js';
+import { localDayOf, storedDate } from '../table/calendar.js';
 import { UnstorableValue } from './cell-text.js';
 
 const CACHE_LIMIT = 50_000;
@@ -16,9 +16,8 @@ export class DateValues {
     if (Number.isNaN(ms)) throw new UnstorableValue('is an invalid Date');
     const text = storedDate(ms);
     if (this.texts.size < CACHE_LIMIT) this.texts.set(ms, text);
-    // setHours also finds the start of a day whose midnight a clock change skipped.
-    if (this.days && new Date(ms).setHours(0, 0, 0, 0) !== ms) this.days = null;
-    this.days?.set(text, formatDay(date.getFullYear(), date.getMonth() + 1, date.getDate()));
+    const day = this.days && localDayOf(date);
+    this.days = day === null ? null : this.days!.set(text, day);
     return text;
   }
 

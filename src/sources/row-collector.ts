@@ -38,7 +38,11 @@ export class RowCollector {
             : typeof row === 'object'
               ? 'a buffer'
               : `a ${typeof row}`;
-      throw this.error(`a row must be an object with one property for each column, not ${kind}.`);
+      const advice =
+        Array.isArray(row) && typeof row[0] === 'object'
+          ? " If this is a client's [rows, details] reply, pass the rows."
+          : '';
+      throw this.error(`a row must be an object with one property for each column, not ${kind}.${advice}`);
     }
     const record = (row instanceof Map ? Object.fromEntries(row) : row) as Record<string, unknown>;
     if (this.hasOurColumns(record)) {

@@ -25,6 +25,11 @@ export class TableFile implements AsyncIterable<Row> {
   }
 
   /** @internal */
+  get path(): string | null {
+    return typeof this.source === 'string' ? this.source : null;
+  }
+
+  /** @internal */
   async read(): Promise<RawTable> {
     const { source, name } = this;
     const bytes = await (typeof source === 'string'

@@ -52,7 +52,9 @@ export function checkRoomFor(table: string, paths: readonly string[], existing: 
     const wanted = folded(path);
     const clash = existing.find((file) => {
       const other = folded(file.path);
-      return file.path !== path && (wanted.startsWith(other) || other.startsWith(wanted));
+      if (wanted.startsWith(other) || other.startsWith(wanted)) return file.path !== path;
+      const folder = path.slice(0, path.lastIndexOf('/') + 1);
+      return folder !== '' && other.startsWith(folded(folder).slice(0, -1)) && !file.path.startsWith(folder);
     });
     if (clash) {
       throw new DriftdbError(

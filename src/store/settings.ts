@@ -42,7 +42,10 @@ export interface TableState {
   rows: number;
   measuredAt: string;
   horizon: string | null;
+  /** Keys that look like generated duplicates, but came that way from the source. */
   literalKeys: string[];
+  /** Rows before this date may still be as Python driftdb wrote them: only partial loads have followed. */
+  pythonBefore: string | null;
   /** Identifies the CSV files as driftdb wrote them; it stops matching once anything else has. */
   content: string;
 }
@@ -78,9 +81,10 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   nullValues: texts,
   tolerance: byColumn(amount),
   timezone: orNull(text),
-  dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'iso', 'unix', 'unix-ms', 'excel'])),
+  dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'my', 'iso', 'unix', 'unix-ms', 'excel'])),
   formerColumns: names,
   literalKeys: texts,
+  pythonBefore: orNull(isoDate),
   horizon: orNull(isoDate),
   measuredAt: isoDate,
   rows: wholeNumber,

@@ -55,10 +55,12 @@ export interface Store {
   /** Writes a chain of commits on `parent`, creating the store if need be, and returns their ids. */
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;
   /** Moves the base branch, unless it has left `from`: then the race is lost, and the result is false. */
-  advance(from: string | null, to: string): Promise<boolean>;
+  advance(from: string | null, to: string, changed: Scope): Promise<boolean>;
   /** Points a ref other than the base branch at a commit. */
   setRef(name: string, commit: string): Promise<void>;
 
+  /** For a store with a working tree: whether this file on disk is one of those in `scope`. */
+  isWorkingFile?(file: string, scope: Scope): boolean;
   /** For a store with a working tree: brings the files in `scope` up to the head, and returns warnings. */
   refreshWorkingFiles?(scope: Scope, written: readonly FileChange[]): Promise<string[]>;
 }

@@ -58,3 +58,10 @@ export function dayNumberAt(bytes: Buffer, at: number): number {
 export function dayFromNumber(number: number): string {
   return number === 0 ? '' : formatDay(Math.floor(number / 10_000), Math.floor(number / 100) % 100, number % 100);
 }
+
+/** The machine's calendar day, if the `Date` is its very start; that is how `pg` returns a DATE. */
+export function localDayOf(date: Date): string | null {
+  // setHours also finds the start of a day whose midnight a clock change skipped.
+  if (new Date(date).setHours(0, 0, 0, 0) !== date.getTime()) return null;
+  return formatDay(date.getFullYear(), date.getMonth() + 1, date.getDate());
+}

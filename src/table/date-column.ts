@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
 import { type DateOrder, NUMERIC_DATE, splitTime } from './date-parts.js';
-import { type DateContext, type DateFormat, parseCountedDate, parseDate } from './dates.js';
+import { type DateContext, type DateFormat, expandCompactDate, parseCountedDate, parseDate } from './dates.js';
 import type { RawTable } from './raw-table.js';
 import type { TimeZone } from './time-zone.js';
 
@@ -65,7 +65,7 @@ export class DateColumn {
   private parse(text: string): string | null {
     const { zone, dateFormat, rememberedFormat } = this.options;
     if (isCounted(dateFormat)) return parseCountedDate(text, dateFormat, zone) ?? parseDate(text, this.context);
-    const written = parseDate(text, this.context);
+    const written = parseDate(expandCompactDate(text, dateFormat ?? rememberedFormat), this.context);
     if (written !== null || dateFormat) return written;
     if (LIKELY_SERIAL.test(text)) {
       if (this.warnings.length === 0 && rememberedFormat !== 'excel') {

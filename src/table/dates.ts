@@ -4,7 +4,7 @@ import { DAY_MS, formatDay, storedDate, utcMidnight } from './calendar.js';
 import { type DateOrder, parseDay, splitTime } from './date-parts.js';
 import type { TimeZone } from './time-zone.js';
 
-export type DateFormat = DateOrder | 'iso' | 'unix' | 'unix-ms' | 'excel';
+export type DateFormat = DateOrder | 'my' | 'iso' | 'unix' | 'unix-ms' | 'excel';
 
 const FIRST_MS = utcMidnight(1, 1, 1);
 const END_MS = utcMidnight(10_000, 1, 1);
@@ -31,8 +31,8 @@ export function parseDateFormat(text: string): DateFormat {
   if (named) return named;
   const fields = /^[%dmyb/.,\s-]+/.exec(lower)?.[0].replaceAll('b', 'm').match(/[dmy]/g);
   const order = [...new Set(fields)].join('');
-  if (order === 'dmy' || order === 'mdy' || order === 'ymd') return order;
-  if (order === 'ym' || order === 'my' || order === 'y') return 'iso';
+  if (order === 'dmy' || order === 'mdy' || order === 'ymd' || order === 'my') return order;
+  if (order === 'ym' || order === 'y') return 'iso';
   throw new DriftdbError(
     'INVALID_OPTION',
     `--date-format ${quoted(text)} is not a date format. Use DD/MM/YYYY, MM/DD/YYYY, YY/MM/DD, iso, unix, unix-ms or excel.`,
@@ -60,6 +60,20 @@ export function parseDate(text: string, { zone, order, onOffset }: DateContext):
   const wallClock = utcMidnight(day.year, day.month, day.day) + time.ms;
   if (time.offset !== null) onOffset?.(time.offset);
   return checked(time.offset === null ? zone.toInstant(wallClock) : wallClock - time.offset, time.extraDigits);
+}
+
+/** Spells out forms that only a known format can explain: 150320, 15032020, Mar-20. */
+export function expandCompactDate(text: string, format: DateFormat | null | undefined): string {
+  if (format === 'my')
+    return text
+      .replace(
+        /^([a-z]+|\d{2})[ /.-]?(\d{2})$/i,
+        (_, month: string, year: string) => `${month}/${Number(year) < 69 ? 20 : 19}${year}`,
+      )
+      .replace(/^(\d{2})((?:19|20)\d{2})$/, '$1/$2');
+  if (format === 'ymd') return text.replace(/^(\d{2})(\d{2})(\d{2})$/, '$1/$2/$3');
+  // No YYYYMMDD ends in 19xx or 20xx, so the two cannot be confused.
+  return format === 'dmy' || format === 'mdy' ? text.replace(/^(\d{2})(\d{2})((?:19|20)?\d{2})$/, '$1/$2/$3') : text;
 }
 
 /** Unix times and spreadsheet serial dates. */

@@ -1,6 +1,7 @@
 import { DAY_MS, dayFromNumber, dayNumberAt, dayOf, daysInMonth, formatDay } from './calendar.js';
 import { cellEnd } from './csv-cells.js';
 import type { Table } from './table.js';
+import { TimeZone } from './time-zone.js';
 
 export const PERIODS = ['day', 'week', 'month', 'quarter', 'year'] as const;
 export type Period = (typeof PERIODS)[number];
@@ -35,25 +36,31 @@ export function periodLabel(lastDay: string, period: Period): string {
   return `${year}-W${String(week).padStart(2, '0')}`;
 }
 
-/** Maps a row to a value made once for its period, without decoding the row's date. */
-export function perPeriod<T>(period: Period, make: (lastDay: string) => T): (table: Table, row: number) => T {
+/** Maps a row to a value made once for its period in `zone`. In UTC, no date is decoded. */
+export function perPeriod<T>(
+  period: Period,
+  zone: TimeZone,
+  make: (lastDay: string) => T,
+): (table: Table, row: number) => T {
   const byPeriod = new Map<string, T>();
-  const byDay = new Map<number, T>();
-  return ({ bytes, offsets }, row) => {
-    const day = dayNumberAt(bytes, cellEnd(bytes, offsets[row]) + 1);
+  const byDay = new Map<number | string, T>();
+  const { isUtc } = zone;
+  return (table, row) => {
+    const { bytes, offsets } = table;
+    const day = isUtc ? dayNumberAt(bytes, cellEnd(bytes, offsets[row]) + 1) : zone.dayOfDate(table.date(row));
     const known = byDay.get(day);
     if (known !== undefined) return known;
-    const lastDay = periodOf(dayFromNumber(day), period);
+    const lastDay = periodOf(typeof day === 'number' ? dayFromNumber(day) : day, period);
     if (!byPeriod.has(lastDay)) byPeriod.set(lastDay, make(lastDay));
     byDay.set(day, byPeriod.get(lastDay)!);
     return byPeriod.get(lastDay)!;
   };
 }
 
-/** Row numbers by period, each list in the table's order. */
+/** Row numbers by partition, each list in the table's order. Partitions are in UTC, so no setting can move a row. */
 export function rowsByPeriod(table: Table, period: Period): Map<string, Uint32Array> {
   const groups: { lastDay: string; size: number }[] = [];
-  const groupOf = perPeriod(period, (lastDay) => groups.push({ lastDay, size: 0 }) - 1);
+  const groupOf = perPeriod(period, TimeZone.UTC, (lastDay) => groups.push({ lastDay, size: 0 }) - 1);
   const groupByRow = new Uint32Array(table.length);
   for (let row = 0; row < table.length; row++) groups[(groupByRow[row] = groupOf(table, row))].size++;
   const lists = groups.map(({ size }) => new Uint32Array(size));

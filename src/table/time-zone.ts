@@ -16,7 +16,11 @@ export class TimeZone {
   private readonly format: Intl.DateTimeFormat | undefined;
   private readonly offsetByDay = new Map<number, number>();
 
-  constructor(name: string) {
+  /** `overInstants` is for a table of instants, where a value stored as a day is midnight UTC. */
+  constructor(
+    private readonly name: string,
+    private readonly overInstants = false,
+  ) {
     this.fixed = parseOffset(name);
     if (this.fixed !== null) return;
     try {
@@ -28,6 +32,14 @@ export class TimeZone {
 
   static of(name: string | null | undefined): TimeZone {
     return name ? new TimeZone(name) : TimeZone.UTC;
+  }
+
+  get isUtc(): boolean {
+    return this.fixed === 0;
+  }
+
+  forInstants(): TimeZone {
+    return new TimeZone(this.name, true);
   }
 
   /** A wall-clock time as an instant: the earlier of a repeated hour, and an hour later in a skipped one. */
@@ -46,12 +58,12 @@ export class TimeZone {
 
   /** The calendar day here of a stored date. */
   dayOfDate(date: string): string {
-    return isInstant(date) ? this.dayAt(Date.parse(date)) : date;
+    return isInstant(date) || (this.overInstants && date !== '') ? this.dayAt(Date.parse(date)) : date;
   }
 
   /** When a stored date begins: an instant is itself, and a day begins at midnight here. */
   startOf(date: string): number {
-    return isInstant(date) ? Date.parse(date) : this.toInstant(Date.parse(date));
+    return isInstant(date) || this.overInstants ? Date.parse(date) : this.toInstant(Date.parse(date));
   }
 
   private offsetAt(ms: number): number {

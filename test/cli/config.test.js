@@ -26,7 +26,10 @@ test.concurrent('a TypeScript config runs every table, with its defaults and han
   const second = await driftdb(['snapshot', '--table', 'sales', '--fail-on-alert', '--json'], inProject);
   expect(second).toMatchObject({ code: 1, json: [{ alerts: [{ handler: 'threshold' }] }] });
   expect((await driftdb(['tables', '--json'], inProject)).json).toHaveLength(2);
-  const byFile = await driftdb(['snapshot', '-', '--table', 'sales', '--json'], { ...inProject, input: sales });
+  const byFile = await driftdb(['snapshot', '-', '--table', 'sales', '--store', './metrics', '--json'], {
+    ...inProject,
+    input: sales,
+  });
   expect(byFile.json.alerts).toHaveLength(1);
 });
 
@@ -42,7 +45,7 @@ test.concurrent('a failing table does not stop the others', async () => {
   );
   expect(await driftdb(['snapshot', '--json'], { cwd })).toMatchObject({
     code: 2,
-    json: [{ table: 'sales' }],
+    json: [{ table: 'bad', status: 'failed' }, { table: 'sales' }],
     stderr: expect.stringContaining('bad: Cannot read'),
   });
 });

@@ -54,6 +54,14 @@ test.for([
   });
 });
 
+test.for([
+  ['YYMMDD', '240105', '2024-01-05'],
+  ['DDMMYYYY', '01022024', '2024-02-01'],
+  ['MMM-YY', 'Jan-24', '2024-01-01'],
+])('--date-format %s reads %s', async ([dateFormat, text, stored]) =>
+  expect(await read([text], { dateFormat })).toEqual([stored]),
+);
+
 test('Unix times are read on request', async () => {
   expect(await read(['1584230400', '1584230400.25'], { dateFormat: 'unix' })).toEqual([
     '2020-03-15',

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { counts, diff, newStore, NO_CHANGES, rows } from '../support/index.js';
 
 describe('the horizon', () => {
@@ -63,6 +63,12 @@ describe('--since', () => {
     await expect(diff(stored, 'unique_key,date\n', { since: '2024-02-01' })).rejects.toThrow('lacks v');
   });
 
+  test('takes a Date at local midnight as that day', async () => {
+    vi.stubEnv('TZ', 'America/New_York');
+    expect((await diff(stored, rows(), { since: new Date(2024, 1, 1) })).deleted).toBe(1);
+    vi.unstubAllEnvs();
+  });
+
   test('takes an age', async () => {
     expect((await diff(stored, rows(), { since: '20d', at: '2024-02-04T08:00:00Z' })).deleted).toBe(2);
   });
@@ -95,6 +101,27 @@ describe('--settle', () => {
     };
     const result = await diff(before, after, { at, settle, driftHandler });
     expect([result.modified, JSON.parse(result.alerts[0].message)]).toEqual([3, [shown, shown]]);
+  });
+
+  test('rows that settle while the table is unchanged alert afterwards', async () => {
+    const store = newStore();
+    const snapshot = (v, day) =>
+      store.snapshot(rows(`a,2024-01-14,${v}`), { at: day, settle: '3d', alertOnDrift: true });
+    for (const day of ['2024-01-15', '2024-01-16', '2024-01-20', '2024-06-01']) await snapshot(100, day);
+    expect(store.subjects()).toEqual(['NEW DATA: t', 'MAINTENANCE: t']);
+    expect((await snapshot(5, '2024-06-02')).alerts).toHaveLength(1);
+  });
+
+  test("periods are the table's zone's, also at midnight UTC", async () => {
+    const options = {
+      at: '2024-02-10',
+      timezone: 'America/New_York',
+      settle: 'month',
+      threshold: 0.1,
+      thresholdPeriod: 'month',
+    };
+    const table = (v) => rows(`a,2024-01-31 19:00:00,${v}`, 'b,2024-02-01 10:00:00,9999');
+    expect((await diff(table(100), table(10), options)).alerts[0].message).toMatch(/^2024-01 v: 100 → 10,/);
   });
 
   test('a row moved out of history is not settling', async () => {

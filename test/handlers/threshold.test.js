@@ -92,7 +92,7 @@ test('the message leads with the true total, and samples only keys and changed c
     [
       '2024-01 amount: 1,200.50 → 1,100.00, −8.4%',
       '',
-      'amount moved by more than 10% in 1 row. Largest: a, 200.50 → 101.00, −49.6%.',
+      'amount is past its 10% threshold in 1 row. Largest: a, 200.50 → 101.00, −49.6%.',
       '',
       'Rows:',
       '- ♻️ a: amount 200.5 → 101',
@@ -112,4 +112,13 @@ test('bad options are refused at once', () => {
   expect(() => thresholdDriftHandler({ numericalCols: ['v'] })).toThrow('needs a threshold');
   expect(() => thresholdDriftHandler({ threshold: -1 })).toThrow('zero or more');
   expect(() => thresholdDriftHandler({ threshold: 1, numericCols: ['v'] })).toThrow('Did you mean "numericalCols"?');
+});
+
+test('a numeric check on text alerts that it could not be made', async () => {
+  const [before, after] = [rows('a,2024-01-01,$1'), rows('a,2024-01-01,$900', 'b,2024-01-02,$5')];
+  const { alerts } = await diff(before, after, { threshold: { v: 0.1 }, thresholdPeriod: 'month', outliers: ['v'] });
+  expect(alerts.map(({ message }) => message)).toEqual([
+    expect.stringContaining('no number in v'),
+    expect.stringContaining('cannot be totalled'),
+  ]);
 });

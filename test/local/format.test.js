@@ -70,14 +70,14 @@ test('settings are remembered, and changing one is a maintenance commit', async 
 
 test('a new key or date needs --reconfigure, and is then no drift', async () => {
   const store = newStore();
-  const data = 'id,code,day,paid,v\n1,z,2024-01-01,2024-02-01,5\n2,y,2024-01-02,2024-02-02,6\n';
+  const data = 'id,code,day,paid,v\n1,z,2024-01,2024-02-01,5\n2,y,13/01/2024,2024-02-02,6\n';
   await store.snapshot(data, { key: 'id', date: 'day' });
   await expect(store.snapshot(data, { key: 'code' })).rejects.toMatchObject({ code: 'RECONFIGURE_REQUIRED' });
   await expect(store.snapshot(data, { date: 'paid' })).rejects.toThrow('date from day to paid');
   const result = await store.snapshot(data, { key: 'code', date: 'paid', reconfigure: true });
   expect(result).toMatchObject({ status: 'unchanged', commits: [{ kind: 'maintenance' }] });
   expect(await store.stored()).toBe(
-    'unique_key,date,id,code,v,day\ny,2024-02-02,2,y,6,2024-01-02\nz,2024-02-01,1,z,5,2024-01-01\n',
+    'unique_key,date,id,code,v,day\ny,2024-02-02,2,y,6,13/01/2024\nz,2024-02-01,1,z,5,2024-01\n',
   );
   expect((await store.snapshot(data)).commits).toEqual([]);
 });

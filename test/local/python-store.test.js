@@ -66,3 +66,11 @@ test("the date's source column, which Python kept, stays", async () => {
   expect(result).toMatchObject({ newRows: 1, columnsRemoved: [] });
   expect((await store.snapshot('id,day\n1,2024-01-01\n2,2024-01-02\n')).commits).toEqual([]);
 });
+
+test('rows that a partial load did not reach are tidied by a later full one', async () => {
+  const store = pythonStore(written);
+  await store.snapshot(rows('e,2024-02-01,5'), { since: '2024-02-01' });
+  const result = await store.snapshot(`${source}e,2024-02-01T10:00:00Z,5\n`);
+  expect(counts(result)).toEqual({ ...NO_CHANGES, modified: 1 });
+  expect(await store.stored()).toContain('c,2024-01-03,None');
+});

@@ -1,8 +1,17 @@
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { LocalConnector } from '../../src/index.ts';
+import { LocalConnector, readTable } from '../../src/index.ts';
 import { git, newStore, rows, scratch } from '../support/index.js';
 
 const [v1, v2, v3] = [1, 2, 3].map((v) => rows(`a,2024-01-01,${v}`));
@@ -80,14 +89,36 @@ test.for([false, true])('a hand edit (staged: %s) is reported, never read and ne
   ]);
 });
 
-test('a checkout with CRLF, or one left behind, is no hand edit', async () => {
+test('a checkout with CRLF is no hand edit, and going back to an old version is one', async () => {
   const store = newStore();
   await store.snapshot(v1);
   writeFileSync(join(store.path, 't.csv'), v1.replaceAll('\n', '\r\n'));
   expect((await store.snapshot(v2)).warnings).toEqual([]);
-  store.git('checkout', 'HEAD~1', '--', '.');
-  expect(await store.snapshot(v2)).toMatchObject({ status: 'unchanged', warnings: [] });
+  writeFileSync(join(store.path, 't.csv'), v1);
+  expect([(await store.snapshot(v3)).warnings.length, read(store)]).toEqual([1, v1]);
+});
+
+test('files that could not be refreshed catch up on the next snapshot', async () => {
+  const store = newStore();
+  await store.snapshot(v1);
+  writeFileSync(join(store.path, '.git/index.lock'), '');
+  expect((await store.snapshot(v2)).warnings).toEqual([expect.stringContaining('working files are not')]);
+  rmSync(join(store.path, '.git/index.lock'));
+  expect((await store.snapshot(v2)).warnings).toEqual([]);
   expect([read(store), store.git('status', '--porcelain')]).toEqual([v2, '']);
+});
+
+test('a source file is never also the stored table', async () => {
+  const store = usersRepository({ 't.csv': v1 });
+  await expect(store.snapshot(readTable(join(store.path, 't.csv')))).rejects.toThrow('--table history/t');
+});
+
+test('a branch that another working tree has checked out is refused', async () => {
+  const store = usersRepository();
+  store.git('worktree', 'add', '--quiet', '-b', 'metrics', join(scratch(), 'tree'));
+  await expect(newStore(store.path, { branch: 'metrics' }).snapshot(v1)).rejects.toThrow(
+    'Use that folder as the store',
+  );
 });
 
 test('a folder inside another repository becomes a store of its own, unless it is tracked', async () => {
@@ -150,10 +181,11 @@ test('an unusual name stays text', async () => {
 test('a name may not replace another file, or differ from a table only by case', async () => {
   const store = usersRepository({ kpi: 'a file', 'notes.csv': 'not,a,table\n' });
   await store.snapshot(v1);
-  for (const tableName of ['kpi/x', 'T'])
+  await store.snapshot(v1, { tableName: 'sales/a' });
+  for (const tableName of ['kpi/x', 'T', 'Sales/b'])
     await expect(store.snapshot(v1, { tableName })).rejects.toThrow('clashes with');
   await expect(store.snapshot(v1, { tableName: 'notes' })).rejects.toThrow('choose another table name');
-  expect((await store.connector.tables()).map(({ name }) => name)).toEqual(['t']);
+  expect((await store.connector.tables()).map(({ name }) => name)).toEqual(['sales/a', 't']);
 });
 
 test('nothing is written through a link', async () => {

@@ -7,7 +7,11 @@ import { afterAll } from 'vitest';
 // Each test file gets a home of its own: no Git identity, no settings, and no real ~/.datadrift.
 const home = mkdtempSync(join(tmpdir(), 'driftdb-test-'));
 for (const name of Object.keys(process.env)) {
-  if (/^(GIT_|GITHUB_|GH_|DRIFTDB_|DATADRIFT_|XDG_CONFIG_HOME$|EMAIL$|FORCE_COLOR$|NO_COLOR$)/.test(name))
+  if (
+    /^(GIT_|GITHUB_|GH_|DRIFTDB_|DATADRIFT_|XDG_CONFIG_HOME$|EMAIL$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$|NO_COLOR$)/.test(
+      name,
+    )
+  )
     delete process.env[name];
 }
 Object.assign(process.env, { HOME: home, USERPROFILE: home, GIT_CONFIG_NOSYSTEM: '1' });

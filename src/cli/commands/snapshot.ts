@@ -3,7 +3,6 @@ import type { TableConfig } from '../../config.js';
 import { DriftdbError } from '../../errors.js';
 import { pickOptions } from '../../options/checks.js';
 import { TABLE_CHECKS, type TableOptions } from '../../snapshot/options.js';
-import type { SnapshotResult } from '../../snapshot/result.js';
 import { unreadable } from '../../sources/read-bytes.js';
 import type { TableData } from '../../sources/read-data.js';
 import { PERIODS } from '../../table/periods.js';
@@ -14,7 +13,7 @@ import { reportError } from '../exit.js';
 import { addComparisonFlags, addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { defaultTableName, inputFile } from '../input-file.js';
 import { loadConfig } from '../load-config.js';
-import { configFor, connectorFor, type StoreFlags } from '../open-store.js';
+import { connectorFor, type StoreFlags } from '../open-store.js';
 import { printJson } from '../output.js';
 import { runSnapshot } from '../run-snapshot.js';
 
@@ -27,9 +26,10 @@ const optionsOf = (source: object): TableOptions => pickOptions<TableOptions>(so
 
 async function snapshotFile(file: string, flags: SnapshotFlags): Promise<void> {
   const tableName = flags.table ?? defaultTableName(file);
-  const config = await configFor(flags);
+  const config = await loadConfig(flags.config);
   const connector = connectorFor(flags, config);
-  const configured = config?.tables.find(({ name }) => name === tableName) ?? config?.defaults ?? {};
+  const defaults = flags.store === undefined || flags.config !== undefined ? config?.defaults : undefined;
+  const configured = config?.tables.find(({ name }) => name === tableName) ?? defaults ?? {};
   const options = { ...optionsOf(configured), ...optionsOf(flags), tableName, data: inputFile(file) };
   for (;;) {
     try {
@@ -70,13 +70,13 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
   }
   if (names.length === 0) throw new DriftdbError('INVALID_CONFIG', 'The config lists no tables.');
   const connector = connectorFor(flags, config);
-  const results: SnapshotResult[] = [];
+  const results: object[] = [];
   for (const table of config.tables.filter(({ name }) => name === (flags.table ?? name))) {
     try {
       const options = { ...optionsOf(table), ...optionsOf(flags), tableName: table.name, data: await dataOf(table) };
       results.push(await runSnapshot(connector, options, flags.json));
     } catch (error) {
-      reportError(error, table.name);
+      results.push({ table: table.name, status: 'failed', error: reportError(error, table.name) });
     }
   }
   if (flags.json) printJson(results);

@@ -10,7 +10,9 @@ async function listTables(flags: StoreFlags & { json?: boolean }): Promise<void>
   const tables = await connector.tables();
   if (flags.json) return printJson(tables);
   if (tables.length === 0)
-    return note(`The store ${connector.store.location} has no tables yet. Record one with: driftdb snapshot FILE`);
+    return note(
+      `No table has been recorded in ${connector.store.location}. Check --store, or record one with: driftdb snapshot FILE`,
+    );
   const rows = tables.map(({ name, rows: count, columns, partition, measuredAt }) => [
     style.bold(oneLine(name, 600)),
     groupDigits(count),

@@ -1,5 +1,7 @@
-import { join } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { join, relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
+import { inScope } from '../../store/layout.js';
 import type {
   FileChange,
   HashAlgorithm,
@@ -10,6 +12,7 @@ import type {
   StoredFile,
 } from '../../store/store.js';
 import { Git, storeFailure } from './git.js';
+import { PendingRefresh } from './pending-refresh.js';
 import { listFiles, pathspecs, readBlobs, readCommits } from './read-objects.js';
 import { createRepository, findRepository, type Repository } from './repository.js';
 import { StoreLock } from './store-lock.js';
@@ -74,13 +77,14 @@ export class LocalStore implements Store {
       await createRepository(this.location, this.branch ?? NEW_BRANCH);
       await this.head();
     }
-    this.baseRef();
-    return writeCommits(this.git, parent, commits, await (this.identity ??= readIdentity(this.git)), new Set());
+    await this.checkNotCheckedOutElsewhere();
+    return writeCommits(this.git, parent, commits, await (this.identity ??= readIdentity(this.git)));
   }
 
-  advance(from: string | null, to: string): Promise<boolean> {
+  advance(from: string | null, to: string, changed: Scope): Promise<boolean> {
     return this.locked(async () => {
       const ref = this.baseRef();
+      if (from !== null && this.hasWorkingFiles()) new PendingRefresh(this.repository!, changed).add(from);
       const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
       const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
       if (exitCode === 0) return true;
@@ -96,13 +100,17 @@ export class LocalStore implements Store {
     });
   }
 
+  isWorkingFile(file: string, scope: Scope): boolean {
+    if (!existsSync(file) || !existsSync(this.location)) return false;
+    return inScope(scope, relative(realpathSync(this.location), realpathSync(file)).replaceAll(sep, '/'));
+  }
+
   async refreshWorkingFiles(scope: Scope, written: readonly FileChange[]): Promise<string[]> {
-    const { repository, checkedOut } = this;
-    if (repository === null || repository.bare || checkedOut === null || checkedOut !== this.baseRef()) return [];
+    if (!this.hasWorkingFiles()) return [];
     try {
       return await this.locked(async () => {
-        const head = await this.resolve(checkedOut);
-        return head === null ? [] : new WorkingFiles(this.git, repository, head, scope, written).refresh();
+        const head = await this.resolve(this.baseRef());
+        return head === null ? [] : new WorkingFiles(this.git, this.repository!, head, scope, written).refresh();
       });
     } catch (error) {
       // The commits are safe by now, and the next snapshot tries again.
@@ -110,6 +118,27 @@ export class LocalStore implements Store {
         `The history is up to date, but the working files are not; the next snapshot refreshes them. ${storeFailure(this.location, error).message}`,
       ];
     }
+  }
+
+  private hasWorkingFiles(): boolean {
+    return (
+      this.repository !== null &&
+      !this.repository.bare &&
+      this.checkedOut !== null &&
+      this.checkedOut === this.baseRef()
+    );
+  }
+
+  /** That working tree would fall behind its branch, and its next commit would undo the snapshot. */
+  private async checkNotCheckedOutElsewhere(): Promise<void> {
+    const ref = this.baseRef();
+    if (this.hasWorkingFiles() || !existsSync(join(this.repository!.commonDir, 'worktrees'))) return;
+    const trees = (await this.git.run(['worktree', 'list', '--porcelain']))
+      .split('\n\n')
+      .map((tree) => tree.split('\n'));
+    const folder = trees.find((lines) => lines.includes(`branch ${ref}`))?.[0].replace('worktree ', '');
+    if (folder)
+      throw new DriftdbError('INVALID_OPTION', `${ref} is checked out in ${folder}. Use that folder as the store.`);
   }
 
   private baseRef(): string {

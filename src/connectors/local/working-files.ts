@@ -4,19 +4,19 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../../errors.js';
 import { blobId } from '../../store/blob-id.js';
-import type { FileChange, Scope } from '../../store/store.js';
+import type { FileChange, Scope, StoredFile } from '../../store/store.js';
 import { shellWord } from '../../text/display.js';
 import { type Git, storeFailure } from './git.js';
+import { PendingRefresh } from './pending-refresh.js';
 import { listFiles, pathspecs, readBlobs } from './read-objects.js';
 import type { Repository } from './repository.js';
 
 const INDEX_LOCK_ATTEMPTS = 10;
-const VERSIONS_TO_SEARCH = 200;
 
 /** Brings one table's working files and index entries up to a commit. Only content that history holds is replaced. */
 export class WorkingFiles {
-  private recent: Promise<Set<string>> | undefined;
-  private older: Promise<Set<string>> | undefined;
+  /** Blobs that were current when the branch moved on. Anything else in a file is a person's. */
+  private outdated = new Set<string>();
 
   constructor(
     private readonly git: Git,
@@ -28,13 +28,19 @@ export class WorkingFiles {
 
   /** Returns a warning for each file it had to leave alone. */
   async refresh(): Promise<string[]> {
-    const [files, indexed] = await Promise.all([listFiles(this.git, this.head, this.scope), this.readIndex()]);
+    const pending = new PendingRefresh(this.repository, this.scope);
+    const list = (commit: string): Promise<StoredFile[]> => listFiles(this.git, commit, this.scope);
+    const [indexed, files, ...earlier] = await Promise.all([
+      this.readIndex(),
+      ...[this.head, ...pending.commits()].map(list),
+    ]);
+    this.outdated = new Set(earlier.flat().map(({ id }) => id));
     const wanted = new Map(files.map(({ path, id }) => [path, id]));
     const warnings: string[] = [];
     let indexUpdates = '';
     for (const path of new Set([...wanted.keys(), ...indexed.keys()])) {
       const [id, staged] = [wanted.get(path), indexed.get(path)];
-      const stagedByHand = staged !== undefined && staged !== id && !(await this.isCommitted(staged));
+      const stagedByHand = staged !== undefined && staged !== id && !this.outdated.has(staged);
       const problem = stagedByHand ? 'has a staged edit' : await this.refreshFile(path, id);
       if (problem) {
         warnings.push(
@@ -45,6 +51,7 @@ export class WorkingFiles {
         indexUpdates += id ? `100644 ${id}\t${path}\0` : `0 ${'0'.repeat(staged!.length)}\t${path}\0`;
     }
     if (indexUpdates) await this.updateIndex(indexUpdates);
+    pending.clear();
     return warnings;
   }
 
@@ -54,8 +61,7 @@ export class WorkingFiles {
     const target = join(this.git.folder, path);
     const present = await this.presentIds(target, id);
     if (id === undefined ? present.length === 0 : present.includes(id)) return null;
-    if (present.length > 0 && !(await Promise.all(present.map((found) => this.isCommitted(found)))).includes(true))
-      return 'was edited by hand';
+    if (present.length > 0 && !present.some((found) => this.outdated.has(found))) return 'was edited by hand';
     if (id === undefined) {
       await rm(target);
       if (path.includes('/')) await rmdir(dirname(target)).catch(() => {});
@@ -99,27 +105,6 @@ export class WorkingFiles {
       const entry = lstatSync(join(this.git.folder, ...segments.slice(0, i + 1)), { throwIfNoEntry: false });
       return entry === undefined || (i < segments.length - 1 ? entry.isDirectory() : entry.isFile());
     });
-  }
-
-  /** A file may be several versions behind, after a crash or a concurrent run. */
-  private async isCommitted(id: string): Promise<boolean> {
-    const idsIn = async (commits: number): Promise<Set<string>> => {
-      const args = [
-        'log',
-        '-n',
-        String(commits),
-        '--first-parent',
-        '-m',
-        '--raw',
-        '--no-abbrev',
-        '--no-renames',
-        '--root',
-        '--format=',
-        this.head,
-      ];
-      return new Set((await this.git.run([...args, '--', ...pathspecs(this.scope)])).match(/\b[0-9a-f]{40,64}\b/g));
-    };
-    return (await (this.recent ??= idsIn(6))).has(id) || (await (this.older ??= idsIn(VERSIONS_TO_SEARCH))).has(id);
   }
 
   private async readIndex(): Promise<Map<string, string>> {

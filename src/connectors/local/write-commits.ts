@@ -18,14 +18,12 @@ function* importStream(
   parent: string | null,
   commits: readonly NewCommit[],
   identity: string,
-  present: Set<string>,
 ): Generator<string | Buffer> {
   for (const [i, { message, authoredAt, files }] of commits.entries()) {
     yield `commit ${SCRATCH_REF}\nmark :${i + 1}\nauthor ${identity} ${gitTime(authoredAt)}\ncommitter ${identity} ${gitTime(Date.now())}\n`;
     yield `data ${Buffer.byteLength(message)}\n${message}\n${i === 0 && parent ? `from ${parent}\n` : ''}`;
     for (const file of files) {
       if (file.id === null) yield `D ${quotePath(file.path)}\n`;
-      else if (present.has(file.id)) yield `M 100644 ${file.id} ${quotePath(file.path)}\n`;
       else {
         const content = file.content();
         yield `M 100644 inline ${quotePath(file.path)}\ndata ${content.length}\n`;
@@ -40,16 +38,15 @@ function* importStream(
 
 /**
  * Writes blobs, trees and commits in one stream. It needs no index or working tree, and applies no filter or line-end
- * conversion. `present` holds blobs known to be in the repository already.
+ * conversion.
  */
 export async function writeCommits(
   git: Git,
   parent: string | null,
   commits: readonly NewCommit[],
   identity: string,
-  present: Set<string>,
 ): Promise<string[]> {
-  const input = importStream(parent, commits, identity, present);
+  const input = importStream(parent, commits, identity);
   const output = await git.run(['fast-import', '--quiet', '--done'], {
     input,
     config: ['core.ignoreCase=false', 'pack.compression=1'],
