@@ -6,7 +6,7 @@ import type { SnapshotOptions } from '../snapshot/options.js';
 import { resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
 import { takeSnapshot } from '../snapshot/take-snapshot.js';
 import type { Store } from '../store/store.js';
-import { TableView } from '../table/table-view.js';
+import type { TableView } from '../table/table-view.js';
 
 /** What every store can do, wherever it is. */
 export abstract class Connector {
@@ -36,6 +36,6 @@ export abstract class Connector {
   /** The table's rows, now or as they were known earlier. */
   async show(tableName: string, options: ShowOptions = {}): Promise<TableView> {
     checkOptions(options, { asOf: moment }, 'show');
-    return new TableView(await showTable(this.store, tableName, options));
+    return showTable(this.store, tableName, options);
   }
 }

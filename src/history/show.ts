@@ -3,9 +3,11 @@ import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
 import { tableScope } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
+import { textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { DAY_MS, formatInstant, isInstant } from '../table/calendar.js';
+import { TableView } from '../table/table-view.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { quoted } from '../text/display.js';
@@ -46,9 +48,9 @@ export async function readVersion(store: Store, stored: StoredTable): Promise<Ve
   return before === undefined ? version : Version.of(upgradePythonRows(version.whole(), before), version.partition);
 }
 
-export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<Version> {
+export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<TableView> {
   const current = await openExisting(store, table);
   const stored = asOf === undefined ? current : await openTable(store, await commitAsOf(store, current, asOf), table);
   if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${table} did not exist at commit ${stored.commit}.`);
-  return readVersion(store, stored);
+  return new TableView(await readVersion(store, stored), textColumns(stored.record));
 }

@@ -6,7 +6,7 @@ import { checkHandlerColumns } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
 import { anything, checkOptions, text } from '../options/checks.js';
 import { readData, type TableData } from '../sources/read-data.js';
-import type { TableSettings } from '../store/settings.js';
+import { type TableSettings, textColumns } from '../store/settings.js';
 import type { RawTable } from '../table/raw-table.js';
 import type { ShapedTable } from '../table/shape.js';
 import { TimeZone } from '../table/time-zone.js';
@@ -79,7 +79,16 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;
   const alerts = await judge(
-    { tableName, comparison, steps, columns, measures, previousMeasure: measuredAt, isFirst: false },
+    {
+      tableName,
+      comparison,
+      steps,
+      columns,
+      text: textColumns(settings),
+      measures,
+      previousMeasure: measuredAt,
+      isFirst: false,
+    },
     rules,
   );
   onProgress?.({ phase: 'checking', fraction: 1 });

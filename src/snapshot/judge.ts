@@ -33,6 +33,8 @@ export interface Case {
   comparison: Comparison;
   steps: RowSteps;
   columns: readonly string[];
+  /** The columns that stay text in a DataFrame. */
+  text: readonly string[];
   measures: Measures;
   previousMeasure: number;
   /** A first snapshot is the baseline: there is no history to judge its rows by. */
@@ -69,11 +71,11 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
   const patterns = lazy(() => modifiedPatterns(drift));
   return {
     tableName: subject.tableName,
-    before: new TableView(before),
-    after: new TableView(steps.afterDrift),
+    before: new TableView(before, subject.text),
+    after: new TableView(steps.afterDrift, subject.text),
     summary: {
-      addedRows: new TableView(drift.added),
-      deletedRows: new TableView(drift.deleted),
+      addedRows: new TableView(drift.added, subject.text),
+      deletedRows: new TableView(drift.deleted, subject.text),
       get modifiedRowsUniqueKeys() {
         return keys();
       },
@@ -117,9 +119,9 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
     if (subject.isFirst || steps.newRows.length === 0) return null;
     return {
       ...common,
-      before: new TableView(steps.before),
-      after: new TableView(steps.afterNewData),
-      addedRows: new TableView(steps.newRows),
+      before: new TableView(steps.before, subject.text),
+      after: new TableView(steps.afterNewData, subject.text),
+      addedRows: new TableView(steps.newRows, subject.text),
     };
   });
   await run('driftHandler', handlers.driftHandler, () => driftContext(subject, rules, tools));

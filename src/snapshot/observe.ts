@@ -8,6 +8,7 @@ import { missingFrom } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import type { RawTable } from '../table/raw-table.js';
 import { type ShapedTable, shapeTable } from '../table/shape.js';
+import { shapeStoredForm } from '../table/stored-form.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
@@ -51,7 +52,7 @@ export function shapeSource(
     dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
     rememberedFormat: settings.dateFormat,
   };
-  if (raw.table.columns.length > 0) return shapeTable(raw, shapeOptions);
+  if (raw.table.columns.length > 0) return shapeStoredForm(raw, shapeOptions) ?? shapeTable(raw, shapeOptions);
   // No rows means no property names. That empties a table, and says nothing of its columns.
   if (storedColumns.length === 0)
     throw new DriftdbError('INPUT_EMPTY', `${raw.name} has no rows, so the columns of a new table are unknown.`);

@@ -1,5 +1,6 @@
 import { checkHandlerColumns } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
+import { textColumns } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
@@ -43,6 +44,7 @@ export async function planSnapshot(stored: StoredTable, version: Version, reques
     comparison,
     steps,
     columns,
+    text: textColumns(settings),
     measures,
     previousMeasure,
     isFirst: !stored.exists,

@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import type { OnProgress } from '../progress.js';
-import { type DataFrameLike, isDataFrame } from '../table/data-frame.js';
+import { type DataFrameLike, frameValues, isDataFrame } from '../table/data-frame.js';
 import type { RawTable } from '../table/raw-table.js';
 import { TableView } from '../table/table-view.js';
 import { unreadable } from './read-bytes.js';
@@ -14,7 +14,7 @@ const ROWS_PER_REPORT = 50_000;
 
 function readFrame(frame: DataFrameLike, name: string): RawTable {
   const collector = new RowCollector(name, frame.columns.map(String));
-  for (const values of frame.values) collector.addValues(Array.isArray(values) ? values : [values]);
+  for (const values of frameValues(frame)) collector.addValues(Array.isArray(values) ? values : [values]);
   return collector.finish();
 }
 

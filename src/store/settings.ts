@@ -151,3 +151,7 @@ export function contentDigest(files: ReadonlyMap<string, string>): string {
   const lines = [...files].map(([part, id]) => `${part} ${id}\n`).sort();
   return createHash('sha256').update(lines.join('')).digest('hex').slice(0, 16);
 }
+
+export function textColumns(settings: TableSettings | null): string[] {
+  return [...(settings?.text ?? []), ...(settings?.key ?? [])];
+}

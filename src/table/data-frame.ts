@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { loadPeer } from '../peer.js';
+import { findColumn } from './columns.js';
 import { canonicalNumber } from './decimal.js';
 import type { Table } from './table.js';
 
@@ -53,14 +54,16 @@ function valueOf(cell: string, dtype: Dtype): unknown {
   return cell === '' ? NaN : Number(cell);
 }
 
-export function toDataFrame(table: Table): DataFrameLike {
+export function toDataFrame(table: Table, text: readonly string[]): DataFrameLike {
   const { DataFrame } = loadPeer<Danfo>('danfojs-node', 'toDataFrame()');
   if (table.columns.includes('columns')) {
     // danfo overflows the stack on it.
     throw new DriftdbError('INPUT_MALFORMED', 'A danfo DataFrame cannot have a column named "columns". Use toRows().');
   }
   const rows = Array.from({ length: table.length }, (_, row) => table.row(row));
-  const dtypes = table.columns.map((_, column) => (column < 2 ? 'string' : typeOf(rows.map((cells) => cells[column]))));
+  const dtypes = table.columns.map((name, column) =>
+    column < 2 || findColumn(text, name) >= 0 ? 'string' : typeOf(rows.map((cells) => cells[column])),
+  );
   const data = rows.map((cells) => cells.map((cell, column) => valueOf(cell, dtypes[column])));
   return new DataFrame(data, { columns: [...table.columns], dtypes });
 }

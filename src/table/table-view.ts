@@ -19,8 +19,12 @@ export class TableView implements Iterable<Row> {
   /** @internal */
   readonly version: Version;
 
+  /** Columns whose spelling matters even where they hold numbers. */
+  readonly #text: readonly string[];
+
   /** @internal */
-  constructor(rows: Version | Table) {
+  constructor(rows: Version | Table, text: readonly string[] = []) {
+    this.#text = text;
     this.version = rows instanceof Version ? rows : Version.of(rows, null);
     this.columns = Object.freeze([...rows.columns]);
     this.length = rows.length;
@@ -64,6 +68,6 @@ export class TableView implements Iterable<Row> {
 
   /** A danfo DataFrame; needs the `danfojs-node` package. Pass its `DataFrame` type to type the result. */
   toDataFrame<Frame = DataFrameLike>(): Frame {
-    return toDataFrame(this.version.whole()) as Frame;
+    return toDataFrame(this.version.whole(), this.#text) as Frame;
   }
 }

@@ -118,3 +118,21 @@ test.for([
 ])('bad data %# is refused', async ([data, message]) => {
   await expect(diff(rows(), data)).rejects.toThrow(message);
 });
+
+test.each([
+  ['a built key', 'date,c,v\n2024-01,FR,1\n2024-01,FR,2\n', { key: ['date', 'c'] }],
+  ['a renamed date', 'unique_key,day,v\na,03/15/2024,1\n', { date: 'day' }],
+  ['both, with displaced columns', 'unique_key,date,id,day\nx,y,1,2024-01-01\n', { key: ['id', 'day'], date: 'day' }],
+])('a table with %s snapshots back from show() as unchanged', async (_, source, options) => {
+  const store = newStore();
+  await store.snapshot(source, options);
+  expect(await store.snapshot(await store.connector.show('t'))).toMatchObject({ status: 'unchanged', commits: [] });
+  expect(await store.snapshot(source)).toMatchObject({ status: 'unchanged', commits: [] });
+});
+
+test('a source that gains its own unique_key keeps it as a column', async () => {
+  const store = newStore();
+  await store.snapshot('date,id\n2024-01-01,1\n', { key: 'id' });
+  const result = await store.snapshot('unique_key,date,id\nx,2024-01-01,1\n');
+  expect(result.columnsAdded).toEqual(['unique_key_source']);
+});
