@@ -15,6 +15,8 @@ const LAYERS = [
   'handlers',
   'sources',
   'store',
+  'notify',
+  'review',
   'snapshot',
   'history',
   'connectors',

@@ -10,6 +10,9 @@ export interface ReviewOutcome {
   branch: string;
   /** The pull request's address; empty for a local review. */
   url: string;
+  /** Row changes that wait in the review, and those kept off the base because they were rejected. */
+  held: number;
+  rejected: number;
 }
 
 export interface SnapshotResult extends Counts {

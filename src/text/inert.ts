@@ -1,5 +1,5 @@
 // U+2060 has no width, and breaks the patterns that Git hosts act on.
-const JOINER = '\u2060';
+export const JOINER = '\u2060';
 
 /** Text that cannot mention anyone, refer to or close an issue, or skip CI. It looks the same. */
 export function inert(text: string): string {
