@@ -16,7 +16,7 @@ const LAYERS = [
   'sources',
   'store',
   'notify',
-  'review',
+  
   'snapshot',
   'history',
   'connectors',

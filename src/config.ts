@@ -13,6 +13,9 @@ export interface TableConfig extends TableOptions {
 
 /** The default export of `driftdb.config.ts` or `.js`, or the content of `driftdb.config.json`. */
 export interface Config extends LocalConnectorOptions {
+  /** `owner/repo`: a store on GitHub, in place of `store`. The token comes from the environment. */
+  github?: string;
+  githubUrl?: string;
   /** Options for every table; a table's own replace them. */
   defaults?: TableOptions;
   tables: readonly TableConfig[];

@@ -17,10 +17,21 @@ const INPUT_CODES = [
   'RECONFIGURE_REQUIRED',
   'MEASURE_TIME_TOO_EARLY',
   'MISSING_DEPENDENCY',
+  'MISSING_TOKEN',
+  'NO_REVIEW',
 ] as const;
 
 type InputCode = (typeof INPUT_CODES)[number];
-type StoreCode = 'GIT_MISSING' | 'STORE_FAILED' | 'STORE_BUSY' | 'STORE_CORRUPT' | 'STORE_TOO_NEW';
+type StoreCode =
+  | 'GIT_MISSING'
+  | 'STORE_FAILED'
+  | 'STORE_BUSY'
+  | 'STORE_CORRUPT'
+  | 'STORE_TOO_NEW'
+  | 'STORE_DIVERGED'
+  | 'ACCESS_DENIED'
+  | 'RATE_LIMITED'
+  | 'REVIEW_EDITED';
 
 export type DriftdbErrorCode = InputCode | StoreCode | 'ALERT';
 

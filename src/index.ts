@@ -1,5 +1,6 @@
 export { type Config, defineConfig, type TableConfig } from './config.js';
 export type { Connector } from './connectors/connector.js';
+export { GithubConnector, type GithubConnectorOptions } from './connectors/github/github-connector.js';
 export { LocalConnector, type LocalConnectorOptions } from './connectors/local/local-connector.js';
 export type { ModifiedPattern } from './diff/patterns.js';
 export { DriftdbError, type DriftdbErrorCode } from './errors.js';
@@ -26,7 +27,9 @@ export type { LogEntry } from './history/log.js';
 export type { Progress } from './progress.js';
 export { type DiffOptions, diffTables } from './snapshot/diff-tables.js';
 export type { SnapshotOptions } from './snapshot/options.js';
-export type { SnapshotResult } from './snapshot/result.js';
+export type { ReviewOutcome, SnapshotResult } from './snapshot/result.js';
+export type { AcceptOptions, Decision } from './snapshot/review/decide.js';
+export type { ReviewDetails, ReviewInfo } from './snapshot/review/reading.js';
 export type { TableData } from './sources/read-data.js';
 export { type ReadOptions, readTable, type TableFile } from './sources/table-file.js';
 export type { Period } from './table/periods.js';

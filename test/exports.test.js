@@ -5,6 +5,7 @@ import * as library from '../src/index.ts';
 test('the public names', () => {
   expect(Object.keys(library).sort()).toEqual([
     'DriftdbError',
+    'GithubConnector',
     'LocalConnector',
     'alertDriftHandler',
     'defineConfig',

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { ALERT_MODES } from '../snapshot/options.js';
 import { parseAmount } from '../table/decimal.js';
 import { PERIODS } from '../table/periods.js';
 
@@ -40,7 +41,15 @@ export function addStoreFlags(command: Command): Command {
   return command
     .optionsGroup('Store:')
     .option('--store <name|path>', 'a name under ~/.datadrift, or a path (default: the config\'s, else "default")')
-    .option('--branch <name>', 'the branch that holds the history (default: the one checked out)')
+    .addOption(
+      new Option('--github <owner/repo>', 'a GitHub repository instead, with the token in GITHUB_TOKEN').conflicts(
+        'store',
+      ),
+    )
+    .option('--github-url <url>', "the API's address (default: GITHUB_API_URL, else github.com's)")
+    .option('--branch <name>', 'the branch that holds the history (default: the current one)')
+    .option('--push', 'keep a local store in step with its Git remote')
+    .option('--remote <name|url>', 'the remote for --push (default: origin)')
     .option('--config <file>', 'a config file (default: driftdb.config.{ts,js,json}, if there is one)');
 }
 
@@ -75,4 +84,13 @@ export function addComparisonFlags(command: Command): Command {
     .option('--settle <age|period>', 'do not alert on drift in rows this young (3d) or in an open period (month)')
     .option('--templates <folder>', 'Handlebars files that replace the built-in messages')
     .option('--fail-on-alert', 'exit with 1 if a handler alerts');
+}
+
+export function addReviewFlags(command: Command): Command {
+  return command
+    .optionsGroup('When a handler alerts:')
+    .addOption(new Option('--on-alert <mode>', 'what to do (default: commit; on GitHub, review)').choices(ALERT_MODES))
+    .option('--assignees <users>', 'assign the pull request or issue to these people', list)
+    .option('--reviewers <users>', 'ask these people, or org/team, for a review', list)
+    .option('--labels <names>', 'label the pull request or issue', list);
 }

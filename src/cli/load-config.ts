@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Config, TableConfig } from '../config.js';
-import { isStorePath, storePath } from '../connectors/local/local-connector.js';
+import { isStorePath, LOCAL_CHECKS, storePath } from '../connectors/local/local-connector.js';
 import { DriftdbError, messageOf } from '../errors.js';
 import { anything, checkOptions, expecting, isRecord, text } from '../options/checks.js';
 import { rulesFrom } from '../snapshot/judge.js';
@@ -15,8 +15,9 @@ const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cjs', 'json'].map((ending) => `
 
 const CONFIG_CHECKS = {
   $schema: anything,
-  store: text,
-  branch: text,
+  ...LOCAL_CHECKS,
+  github: text,
+  githubUrl: text,
   defaults: anything,
   tables: expecting('a list of tables, such as [{ "name": "revenue", "file": "revenue.csv" }]', Array.isArray),
 };
@@ -66,6 +67,7 @@ function checkConfig(config: unknown, file: string): Config {
   if (!isRecord(config) || config.tables === undefined)
     throw invalid(`${file} must give an object with a tables list, as its default export or its JSON.`);
   checkOptions(config, CONFIG_CHECKS, file, 'INVALID_CONFIG');
+  if (config.store !== undefined && config.github !== undefined) throw invalid(`${file}: give either store or github.`);
   const { defaults, tables } = config as unknown as Config;
   if (defaults !== undefined) checkOptions(defaults, TABLE_CHECKS, `${file}, defaults`, 'INVALID_CONFIG');
   tables.forEach((table, i) => {
@@ -85,7 +87,8 @@ function anchored(config: Config, folder: string): Config {
   });
   const store =
     config.store !== undefined && isStorePath(config.store) ? storePath(config.store, folder) : config.store;
-  return { ...config, store, tables };
+  const remote = config.remote?.startsWith('.') ? resolve(folder, config.remote) : config.remote;
+  return { ...config, store, remote, tables };
 }
 
 /** The named config, or the one in the working folder; null if there is none. Defaults are merged into its tables. */

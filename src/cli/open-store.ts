@@ -1,20 +1,32 @@
 import type { Config } from '../config.js';
 import type { Connector } from '../connectors/connector.js';
+import { GithubConnector } from '../connectors/github/github-connector.js';
 import { LocalConnector } from '../connectors/local/local-connector.js';
+import { DriftdbError } from '../errors.js';
 import { loadConfig } from './load-config.js';
 
-export interface StoreFlags {
-  store?: string;
-  branch?: string;
+export interface StoreFlags extends Omit<Config, 'tables' | 'defaults'> {
   config?: string;
 }
 
+function namesStore(flags: StoreFlags): boolean {
+  return flags.store !== undefined || flags.github !== undefined;
+}
+
 export function connectorFor(flags: StoreFlags, config: Config | null): Connector {
-  return new LocalConnector({ store: flags.store ?? config?.store, branch: flags.branch ?? config?.branch });
+  // A config's remote belongs to its own store, not to one that a flag names.
+  const { store, github, push, remote } = namesStore(flags) ? flags : { ...config, ...flags };
+  const branch = flags.branch ?? config?.branch;
+  if (flags.remote !== undefined && !push)
+    throw new DriftdbError('INVALID_OPTION', '--remote has no effect without --push.');
+  if (github === undefined) return new LocalConnector({ store, branch, push, remote });
+  if (push)
+    throw new DriftdbError('INVALID_OPTION', '--push is for a local store. --github writes to the repository itself.');
+  return new GithubConnector({ repository: github, githubUrl: flags.githubUrl ?? config?.githubUrl, branch });
 }
 
 export async function openStore(flags: StoreFlags): Promise<Connector> {
   // A config that merely lies in the folder is not run when a flag names the store.
-  const needsConfig = flags.store === undefined || flags.config !== undefined;
+  const needsConfig = !namesStore(flags) || flags.config !== undefined;
   return connectorFor(flags, needsConfig ? await loadConfig(flags.config) : null);
 }

@@ -1,7 +1,8 @@
+import type { Alert } from '../handlers/types.js';
 import { Templates } from '../messages/templates.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import type { CommitKind } from '../store/commit-message.js';
-import { counted, listed, printable } from '../text/display.js';
+import { counted, listed, printable, shellWord } from '../text/display.js';
 import { indent, print, style } from './output.js';
 
 export const KIND_LABELS: Record<CommitKind | 'other', string> = {
@@ -28,7 +29,13 @@ export function driftCounts({
 
 function headline(result: SnapshotResult): string {
   const mark =
-    result.alerts.length > 0 ? style.red('▲') : result.status === 'unchanged' ? style.dim('=') : style.green('✔');
+    result.alerts.length > 0
+      ? style.red('▲')
+      : result.review?.held
+        ? style.magenta('●')
+        : result.status === 'unchanged'
+          ? style.dim('=')
+          : style.green('✔');
   const dryRun = result.plannedCommits ? style.dim(' (dry run: nothing was written)') : '';
   return `${mark} ${style.bold(printable(result.table))} ${result.status}, ${counted(result.rows, 'row')}${dryRun}`;
 }
@@ -53,17 +60,32 @@ function stepLines(result: SnapshotResult): string[] {
     });
 }
 
-export function printOutcome({ result, describeDrift }: Outcome, templates: string | undefined): void {
-  const blocks = [[headline(result), ...stepLines(result)].join('\n')];
+function reviewLines({ review, issue, table }: SnapshotResult): string[] {
+  const lines = issue ? [`  ${style.magenta('issue')}: ${issue.url}`] : [];
+  if (review === null) return lines;
+  const amounts = [
+    review.held > 0 && `${counted(review.held, 'change')} held`,
+    review.rejected > 0 && `${counted(review.rejected, 'rejected change')} left out`,
+    review.state === 'withdrawn' && 'the source no longer has its changes',
+  ];
+  const next = review.url || (review.state === 'withdrawn' ? '' : `driftdb review show ${shellWord(table)}`);
+  return [
+    `  ${style.magenta(`review ${review.state}`)}: ${amounts.filter(Boolean).join(', ')}${next && style.dim(`  ${next}`)}`,
+    ...lines,
+  ];
+}
+
+export function alertBlock({ handler, message }: Alert): string {
+  return `  ${style.red(style.bold(`Alert from ${printable(handler)}`))}\n${indent(printable(message), `  ${style.red('│')} `)}`;
+}
+
+export function printOutcome({ result: whole, landing, describeDrift }: Outcome, templates: string | undefined): void {
+  const result = { ...whole, ...landing };
+  const blocks = [[headline(result), ...stepLines(result), ...reviewLines(result)].join('\n')];
   // These two alerts describe the drift themselves.
   const described = result.alerts.some(({ handler }) => handler === 'drift' || handler === 'threshold');
   if (driftCounts(result) !== '' && !described && result.status !== 'superseded') {
     blocks.push(indent(printable(Templates.from(templates).render('drift-details', describeDrift()))));
   }
-  for (const { handler, message } of result.alerts) {
-    blocks.push(
-      `  ${style.red(style.bold(`Alert from ${handler}`))}\n${indent(printable(message), `  ${style.red('│')} `)}`,
-    );
-  }
-  print(blocks.join('\n\n'));
+  print([...blocks.filter(Boolean), ...result.alerts.map(alertBlock)].join('\n\n'));
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addDiff } from './commands/diff.js';
 import { addLog } from './commands/log.js';
+import { addReview } from './commands/review.js';
 import { addSeed } from './commands/seed.js';
 import { addShow } from './commands/show.js';
 import { addSnapshot } from './commands/snapshot.js';
@@ -16,7 +17,7 @@ function createProgram(): Command {
     .version(version)
     .exitOverride()
     .showHelpAfterError('Add --help for the options and some examples.');
-  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addSeed]) add(program);
+  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addReview, addSeed]) add(program);
   return program.addHelpText(
     'after',
     `${examples('driftdb snapshot revenue.csv --key invoice_id --date issued_on --alert-on-drift', 'driftdb log revenue')}

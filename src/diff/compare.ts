@@ -28,6 +28,8 @@ export interface Baseline {
   version: Version;
   /** The version's rows in any order, when they are at hand without sorting. */
   rows?: Table;
+  /** The stored and observed rows that are left once those with equal bytes on both sides are set aside. */
+  residue?: { stored: Table; observed: Table };
   measuredAt: number;
   horizon: string | null;
   literalKeys: readonly string[];
@@ -49,6 +51,8 @@ export interface Comparison {
   horizon: string | null;
   duplicates: DuplicateKey[];
   literalKeys: string[];
+  /** Set for a partial load: which dates it leaves out, and which keys it has. */
+  partial?: { isOutside: (date: string) => boolean; observes: (table: Table, row: number) => boolean };
   warnings: string[];
 }
 
@@ -86,24 +90,29 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   }
   const common = missingFrom(columnsRemoved, stored.columns);
   const before = columnsRemoved.length > 0 ? stored.map(common, (table) => selectColumns(table, common)) : stored;
-  const rows = baseline.rows ? selectColumns(baseline.rows, common) : concatTables(common, before.tables());
+  const { residue } = baseline;
+  const given = residue?.stored ?? baseline.rows;
+  const rows = given ? selectColumns(given, common) : concatTables(common, before.tables());
   const equality = new Equality(common, options);
-  const horizon = findHorizon([rows], baseline.measuredAt, options.zone, baseline.horizon);
+  const horizon = findHorizon(residue ? before : [rows], baseline.measuredAt, options.zone, baseline.horizon);
   const holdsInstants = lazy(() => hasInstants(observed) || hasInstants(rows));
   const isOutsideLoad = options.since && outsideLoadTest(options.since, options.zone, holdsInstants());
   const zone = !options.zone.isUtc && holdsInstants() ? options.zone.forInstants() : options.zone;
-  const { newRows, drift, duplicates, keys, skipped } = diffRows(rows, selectColumns(observed, common), {
-    equality,
-    horizon,
-    isOutsideLoad,
-    literalKeys: new Set(baseline.literalKeys),
-  });
+  const { newRows, drift, duplicates, keys, skipped } = diffRows(
+    rows,
+    residue?.observed ?? selectColumns(observed, common),
+    {
+      equality,
+      horizon,
+      isOutsideLoad,
+      literalKeys: new Set(baseline.literalKeys),
+    },
+  );
 
-  let source: KeyIndex | undefined;
+  const source = lazy(() => new KeyIndex(replaceKeys(observed, keys)));
   const addColumns = (version: Version): Version =>
-    version.map(observed.columns, (table) =>
-      appendColumns(table, (source ??= new KeyIndex(replaceKeys(observed, keys)))),
-    );
+    columnsAdded.length === 0 ? version : version.map(observed.columns, (table) => appendColumns(table, source()));
+  const observes = (table: Table, row: number): boolean => source().find(table, row) >= 0;
   // A partial load does not see the older rows, so it cannot say that their keys have gone.
   const literalKeys = [...new Set([...(isOutsideLoad ? baseline.literalKeys : []), ...literalKeysOf(observed)])];
   const warnings = skippedWarning(skipped, options.since);
@@ -119,6 +128,7 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
     horizon,
     duplicates,
     literalKeys,
+    partial: isOutsideLoad && { isOutside: isOutsideLoad, observes },
     warnings,
   };
 }

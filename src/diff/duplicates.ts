@@ -108,7 +108,7 @@ function findFamilies(
   return families;
 }
 
-function looksSuffixed(table: Table, row: number): boolean {
+export function looksSuffixed(table: Table, row: number): boolean {
   const { bytes } = table;
   let at = table.keyEnd(row) - 1;
   while (bytes[at] >= 48 && bytes[at] <= 57) at--;

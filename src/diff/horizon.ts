@@ -1,13 +1,15 @@
 import { compareDates, dayNumberAt, formatInstant, isInstant } from '../table/calendar.js';
 import { cellEnd } from '../table/csv-cells.js';
+import { UNDATED } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
+import { FLAT, Version } from '../table/version.js';
 
 const LETTER_T = 84;
 
-/** The latest date in `tables` that was over at `measuredAt`, or `earlier` if that is later: it never moves back. */
+/** The latest date in `stored` that was over at `measuredAt`, or `earlier` if that is later: it never moves back. */
 export function findHorizon(
-  tables: Iterable<Table>,
+  stored: Version | readonly Table[],
   measuredAt: number,
   zone: TimeZone,
   earlier: string | null,
@@ -18,7 +20,14 @@ export function findHorizon(
   const lastDay = Math.max(asNumber(today), asNumber(now));
   let horizon = earlier;
   let horizonDay = asNumber(earlier ?? '');
-  for (const table of tables) {
+  // Latest first, so that the partitions before the horizon need not be made.
+  const parts =
+    stored instanceof Version
+      ? [...stored.parts].sort(([a], [b]) => (a < b ? 1 : -1))
+      : stored.map((table) => [FLAT, { table }] as const);
+  for (const [name, part] of parts) {
+    if (name !== FLAT && (name === UNDATED || asNumber(name) < horizonDay)) continue;
+    const { table } = part;
     const { bytes, offsets } = table;
     for (let row = 0; row < table.length; row++) {
       const at = cellEnd(bytes, offsets[row]) + 1;

@@ -12,6 +12,8 @@ export interface RaisedAlert extends Alert {
   stage: Stage;
   /** The rows that alerted; undefined means the stage's whole step. */
   keys: readonly string[] | undefined;
+  /** It repeats what an earlier snapshot said, so nobody is notified of it again. */
+  repeated?: boolean;
 }
 
 const MAX_MESSAGE = 20_000;
@@ -75,7 +77,8 @@ export async function runHandler<Context>(
       message: templates.render('failure-alert', { handler: name, error: oneLine(redact(messageOf(error)), 500) }),
     };
   }
-  if (!result.shouldAlert) return notice ? { handler: name, message: notice, stage, keys: [] } : null;
+  if (!result.shouldAlert)
+    return notice ? { handler: name, message: notice, stage, keys: [], repeated: !justVanished } : null;
   const message = truncate(paragraphs(result.message || `The ${name} handler raised an alert.`, notice), MAX_MESSAGE);
   return { handler: name, message, stage, keys: result.keys?.length ? result.keys : undefined };
 }

@@ -1,5 +1,11 @@
 import type { Alert } from '../handlers/types.js';
-import { type CommitKind, parseCommitFacts, pythonCommitKind } from '../store/commit-message.js';
+import {
+  type CommitFacts,
+  type CommitKind,
+  factsFor,
+  parseCommitFacts,
+  pythonCommitKind,
+} from '../store/commit-message.js';
 import { tableScope } from '../store/layout.js';
 import type { Store, StoredCommit } from '../store/store.js';
 import { formatInstant } from '../table/calendar.js';
@@ -10,7 +16,7 @@ export interface LogEntry {
   sha: string;
   /** `other` is a commit that a person or another tool made. */
   kind: CommitKind | 'other';
-  /** The measure time. */
+  /** The measure time or, for a review, when it was accepted. */
   at: string;
   author: string;
   subject: string;
@@ -22,6 +28,8 @@ export interface LogEntry {
   columnsAdded: string[];
   columnsRemoved: string[];
   alerts: Alert[];
+  /** The branch of the review that this commit accepted, if any. */
+  review: string | null;
 }
 
 export interface LogOptions {
@@ -35,16 +43,32 @@ function pythonCount(message: string, noun: string): number | null {
   return match && Number(match[1]);
 }
 
-export function entryOf(commit: StoredCommit, table: string): LogEntry {
+/** When the base branch gained a commit. A rebase or fast-forward keeps a review's author date, which is earlier. */
+export function knownAt({ message, authoredAt, committedAt }: StoredCommit): number {
+  const waited = parseCommitFacts(message).some(({ review }) => review && !review.accepted);
+  return waited ? Math.max(authoredAt, committedAt) : authoredAt;
+}
+
+/** A merge commit says nothing itself; the review's commits behind it do. */
+async function readFacts(store: Store, commit: StoredCommit, table: string): Promise<CommitFacts | undefined> {
+  const own = factsFor(table, commit.message);
+  const tip = own || commit.parents.length < 2 ? null : await store.readCommit(commit.parents[1]);
+  const merged = tip && factsFor(table, tip.message);
+  if (!merged?.review) return own;
+  const earlier = merged.review.commits > 1 ? await store.readCommit(tip!.parents[0]) : null;
+  return factsFor(table, earlier?.message ?? '', tip!.message);
+}
+
+function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry {
   const { sha, message, author } = commit;
-  const facts = parseCommitFacts(message).findLast((block) => block.table === table);
+
   const kind = facts?.kind ?? pythonCommitKind(message) ?? 'other';
   const stated = (noun: string): number | null =>
     kind === 'drift' ? pythonCount(message, noun) : kind === 'other' ? null : 0;
   return {
     sha,
     kind,
-    at: formatInstant(commit.authoredAt),
+    at: formatInstant(knownAt(commit)),
     author,
     subject: message.split('\n', 1)[0],
     rows: facts?.rows ?? null,
@@ -55,11 +79,15 @@ export function entryOf(commit: StoredCommit, table: string): LogEntry {
     columnsAdded: facts?.columnsAdded ?? [],
     columnsRemoved: facts?.columnsRemoved ?? [],
     alerts: facts?.alerts ?? [],
+    review: facts?.review?.branch ?? null,
   };
 }
 
 /** Newest first. Reads commit messages only. */
 export async function readLog(store: Store, table: string, { limit }: LogOptions): Promise<LogEntry[]> {
   const { commit } = await openExisting(store, table);
-  return (await store.log(commit, tableScope(table), limit)).map((entry) => entryOf(entry, table));
+  const entries: LogEntry[] = [];
+  for (const found of await store.log(commit, tableScope(table), limit))
+    entries.push(entryOf(found, await readFacts(store, found, table)));
+  return entries;
 }

@@ -12,6 +12,7 @@ import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { quoted } from '../text/display.js';
 import { openExisting } from './list-tables.js';
+import { knownAt } from './log.js';
 
 export interface ShowOptions {
   /** A time, a day (meaning its end) or a commit id. The latest version by default. */
@@ -32,7 +33,7 @@ async function commitAsOf(
   const moment = parseMoment('--as-of', asOf, zone);
   const until = isInstant(moment) ? Date.parse(moment) : zone.toInstant(Date.parse(moment) + DAY_MS) - 1;
   const commits = await store.log(current.commit, tableScope(current.name));
-  const found = commits.find(({ authoredAt }) => authoredAt <= until);
+  const found = commits.find((commit) => knownAt(commit) <= until);
   if (found) return found.sha;
   const first = formatInstant(commits.at(-1)!.authoredAt);
   throw new DriftdbError(

@@ -6,7 +6,7 @@ import { type Period, periodLabel } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import { oneLine } from '../text/display.js';
-import { formatAmounts, formatCellPair, formatChange } from './amounts.js';
+import { formatAmounts, formatCell, formatCellPair, formatChange } from './amounts.js';
 import type { Measures } from './measures.js';
 
 export interface Impact {
@@ -31,6 +31,8 @@ export interface SampleRow {
   date: string;
   changes: CellChange[];
   moreChanges: number;
+  /** The first values of an added or deleted row. */
+  values: { column: string; value: string }[];
 }
 
 /** What templates are given about drift. Every list is bounded, and all text is one printable line. */
@@ -65,7 +67,7 @@ export function relativeSize({ before, delta }: Pick<MovedTotal, 'before' | 'del
 }
 
 /** Columns have different units, so each gives its largest move in turn. */
-function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets): MovedTotal[] {
+function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets, most: number): MovedTotal[] {
   const taken = new Map<number, number>();
   const ranked = deltas
     .toSorted((a, b) => b.delta.abs().cmp(a.delta.abs()))
@@ -75,7 +77,7 @@ function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets): 
       return { delta, rank };
     })
     .sort((a, b) => a.rank - b.rank)
-    .slice(0, Math.max(LIMITS.impacts, Math.min(taken.size, LIMITS.impactColumns)));
+    .slice(0, Math.max(most, Math.min(taken.size, LIMITS.impactColumns)));
   const totals = movedTotals(
     before,
     ranked.map(({ delta }) => delta),
@@ -84,11 +86,11 @@ function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets): 
   return totals
     .map((total, i) => ({ total, rank: ranked[i].rank }))
     .sort((a, b) => a.rank - b.rank || relativeSize(b.total) - relativeSize(a.total))
-    .slice(0, LIMITS.impacts)
+    .slice(0, most)
     .map(({ total }) => total);
 }
 
-function sampleRows(drift: Drift): SampleRow[] {
+function sampleRows(drift: Drift, most: number): SampleRow[] {
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const describe = (kind: SampleRow['kind'], table: Table, row: number): SampleRow => {
     if (kind === 'modified') pair.moveTo(row);
@@ -99,7 +101,9 @@ function sampleRows(drift: Drift): SampleRow[] {
       ...formatCellPair(pair.oldCell(column), pair.newCell(column)),
     }));
     const [key, date] = [oneLine(table.key(row), 80), table.date(row) || 'undated'];
-    return { kind, icon: ICONS[kind], key, date, changes, moreChanges: changed.length - changes.length };
+    const shown = kind === 'modified' ? [] : table.row(row).slice(2, 2 + LIMITS.changes);
+    const values = shown.map((cell, i) => ({ column: oneLine(table.columns[i + 2]), value: formatCell(cell) }));
+    return { kind, icon: ICONS[kind], key, date, values, changes, moreChanges: changed.length - changes.length };
   };
   const kinds = [
     ['modified', drift.modifiedTo],
@@ -108,7 +112,7 @@ function sampleRows(drift: Drift): SampleRow[] {
   ] as const;
   // Rows are dealt to the kinds in turn, so that a rare kind is still seen.
   const shares = [0, 0, 0];
-  for (let dealt = 0, turn = 0; dealt < Math.min(LIMITS.rows, driftSize(drift)); turn = (turn + 1) % 3) {
+  for (let dealt = 0, turn = 0; dealt < Math.min(most, driftSize(drift)); turn = (turn + 1) % 3) {
     if (shares[turn] === kinds[turn][1].length) continue;
     shares[turn]++;
     dealt++;
@@ -117,8 +121,8 @@ function sampleRows(drift: Drift): SampleRow[] {
 }
 
 /** Counts, patterns and a sample, with no totals. */
-export function describeRows(drift: Drift): DriftDescription {
-  const sample = sampleRows(drift);
+export function describeRows(drift: Drift, most = LIMITS.rows): DriftDescription {
+  const sample = sampleRows(drift, most);
   return {
     added: drift.added.length,
     modified: drift.modifiedTo.length,
@@ -144,12 +148,15 @@ export function describeDrift(
   drift: Drift,
   { columns: measures, zone }: Measures,
   focus = drift,
+  most: { impacts: number; rows: number } = LIMITS,
 ): DriftDescription {
   const buckets = { period: 'month', zone } as const;
   const { deltas, textual } = totalDeltas(drift, measures, buckets);
   const id = ({ period, column }: TotalDelta): string => `${period} ${column}`;
   const shown = new Set((focus === drift ? deltas : totalDeltas(focus, measures, buckets).deltas).map(id));
   const numeric = deltas.filter((delta) => !textual.has(delta.column) && shown.has(id(delta)));
-  const impacts = largestMoves(before, numeric, buckets).map((total) => describeTotal(total, before.columns, 'month'));
-  return { ...describeRows(focus), impacts, moreImpacts: numeric.length - impacts.length };
+  const impacts = largestMoves(before, numeric, buckets, most.impacts).map((total) =>
+    describeTotal(total, before.columns, 'month'),
+  );
+  return { ...describeRows(focus, most.rows), impacts, moreImpacts: numeric.length - impacts.length };
 }

@@ -12,7 +12,10 @@ const LABEL_NAME = /(?:^|[^a-z])(?:id|zip|postcode)$|^(?:year|quarter|month|week
 const CAMEL_CASE_ID = /[a-z]I[dD]$/;
 
 /** Leaves out keys, `--text` columns, and those named like an identifier. */
-export function measuresOf({ before, equality, zone }: Comparison, key: readonly string[] | null): Measures {
+export function measuresOf(
+  { before, equality, zone }: Pick<Comparison, 'before' | 'equality' | 'zone'>,
+  key: readonly string[] | null,
+): Measures {
   const columns = before.columns.flatMap((name, column) => {
     const isLabel = LABEL_NAME.test(name) || CAMEL_CASE_ID.test(name) || findColumn(key ?? [], name) >= 0;
     return equality.isText(column) || isLabel ? [] : [column];

@@ -90,7 +90,7 @@ export function checkOptions(
     }
     const expected = checks[name](value);
     if (expected === null) continue;
-    const given = /token|secret|webhook|slack|url|from/i.test(name) ? '' : `, not ${show(value)}`;
+    const given = /token|octokit|remote|secret|webhook|slack|url|from/i.test(name) ? '' : `, not ${show(value)}`;
     throw new DriftdbError(code, `${owner}: ${name} must be ${expected}${given}.`, { option: name });
   }
 }

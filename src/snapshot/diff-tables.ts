@@ -1,5 +1,6 @@
 import { compare } from '../diff/compare.js';
 import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
+import { countsOf } from '../diff/row-changes.js';
 import { parseSince } from '../diff/windows.js';
 import { hasCode } from '../errors.js';
 import { checkHandlerColumns } from '../handlers/run-handler.js';
@@ -96,6 +97,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
   warnings.push(...before.warnings, ...after.warnings, ...comparison.warnings, ...duplicateWarnings(comparison));
   return {
     result: resultOf(tableName, comparison, alerts, [...new Set(warnings)]),
+    landing: countsOf(steps),
     describeDrift: steps.describeDrift,
   };
 }

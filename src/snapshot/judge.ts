@@ -95,6 +95,13 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
   const tools = { templates, equality: comparison.equality, measures: subject.measures };
   const common = { tableName, [TOOLS]: tools };
   const alerts: RaisedAlert[] = [];
+  // An alert with no keys is about all that its handler was shown, which is not always a whole step.
+  const stepKeys = (stage: Stage, context: unknown): string[] | undefined => {
+    if (stage === 'duplicateHandler') return duplicates.flatMap(({ newKeys }) => newKeys);
+    if (stage !== 'driftHandler' || rules.settle === null) return undefined;
+    const { added, deleted, modifiedTo } = (context as DriftContext)[TOOLS].drift;
+    return [added, deleted, modifiedTo].flatMap((table) => table.column(0));
+  };
   const run = async <Context>(
     stage: Stage,
     list: Handler<Context>[],
@@ -103,7 +110,7 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
     const context = list.length > 0 ? makeContext() : null;
     for (const handler of list) {
       const alert = await runHandler(handler, { stage, context, columns, columnsRemoved, templates });
-      if (alert) alerts.push(alert);
+      if (alert) alerts.push({ ...alert, keys: alert.keys ?? stepKeys(stage, context) });
     }
   };
 

@@ -20,7 +20,11 @@ export function measureTime(at: string | Date | undefined, now: number, timezone
  * Refuses to go back in time. Without `--at`, being a little behind only means that a run which started later
  * finished first; that is a lost race, not an error. Returns warnings.
  */
-export function checkMeasureTime(stored: StoredTable, measuredAt: number, wasGiven: boolean): string[] {
+export function checkMeasureTime(
+  stored: Pick<StoredTable, 'name' | 'measuredAt'>,
+  measuredAt: number,
+  wasGiven: boolean,
+): string[] {
   const future = Date.now() + CLOCK_SKEW_MS;
   if (measuredAt < stored.measuredAt && (wasGiven || stored.measuredAt > future)) {
     const [ours, theirs] = [formatInstant(measuredAt), formatInstant(stored.measuredAt)];

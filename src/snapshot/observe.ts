@@ -13,6 +13,7 @@ import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, quoted } from '../text/display.js';
+import type { Loaded } from './load-against.js';
 import type { TableOptions } from './options.js';
 import { rekey, respellFormerDate } from './rekey.js';
 import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
@@ -73,14 +74,15 @@ export function duplicateWarnings({ duplicates }: Comparison): string[] {
   ];
 }
 
-/** Pure: compares a source with the stored table, `version`, under the settings in force. */
+/** Pure: compares a source with the stored table, under the settings in force. */
 export function observe(
   stored: StoredTable,
-  version: Version,
+  loaded: Loaded,
   raw: RawTable,
   options: TableOptions,
   measuredAt: number,
 ): Observation {
+  const { version } = loaded;
   const remembered = rememberedSettings(stored);
   const settings = resolveSettings(options, remembered);
   // A table with no record has a key and date, but nothing says which columns they came from.
@@ -107,7 +109,7 @@ export function observe(
   }
   if (base.partition !== settings.partition) base = Version.of(base.whole(), settings.partition);
 
-  const shaped = shapeSource(raw, settings, options, stored.exists ? base.columns : [], !dateChanged);
+  const shaped = loaded.shaped ?? shapeSource(raw, settings, options, stored.exists ? base.columns : [], !dateChanged);
   settings.dateFormat = shaped.dateFormat ?? settings.dateFormat;
   const zone = TimeZone.of(settings.timezone);
   const compareOptions = {
@@ -138,6 +140,7 @@ export function observe(
 
   const baseline: Baseline = {
     version: base,
+    residue: loaded.residue,
     measuredAt: stored.measuredAt,
     horizon: dateChanged ? null : (stored.record?.horizon ?? null),
     literalKeys: stored.record?.literalKeys ?? [],

@@ -16,7 +16,13 @@ import {
 } from '../options/checks.js';
 import type { OnProgress } from '../progress.js';
 import type { TableData } from '../sources/read-data.js';
+import type { Audience } from '../store/desk.js';
 import { type Period, PERIODS } from '../table/periods.js';
+
+export const ALERT_MODES = ['commit', 'review', 'issue'] as const;
+export type AlertMode = (typeof ALERT_MODES)[number];
+
+export const AUDIENCE_CHECKS: Record<keyof Audience, Check> = { assignees: names, reviewers: names, labels: names };
 
 /** How rows are read, compared and judged; shared by snapshots and by diffs of two tables. */
 export interface ComparisonOptions extends HandlerOptions {
@@ -48,7 +54,9 @@ export interface ComparisonOptions extends HandlerOptions {
 }
 
 /** Everything about a snapshot but its table and data. */
-export interface TableOptions extends ComparisonOptions {
+export interface TableOptions extends ComparisonOptions, Audience {
+  /** What an alert does: `commit` (the local default), `review` (the default on GitHub) or `issue`. */
+  onAlert?: AlertMode;
   /** Stores one file for each period; `none` stores one in all. Remembered. */
   partition?: Period | 'none';
   /** Allows the key, date or partitioning to change. */
@@ -82,6 +90,8 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
 
 export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
   ...COMPARISON_CHECKS,
+  ...AUDIENCE_CHECKS,
+  onAlert: oneOf(ALERT_MODES),
   partition: oneOf([...PERIODS, 'none']),
   reconfigure: flag,
   dryRun: flag,

@@ -1,21 +1,28 @@
-import { checkHandlerColumns } from '../handlers/run-handler.js';
+import { changeCount, countsOf } from '../diff/row-changes.js';
+import { checkHandlerColumns, type RaisedAlert } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
 import { textColumns } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
-import type { Version } from '../table/version.js';
+import type { PlannedCommit } from './commit-chain.js';
 import { anySettled, judge, type Rules } from './judge.js';
+import type { Loaded } from './load-against.js';
 import { observe } from './observe.js';
-import type { TableOptions } from './options.js';
-import { planCommits, type PlannedCommit } from './plan-commits.js';
+import type { AlertMode, TableOptions } from './options.js';
+import { planCommits } from './plan-commits.js';
 import { type Outcome, resultOf } from './result.js';
+import { hold, undecidedDuplicates } from './review/hold.js';
+import { EMPTY_LEDGER, type Ledger } from './review/ledger.js';
+import { involvesReview, type ReviewCase } from './review/plan-review.js';
+import { sift } from './review/sift.js';
 import { rowSteps } from './steps.js';
 
 export interface SnapshotRequest {
   raw: RawTable;
   options: TableOptions;
   rules: Rules;
+  mode: AlertMode;
   measuredAt: number;
   hashAlgorithm: HashAlgorithm;
 }
@@ -23,26 +30,42 @@ export interface SnapshotRequest {
 /** All that a snapshot would do, as data. A dry run stops here. */
 export interface Plan extends Outcome {
   commits: PlannedCommit[];
-  /** True when the stored table is a later observation than this one. */
+  /** True when the store holds a later observation than this one. */
   superseded: boolean;
+  /** New alerts that hold no rows. */
+  landedAlerts: RaisedAlert[];
+  /** Null when no review is involved. */
+  review: ReviewCase | null;
+}
+
+/** The table's last measure time, counting observations that are only in its review. */
+export function lastMeasure(stored: StoredTable, { review }: Ledger): number {
+  return Math.max(stored.measuredAt, review?.tip.measuredAt ?? 0);
 }
 
 /** Touches no store; the only outside code it calls is the handlers. */
-export async function planSnapshot(stored: StoredTable, version: Version, request: SnapshotRequest): Promise<Plan> {
+export async function planSnapshot(
+  stored: StoredTable,
+  loaded: Loaded,
+  known: Ledger,
+  request: SnapshotRequest,
+): Promise<Plan> {
   const { raw, options, rules, measuredAt, hashAlgorithm } = request;
-  const observation = observe(stored, version, raw, options, measuredAt);
+  const observation = observe(stored, loaded, raw, options, measuredAt);
   const { comparison, columns, settings, previousMeasure } = observation;
   checkHandlerColumns(rules.handlers, columns, [...observation.base.columns, ...(stored.record?.formerColumns ?? [])]);
-
   options.onProgress?.({ phase: 'checking', fraction: 0.55 });
-  const measures = measuresOf(comparison, settings.key);
-  const steps = rowSteps(comparison.before, comparison, measures);
+
   // Against a later table, an old observation's differences run backwards: alerts on them would be false.
-  const superseded = measuredAt < stored.measuredAt;
+  const superseded = measuredAt < lastMeasure(stored, known);
+  const ledger = superseded ? EMPTY_LEDGER : known;
+  const sifted = sift(comparison, ledger);
+  const measures = measuresOf(comparison, settings.key);
+  const judged = rowSteps(comparison.before, sifted.fresh, measures);
   const subject = {
     tableName: stored.name,
-    comparison,
-    steps,
+    comparison: { ...comparison, duplicates: undecidedDuplicates(comparison.duplicates, sifted) },
+    steps: judged,
     columns,
     text: textColumns(settings),
     measures,
@@ -50,26 +73,41 @@ export async function planSnapshot(stored: StoredTable, version: Version, reques
     isFirst: !stored.exists,
   };
   const alerts = superseded ? [] : await judge(subject, rules);
+  const holding = hold(sifted, request.mode === 'review' ? alerts : []);
+  const steps = holding.landing === sifted.fresh ? judged : rowSteps(comparison.before, holding.landing, measures);
+  const landed = alerts.filter((alert) => !holding.alerts.includes(alert));
 
-  const result = resultOf(stored.name, comparison, alerts, observation.warnings);
+  const result = resultOf(stored.name, { ...comparison, ...sifted.all }, alerts, observation.warnings);
   if (!stored.exists) result.status = 'created';
   const idle = superseded && result.status === 'unchanged';
   if (superseded && !idle) result.status = 'superseded';
   const settled =
-    result.status === 'unchanged' &&
+    changeCount(steps) === 0 &&
     rules.settle !== null &&
     anySettled(comparison, rules.settle, previousMeasure, measuredAt);
-  const commits = idle
-    ? []
-    : planCommits({
-        stored,
-        observation,
-        steps,
-        alerts,
-        settled,
-        measuredAt,
-        hashAlgorithm,
-        templates: rules.templates,
-      });
-  return { result, describeDrift: steps.describeDrift, commits, superseded };
+  const holdsBack = changeCount(holding.held) + changeCount(sifted.rejected) > 0;
+  const { templates } = rules;
+  const { commits, end } = planCommits({
+    stored,
+    observation,
+    steps,
+    alerts: landed,
+    holdsBack,
+    settled,
+    measuredAt,
+    hashAlgorithm,
+    templates,
+  });
+  const footing = { start: end, version: steps.afterDrift, addColumns: comparison.addColumns, measures };
+  return {
+    result,
+    landing: countsOf(steps),
+    describeDrift: steps.describeDrift,
+    commits: idle ? [] : commits,
+    superseded,
+    landedAlerts: landed.filter(({ repeated }) => !repeated),
+    review: involvesReview({ ledger, holding })
+      ? { ledger, comparison, holding, rejected: sifted.rejected, footing }
+      : null,
+  };
 }

@@ -1,4 +1,5 @@
 import type { Comparison } from '../diff/compare.js';
+import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
@@ -27,6 +28,8 @@ export interface SnapshotResult extends Counts {
   alerts: Alert[];
   commits: { kind: CommitKind; sha: string }[];
   review: ReviewOutcome | null;
+  /** The issue that this snapshot's alerts were raised in, if any. */
+  issue?: { url: string };
   /** Only in a dry run: the commits that a real run would make. */
   plannedCommits?: CommitKind[];
 }
@@ -34,6 +37,8 @@ export interface SnapshotResult extends Counts {
 /** A result, with what the command line shows beside it. */
 export interface Outcome {
   result: SnapshotResult;
+  /** The changes that are not held or rejected, and a description of their drift. */
+  landing: Omit<Counts, 'rows'>;
   describeDrift: () => DriftDescription;
 }
 
@@ -43,13 +48,8 @@ export function resultOf(
   alerts: readonly Alert[],
   warnings: string[],
 ): SnapshotResult {
-  const { before, newRows, drift, columnsAdded, columnsRemoved } = comparison;
-  const counts = {
-    newRows: newRows.length,
-    added: drift.added.length,
-    modified: drift.modifiedTo.length,
-    deleted: drift.deleted.length,
-  };
+  const { before, columnsAdded, columnsRemoved } = comparison;
+  const counts = countsOf(comparison);
   const changes = Object.values(counts).reduce(
     (sum, count) => sum + count,
     columnsAdded.length + columnsRemoved.length,

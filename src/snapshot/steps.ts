@@ -1,15 +1,11 @@
 import type { Comparison } from '../diff/compare.js';
-import { applyDrift, type Drift } from '../diff/drift.js';
+import { applyDrift } from '../diff/drift.js';
+import type { RowChanges } from '../diff/row-changes.js';
 import { lazy } from '../lazy.js';
 import { describeDrift, type DriftDescription } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
-import type { Table } from '../table/table.js';
-import type { Version } from '../table/version.js';
 
-export interface RowChanges {
-  newRows: Table;
-  drift: Drift;
-}
+import type { Version } from '../table/version.js';
 
 /** The table after each row step. Handlers and commits share these, so that each is built once. */
 export interface RowSteps extends RowChanges {

@@ -2,84 +2,94 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { readData } from '../sources/read-data.js';
-import { TableFile } from '../sources/table-file.js';
-import { checkRoomFor, snapshotScope } from '../store/layout.js';
-import { loadVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
-import { checkTableName, refComponent } from '../store/table-name.js';
-import { shellWord } from '../text/display.js';
+import { checkTableName } from '../store/table-name.js';
+import type { Period } from '../table/periods.js';
+import { Applier, type FullPlan } from './apply.js';
 import { rulesFrom } from './judge.js';
+import type { Loaded } from './load-against.js';
+import { loadStored } from './load-inputs.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
-import { SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
-import { type Plan, planSnapshot } from './plan.js';
+import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
+import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
 import type { Outcome } from './result.js';
+import { EMPTY_LEDGER, type Ledger, readAnnounced, readLedger, refsFor } from './review/ledger.js';
+import { planReview } from './review/plan-review.js';
+import { checkFileSizes, checkNotOwnFile, checkRoom } from './write-checks.js';
 
 const MAX_ATTEMPTS = 40;
 
-/** Writes a plan. Returns its commits' ids, or null when the base branch moved first. */
-async function apply(store: Store, stored: StoredTable, plan: Plan): Promise<string[] | null> {
-  if (plan.commits.length === 0) return [];
-  const shas = await store.writeCommits(stored.commit, plan.commits);
-  const tip = shas.at(-1)!;
-  if (!plan.superseded) return (await store.advance(stored.commit, tip, snapshotScope(stored.name))) ? shas : null;
-  const ref = `refs/driftdb/superseded/${refComponent(stored.name)}/${tip}`;
-  await store.setRef(ref, tip);
-  plan.result.warnings.push(`A later snapshot of ${stored.name} was recorded first. This one is kept at ${ref}.`);
-  return shas;
+function alertMode(store: Store, { onAlert }: SnapshotOptions): AlertMode {
+  if (onAlert === 'issue' && store.desk === undefined)
+    throw new DriftdbError('INVALID_OPTION', '--on-alert issue needs --github. A local store takes commit or review.');
+  return onAlert ?? (store.desk ? 'review' : 'commit');
 }
 
-async function checkRoom(store: Store, stored: StoredTable, plan: Plan): Promise<void> {
-  const relaid = plan.commits.some(({ kind }) => kind === 'maintenance');
-  if (stored.commit === null || (stored.exists && !relaid)) return;
-  const paths = plan.commits[0].files.map(({ path }) => path);
-  checkRoomFor(stored.name, [...new Set([paths[0], ...paths.slice(-3)])], await store.listFiles(stored.commit));
+async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
+  return stored.record === null ? EMPTY_LEDGER : readLedger(store, stored.name);
 }
 
-/** A source at the table's own path would be compared with itself, and then rewritten. */
-function checkNotOwnFile(store: Store, stored: StoredTable, data: unknown): void {
-  const file = data instanceof TableFile ? data.path : null;
-  if (file === null || stored.hasSnapshots || !store.isWorkingFile?.(file, snapshotScope(stored.name))) return;
-  throw new DriftdbError(
-    'INVALID_TABLE_NAME',
-    `The table ${stored.name} would be stored in ${file}, which is its source. Give it another name, such as --table ${shellWord(`history/${stored.name}`)}.`,
-  );
+/** Plans the snapshot and its review, and refuses what could not be written whole. */
+async function planAll(
+  store: Store,
+  stored: StoredTable,
+  loaded: Loaded,
+  ledger: Ledger,
+  request: SnapshotRequest,
+): Promise<FullPlan> {
+  const plan = await planSnapshot(stored, loaded, ledger, request);
+  const { name } = stored;
+  const reviewPlan =
+    plan.review && planReview(plan.review, await refsFor(store, name), await readAnnounced(store, name));
+  const { result } = plan;
+  result.review = reviewPlan?.outcome ?? null;
+  // A run that failed before it told anyone has left its alerts in the review.
+  if (reviewPlan?.open && result.review?.state !== 'pending' && plan.review!.holding.gained === 0)
+    result.alerts.push(...reviewPlan.open.alerts);
+  checkFileSizes(store, name, [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])]);
+  await checkRoom(store, stored, plan.commits);
+  return { ...plan, ledger, reviewPlan };
 }
 
 /** Reads, plans and applies; on a lost race, starts again from the new head. */
-export async function takeSnapshot(store: Store, options: SnapshotOptions): Promise<Outcome> {
+export async function takeSnapshot(store: Store, given: SnapshotOptions, defaultPartition?: Period): Promise<Outcome> {
   const startedAt = Date.now();
-  checkOptions(options, SNAPSHOT_CHECKS, 'snapshotTable');
+  checkOptions(given, SNAPSHOT_CHECKS, 'snapshotTable');
+  const options = { ...given };
   const name = checkTableName(options.tableName);
   const rules = rulesFrom(options);
+  const mode = alertMode(store, options);
   const { onProgress } = options;
 
   onProgress?.({ phase: 'reading', fraction: 0 });
   let stored = await openTable(store, await store.head(), name);
   checkNotOwnFile(store, stored, options.data);
+  if (stored.partition === null) options.partition ??= defaultPartition;
+  const ledger = await ledgerOf(store, stored);
   const measuredAt = measureTime(options.at, startedAt, options.timezone ?? stored.record?.timezone);
-  const warnings = checkMeasureTime(stored, measuredAt, options.at !== undefined);
-  const [version, raw] = await Promise.all([loadVersion(store, stored), readData(options.data, 'data', onProgress)]);
+  const warnings = checkMeasureTime(
+    { name, measuredAt: lastMeasure(stored, ledger) },
+    measuredAt,
+    options.at !== undefined,
+  );
+  const source = readData(options.data, 'data', onProgress);
+  const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
 
   onProgress?.({ phase: 'comparing', fraction: 0.3 });
-  const request = { raw, options, rules, measuredAt, hashAlgorithm: store.hashAlgorithm };
-  let plan = await planSnapshot(stored, version, request);
-  await checkRoom(store, stored, plan);
+  const request = { raw, options, rules, mode, measuredAt, hashAlgorithm: store.hashAlgorithm };
+  let plan = await planAll(store, stored, loaded, ledger, request);
   if (options.dryRun) {
     plan.result.warnings.push(...warnings);
     return { ...plan, result: { ...plan.result, plannedCommits: plan.commits.map(({ kind }) => kind) } };
   }
 
   onProgress?.({ phase: 'writing', fraction: 0.7 });
+  const applier = new Applier(store, name, mode, options, rules.templates);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
-    const shas = await apply(store, stored, plan);
-    if (shas !== null) {
-      const written = plan.commits.flatMap(({ files }) => files);
-      plan.result.commits = plan.commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
-      plan.result.warnings.push(
-        ...warnings,
-        ...((await store.refreshWorkingFiles?.(snapshotScope(name), written)) ?? []),
-      );
+    if (stored.commit === null && store.initialize) await store.initialize();
+    else if (await applier.apply(stored, plan)) {
+      plan.result.warnings.push(...warnings);
       onProgress?.({ phase: 'writing', fraction: 1 });
       return plan;
     }
@@ -87,7 +97,14 @@ export async function takeSnapshot(store: Store, options: SnapshotOptions): Prom
     const { identity } = stored;
     stored = await openTable(store, await store.head(), name);
     // If only other tables moved, the plan stands and its handlers need not run again.
-    if (stored.identity !== identity) plan = await planSnapshot(stored, await loadVersion(store, stored), request);
+    if (stored.identity === identity) continue;
+    plan = await planAll(
+      store,
+      stored,
+      await loadStored(store, stored, source, options),
+      await ledgerOf(store, stored),
+      request,
+    );
   }
   throw new DriftdbError(
     'STORE_BUSY',

@@ -23,6 +23,19 @@ export interface Counts {
   deleted: number;
 }
 
+/** Ties a commit to the review that it was written for. */
+export interface ReviewMark {
+  /** Counts the table's reviews. */
+  number: number;
+  /** Counts the times that this review gained a change. */
+  revision: number;
+  branch: string;
+  /** How many commits hold the changes. */
+  commits: number;
+  /** Written straight to the base by `review accept`, and so dated by its acceptance. */
+  accepted?: boolean;
+}
+
 /** What a commit's trailers say, so that listing history reads no CSV. */
 export interface CommitFacts extends Counts {
   table: string;
@@ -30,6 +43,7 @@ export interface CommitFacts extends Counts {
   columnsAdded: string[];
   columnsRemoved: string[];
   alerts: Alert[];
+  review?: ReviewMark;
 }
 
 const COUNT_TRAILERS: Record<keyof Counts, string> = {
@@ -60,6 +74,7 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     trailers.push(['Columns-Added', trailerJson(facts.columnsAdded.slice(0, LIMITS.columns))]);
   if (facts.columnsRemoved.length > 0)
     trailers.push(['Columns-Removed', trailerJson(facts.columnsRemoved.slice(0, LIMITS.columns))]);
+  if (facts.review) trailers.push(['Review', trailerJson(facts.review)]);
   for (const { handler, message } of facts.alerts.slice(0, LIMITS.alerts)) {
     trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
   }
@@ -80,6 +95,13 @@ function readJson(text: string | undefined): unknown {
   }
 }
 
+function readMark(value: unknown): ReviewMark | undefined {
+  if (!isRecord(value) || typeof value.branch !== 'string') return undefined;
+  return [value.number, value.revision, value.commits].every(Number.isInteger)
+    ? (value as unknown as ReviewMark)
+    : undefined;
+}
+
 /** Every block of trailers in a message. A squash merge quotes those of each commit it joins. */
 export function parseCommitFacts(message: string): CommitFacts[] {
   const blocks = message.replaceAll('\r\n', '\n').match(/^Driftdb-Table: .*(?:\nDriftdb-[\w-]+: .*)+/gm) ?? [];
@@ -98,8 +120,26 @@ export function parseCommitFacts(message: string): CommitFacts[] {
       columnsAdded: list('Columns-Added'),
       columnsRemoved: list('Columns-Removed'),
       alerts: alerts.map(({ handler, message: text }) => ({ handler: String(handler), message: String(text) })),
+      review: readMark(readJson(all('Review')[0])),
     };
   });
+}
+
+/** What a message says of one table, with the blocks of a squash merge added up. */
+export function factsFor(table: string, ...messages: string[]): CommitFacts | undefined {
+  const blocks = messages.flatMap(parseCommitFacts).filter((block) => block.table === table);
+  if (blocks.length < 2) return blocks[0];
+  const sum = (field: keyof Counts): number => blocks.reduce((total, block) => total + block[field], 0);
+  return {
+    ...blocks.at(-1)!,
+    newRows: sum('newRows'),
+    added: sum('added'),
+    modified: sum('modified'),
+    deleted: sum('deleted'),
+    columnsAdded: blocks.flatMap((block) => block.columnsAdded),
+    columnsRemoved: blocks.flatMap((block) => block.columnsRemoved),
+    alerts: blocks.flatMap((block) => block.alerts),
+  };
 }
 
 /** The kind of a commit that Python driftdb made: our subjects, without our trailers. */

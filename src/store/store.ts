@@ -1,3 +1,5 @@
+import type { Desk } from './desk.js';
+
 export interface StoredFile {
   path: string;
   /** Git's blob id. */
@@ -7,7 +9,7 @@ export interface StoredFile {
 }
 
 /** A file to write, made only when the store asks for it, or one to delete. */
-export type FileChange = { path: string; id: string; content: () => Buffer } | { path: string; id: null };
+export type FileChange = { path: string; id: string; size: number; content: () => Buffer } | { path: string; id: null };
 
 export interface NewCommit {
   message: string;
@@ -41,9 +43,19 @@ export interface Store {
   readonly location: string;
   /** Known once `head` has been called. */
   readonly hashAlgorithm: HashAlgorithm;
+  /** Pull requests and issues, where the store has them. */
+  readonly desk?: Desk;
+  /** The largest file that can be written, where there is a limit. */
+  readonly maxFileBytes?: number;
 
   /** The base branch's commit; null when the store is empty or does not exist yet. */
   head(): Promise<string | null>;
+  /** The base branch's name. */
+  baseBranch(): Promise<string>;
+  /** For a store that takes no commits while it is empty: gives it a first one. */
+  initialize?(): Promise<void>;
+  /** For a store that follows a remote: sends it whatever earlier runs left only here. Called before writing. */
+  flush?(): Promise<void>;
   /** A commit's files in `scope`, or all of them. */
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]>;
   readBlobs(ids: readonly string[]): Promise<Buffer[]>;
@@ -56,8 +68,13 @@ export interface Store {
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;
   /** Moves the base branch, unless it has left `from`: then the race is lost, and the result is false. */
   advance(from: string | null, to: string, changed: Scope): Promise<boolean>;
-  /** Points a ref other than the base branch at a commit. */
-  setRef(name: string, commit: string): Promise<void>;
+  /** The refs whose full names start with `prefix`, and their commits. */
+  listRefs(prefix: string): Promise<Map<string, string>>;
+  /**
+   * Points a ref other than the base branch at a commit, or deletes it. With `expected` (null for "absent"), a ref that
+   * is anywhere else is left alone, and the result is false.
+   */
+  setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean>;
 
   /** For a store with a working tree: whether this file on disk is one of those in `scope`. */
   isWorkingFile?(file: string, scope: Scope): boolean;

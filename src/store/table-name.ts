@@ -1,9 +1,12 @@
+import { createHash } from 'node:crypto';
 import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
 import { partAt } from './layout.js';
 
 const MAX_SEGMENT_BYTES = 200;
 const MAX_NAME_BYTES = 600;
+// GitHub allows 255 bytes for a whole ref, which may name a table and a branch.
+const MAX_REF_COMPONENT = 80;
 
 const RULES: [test: (segment: string) => boolean, reason: string][] = [
   [(s) => s === '', 'it has an empty part; write it like kpi/revenue'],
@@ -45,5 +48,7 @@ export function refComponent(table: string): string {
     const character = String.fromCharCode(byte);
     return /[\w-]/.test(character) ? character : byte === 47 ? '+' : `=${byte.toString(16).padStart(2, '0')}`;
   });
-  return encoded.join('');
+  const whole = encoded.join('');
+  if (whole.length <= MAX_REF_COMPONENT) return whole;
+  return `${whole.slice(0, MAX_REF_COMPONENT - 18)}==${createHash('sha256').update(table).digest('hex').slice(0, 16)}`;
 }

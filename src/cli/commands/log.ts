@@ -13,6 +13,7 @@ function summaryOf(entry: LogEntry): string {
     driftCounts(entry),
     listed([...entry.columnsRemoved, ...entry.columnsAdded], 5),
     entry.kind === 'other' ? oneLine(entry.subject) : '',
+    entry.review === null ? '' : 'accepted in review',
   ];
   const alerts = entry.alerts.length > 0 ? style.red(`  ▲ ${listed(entry.alerts.map(({ handler }) => handler))}`) : '';
   return parts.filter(Boolean).join(', ') + alerts;

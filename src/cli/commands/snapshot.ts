@@ -10,7 +10,7 @@ import { listed, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { askForColumn } from '../ask-columns.js';
 import { reportError } from '../exit.js';
-import { addComparisonFlags, addJsonFlag, addStoreFlags, examples } from '../flags.js';
+import { addComparisonFlags, addJsonFlag, addReviewFlags, addStoreFlags, examples } from '../flags.js';
 import { defaultTableName, inputFile } from '../input-file.js';
 import { loadConfig } from '../load-config.js';
 import { connectorFor, type StoreFlags } from '../open-store.js';
@@ -90,7 +90,7 @@ function addSnapshotFlags(command: Command): Command {
     .addOption(new Option('--partition <period>', 'store one file for each period').choices([...PERIODS, 'none']))
     .option('--reconfigure', "allow the table's key, date or partitioning to change")
     .option('--dry-run', 'compare and run handlers, but write nothing');
-  return addJsonFlag(addComparisonFlags(addStoreFlags(command)));
+  return addJsonFlag(addReviewFlags(addComparisonFlags(addStoreFlags(command))));
 }
 
 export function addSnapshot(program: Command): void {
@@ -106,6 +106,7 @@ export function addSnapshot(program: Command): void {
         'driftdb snapshot revenue.csv --key invoice_id --date issued_on',
         'driftdb snapshot revenue.csv --threshold amount=10% --fail-on-alert',
         'psql --csv -c "table revenue" | driftdb snapshot - --table kpi/revenue --store .',
+        'driftdb snapshot revenue.csv --github acme/metrics --threshold 5% --assignees ada',
         'driftdb snapshot --dry-run',
       ),
     )

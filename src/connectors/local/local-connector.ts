@@ -1,17 +1,29 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DriftdbError } from '../../errors.js';
-import { checkOptions, text } from '../../options/checks.js';
+import { type Check, checkOptions, flag, text } from '../../options/checks.js';
 import { checkBranchName } from '../../store/branch-name.js';
 import { Connector } from '../connector.js';
 import { LocalStore } from './local-store.js';
+import { SyncedStore } from './synced-store.js';
 
 export interface LocalConnectorOptions {
   /** A name under `~/.datadrift` (`default` by default), or a path: `.` or anything with a slash. */
   store?: string;
   /** The branch to record on. By default the one checked out, or `main` in a new store. */
   branch?: string;
+  /** Keeps the store in step with a Git remote: fetches before reading, and pushes what it writes. */
+  push?: boolean;
+  /** The remote's name or address, for `push`; `origin` by default. */
+  remote?: string;
 }
+
+export const LOCAL_CHECKS: Record<keyof LocalConnectorOptions, Check> = {
+  store: text,
+  branch: text,
+  push: flag,
+  remote: text,
+};
 
 export function isStorePath(store: string): boolean {
   return store === '.' || store === '..' || /[/\\]/.test(store);
@@ -29,9 +41,13 @@ export class LocalConnector extends Connector {
   readonly path: string;
 
   constructor(options: LocalConnectorOptions = {}) {
-    checkOptions(options, { store: text, branch: text }, 'LocalConnector');
+    checkOptions(options, LOCAL_CHECKS, 'LocalConnector');
     const path = storePath(options.store ?? 'default');
-    super(new LocalStore(path, options.branch === undefined ? undefined : checkBranchName(options.branch)));
+    const branch = options.branch === undefined ? undefined : checkBranchName(options.branch);
+    const { push, remote = 'origin' } = options;
+    // Git runs in the store, and a relative path is meant from here.
+    const address = /^\.\.?[/\\]/.test(remote) ? resolve(remote) : remote;
+    super(push ? new SyncedStore(path, branch, address) : new LocalStore(path, branch));
     this.path = path;
   }
 }

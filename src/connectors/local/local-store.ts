@@ -1,6 +1,7 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
+import { REVIEW_BRANCHES } from '../../snapshot/review/refs.js';
 import { inScope } from '../../store/layout.js';
 import type {
   FileChange,
@@ -21,17 +22,22 @@ import { readIdentity, writeCommits } from './write-commits.js';
 
 const NEW_BRANCH = 'main';
 
+function locksIn(folder: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [];
+  return names.filter((name) => name.endsWith('.lock')).map((name) => join(folder, name));
+}
+
 /** A `Store` over the git command. Reading never creates the repository; the first write does. */
 export class LocalStore implements Store {
-  private readonly git: Git;
-  private repository: Repository | null = null;
+  protected readonly git: Git;
+  protected repository: Repository | null = null;
   /** The ref that HEAD named when the head was last read; null when detached. */
   private checkedOut: string | null = null;
   private identity: Promise<string> | undefined;
 
   constructor(
     readonly location: string,
-    private readonly branch: string | undefined,
+    protected readonly branch: string | undefined,
   ) {
     this.git = new Git(location);
   }
@@ -52,6 +58,11 @@ export class LocalStore implements Store {
       (await this.resolve(`refs/remotes/origin/${this.branch}`)) ??
       this.resolve('HEAD')
     );
+  }
+
+  baseBranch(): Promise<string> {
+    if (this.repository === null) return Promise.resolve(this.branch ?? NEW_BRANCH);
+    return Promise.resolve((this.branch ?? this.checkedOut ?? 'HEAD').replace(/^refs\/heads\//, ''));
   }
 
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]> {
@@ -88,15 +99,40 @@ export class LocalStore implements Store {
       const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
       const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
       if (exitCode === 0) return true;
-      if ((await this.head()) !== from) return false;
+      if ((await this.resolve(ref)) !== (isNew ? null : from)) return false;
       throw storeFailure(this.location, stderr);
     });
   }
 
-  setRef(name: string, commit: string): Promise<void> {
+  async listRefs(prefix: string): Promise<Map<string, string>> {
+    if (this.repository === null) return new Map();
+    const output = await this.git.run([
+      'for-each-ref',
+      '--format=%(refname) %(objectname)',
+      `${prefix}*`,
+      `${prefix}*/**`,
+    ]);
+    return new Map(
+      output
+        .split('\n')
+        .filter(Boolean)
+        .map((line) => line.split(' ') as [string, string]),
+    );
+  }
+
+  setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
     return this.locked(async () => {
-      const { exitCode, stderr } = await this.updateRef(name, commit);
-      if (exitCode !== 0) throw storeFailure(this.location, stderr);
+      // Moving a branch under the person who has it checked out would leave their files looking edited.
+      if (name.startsWith('refs/heads/') && (await this.folderWith(name)) !== undefined) return false;
+      const { exitCode, stderr } = await this.updateRef(
+        name,
+        commit,
+        ...(expected === undefined ? [] : [expected ?? '']),
+      );
+      if (exitCode === 0) return true;
+      const now = await this.resolve(name);
+      if (expected !== undefined && now !== expected) return now === commit;
+      throw storeFailure(this.location, stderr);
     });
   }
 
@@ -120,7 +156,7 @@ export class LocalStore implements Store {
     }
   }
 
-  private hasWorkingFiles(): boolean {
+  protected hasWorkingFiles(): boolean {
     return (
       this.repository !== null &&
       !this.repository.bare &&
@@ -133,15 +169,20 @@ export class LocalStore implements Store {
   private async checkNotCheckedOutElsewhere(): Promise<void> {
     const ref = this.baseRef();
     if (this.hasWorkingFiles() || !existsSync(join(this.repository!.commonDir, 'worktrees'))) return;
-    const trees = (await this.git.run(['worktree', 'list', '--porcelain']))
-      .split('\n\n')
-      .map((tree) => tree.split('\n'));
-    const folder = trees.find((lines) => lines.includes(`branch ${ref}`))?.[0].replace('worktree ', '');
+    const folder = await this.folderWith(ref);
     if (folder)
       throw new DriftdbError('INVALID_OPTION', `${ref} is checked out in ${folder}. Use that folder as the store.`);
   }
 
-  private baseRef(): string {
+  /** The working tree that has this branch checked out. */
+  private async folderWith(ref: string): Promise<string | undefined> {
+    const trees = (await this.git.run(['worktree', 'list', '--porcelain']))
+      .split('\n\n')
+      .map((tree) => tree.split('\n'));
+    return trees.find((lines) => lines.includes(`branch ${ref}`))?.[0].replace('worktree ', '');
+  }
+
+  protected baseRef(): string {
     const ref = this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
     if (ref !== null) return ref;
     throw new DriftdbError(
@@ -150,7 +191,7 @@ export class LocalStore implements Store {
     );
   }
 
-  private async resolve(name: string): Promise<string | null> {
+  protected async resolve(name: string): Promise<string | null> {
     const { exitCode, stdout, stderr } = await this.git.attempt([
       'rev-parse',
       '--quiet',
@@ -161,18 +202,20 @@ export class LocalStore implements Store {
     return exitCode === 0 ? stdout.toString().trim() : null;
   }
 
-  private updateRef(ref: string, to: string, ...expected: string[]): ReturnType<Git['attempt']> {
-    return this.git.attempt(['update-ref', '-m', 'driftdb', ref, to, ...expected], {
+  private updateRef(ref: string, to: string | null, ...expected: string[]): ReturnType<Git['attempt']> {
+    return this.git.attempt(['update-ref', '-m', 'driftdb', ...(to === null ? ['-d', ref] : [ref, to]), ...expected], {
       config: ['core.filesRefLockTimeout=2000'],
     });
   }
 
-  private async locked<T>(work: () => Promise<T>): Promise<T> {
+  protected async locked<T>(work: () => Promise<T>): Promise<T> {
     const { gitDir, commonDir } = this.repository!;
     const gitLocks = (): string[] => [
       join(gitDir, 'index.lock'),
       join(gitDir, 'HEAD.lock'),
+      join(commonDir, 'packed-refs.lock'),
       join(commonDir, `${this.baseRef()}.lock`),
+      ...['refs/driftdb', `refs/heads/${REVIEW_BRANCHES}`].flatMap((folder) => locksIn(join(commonDir, folder))),
     ];
     try {
       return await new StoreLock(join(commonDir, 'driftdb'), gitLocks).hold(work);

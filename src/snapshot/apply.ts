@@ -1,0 +1,88 @@
+import type { Templates } from '../messages/templates.js';
+import { snapshotScope } from '../store/layout.js';
+import type { Store } from '../store/store.js';
+import type { StoredTable } from '../store/stored-table.js';
+import { refComponent } from '../store/table-name.js';
+import type { AlertMode, TableOptions } from './options.js';
+import type { Plan } from './plan.js';
+import type { Ledger } from './review/ledger.js';
+import { Notices } from './review/notices.js';
+import type { ReviewPlan } from './review/plan-review.js';
+import { ReviewPublisher } from './review/publish.js';
+
+export interface FullPlan extends Plan {
+  ledger: Ledger;
+  reviewPlan: ReviewPlan | null;
+}
+
+/** Writes one snapshot's plans, of which there is more than one only after a lost race. */
+export class Applier {
+  private readonly notices: Notices;
+  private readonly startedAt = Date.now();
+
+  constructor(
+    private readonly store: Store,
+    table: string,
+    private readonly mode: AlertMode,
+    private readonly options: TableOptions,
+    private readonly templates: Templates,
+  ) {
+    this.notices = new Notices(store, table, templates, options);
+  }
+
+  /** Fills in the plan's result. False when the base branch moved first. */
+  async apply(stored: StoredTable, plan: FullPlan): Promise<boolean> {
+    const { store } = this;
+    const { result, commits, reviewPlan } = plan;
+    const scope = snapshotScope(stored.name);
+    await store.flush?.();
+    const shas = commits.length > 0 ? await store.writeCommits(stored.commit, commits) : [];
+    const tip = shas.at(-1) ?? null;
+    const publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
+    if (plan.superseded) await this.keepSuperseded(plan, tip);
+    else {
+      await publisher?.stage(tip ?? stored.commit!);
+      if (tip !== null && this.owesIssue(plan)) await this.notices.note(tip);
+      if (tip !== null && !(await store.advance(stored.commit, tip, scope))) return false;
+    }
+    result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
+    result.warnings.push(
+      ...((await store.refreshWorkingFiles?.(
+        scope,
+        commits.flatMap(({ files }) => files),
+      )) ?? []),
+    );
+    await this.announce(plan, publisher, stored.commit, tip);
+    return true;
+  }
+
+  private owesIssue({ landedAlerts }: Plan): boolean {
+    return this.store.desk !== undefined && this.mode !== 'commit' && landedAlerts.length > 0;
+  }
+
+  private async keepSuperseded({ result }: Plan, tip: string | null): Promise<void> {
+    if (tip === null) return;
+    const ref = `refs/driftdb/superseded/${refComponent(result.table)}/${tip}`;
+    await this.store.setRef(ref, tip);
+    result.warnings.push(`A later snapshot of ${result.table} was recorded first. This one is kept at ${ref}.`);
+  }
+
+  private async announce(
+    plan: FullPlan,
+    publisher: ReviewPublisher | null,
+    parent: string | null,
+    tip: string | null,
+  ): Promise<void> {
+    const { notices } = this;
+    const { result } = plan;
+    result.warnings.push(...((await publisher?.publish(this.options, result.alerts)) ?? []));
+    const owed = parent !== null && this.store.desk ? await notices.raiseOwed(plan.ledger.notices, parent) : [];
+    if (this.owesIssue(plan)) await notices.raise(plan.landedAlerts, tip, this.startedAt);
+    result.alerts.push(...owed);
+    result.warnings.push(...notices.warnings);
+    if (notices.url !== undefined) result.issue = { url: notices.url };
+    //NOTIFY
+    await publisher?.markAnnounced();
+    await notices.clear();
+  }
+}

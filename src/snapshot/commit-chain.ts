@@ -1,0 +1,136 @@
+import { driftSize } from '../diff/drift.js';
+import { countsOf } from '../diff/row-changes.js';
+import type { DriftDescription } from '../messages/describe-drift.js';
+import type { Templates } from '../messages/templates.js';
+import { blobId } from '../store/blob-id.js';
+import { type CommitFacts, type CommitKind, formatCommitMessage } from '../store/commit-message.js';
+import { FORMAT_PATH, partPath, settingsPath } from '../store/layout.js';
+import { contentDigest, FORMAT_FILE, serializeRecord, type TableRecord } from '../store/settings.js';
+import type { FileChange, HashAlgorithm, NewCommit } from '../store/store.js';
+import { dayFromNumber, dayNumberAt } from '../table/calendar.js';
+import { missingFrom } from '../table/columns.js';
+import type { Table } from '../table/table.js';
+import type { Version } from '../table/version.js';
+import type { RowSteps } from './steps.js';
+
+export interface PlannedCommit extends NewCommit {
+  kind: CommitKind;
+}
+
+/** One commit's worth of change. */
+export interface Step extends Partial<CommitFacts> {
+  kind: CommitKind;
+  version: Version;
+  body: { notes?: string[]; drift?: DriftDescription; firstDate?: string; lastDate?: string };
+}
+
+/** What a chain of commits starts from, and what all its commits share. */
+export interface ChainStart {
+  table: string;
+  /** Blob ids by part. */
+  files: ReadonlyMap<string, string>;
+  hasFormatFile: boolean;
+  /** `formerColumns` here is every column the table has had. */
+  record: Omit<TableRecord, 'columns' | 'rows' | 'content'>;
+  authoredAt: number;
+  templates: Templates;
+  hashAlgorithm: HashAlgorithm;
+}
+
+const ALERT_LINES = 25;
+const NO_FACTS = { newRows: 0, added: 0, modified: 0, deleted: 0, columnsAdded: [], columnsRemoved: [], alerts: [] };
+
+function dateRange(table: Table): { firstDate?: string; lastDate?: string } {
+  let [first, last] = [Infinity, 0];
+  for (let row = 0; row < table.length; row++) {
+    const day = dayNumberAt(table.bytes, table.cellStart(row, 1));
+    if (day > last) last = day;
+    if (day > 0 && day < first) first = day;
+  }
+  return last === 0
+    ? {}
+    : { firstDate: dayFromNumber(first), lastDate: last > first ? dayFromNumber(last) : undefined };
+}
+
+/** A step for the new batch, and one for drift. A first snapshot has the former even with no rows. */
+export function stepsForRows(steps: RowSteps, isFirst = false): Step[] {
+  const { newRows, ...counts } = countsOf(steps);
+  const list: Step[] = [];
+  if (newRows > 0 || isFirst)
+    list.push({ kind: 'new-data', version: steps.afterNewData, newRows, body: dateRange(steps.newRows) });
+  if (driftSize(steps.drift) > 0)
+    list.push({ kind: 'drift', version: steps.afterDrift, ...counts, body: { drift: steps.describeDrift() } });
+  return list;
+}
+
+/** The file changes that turn `files` (blob ids by part) into `version`; `files` is updated to match. */
+function changeFiles(
+  table: string,
+  files: Map<string, string>,
+  version: Version,
+  algorithm: HashAlgorithm,
+): FileChange[] {
+  const changes: FileChange[] = [];
+  for (const name of [...files.keys()].filter((part) => !version.parts.has(part))) {
+    changes.push({ path: partPath(table, name), id: null });
+    files.delete(name);
+  }
+  for (const [name, part] of version.parts) {
+    const id = (part.id ??= blobId(part.table.toCsv(), algorithm));
+    if (files.get(name) !== id)
+      changes.push({
+        path: partPath(table, name),
+        id,
+        size: part.table.toCsv().length,
+        content: () => part.table.toCsv(),
+      });
+    files.set(name, id);
+  }
+  return changes;
+}
+
+/** Pure: a commit for each step, each leaving a valid table, and the start of any chain that follows them. */
+export function chainCommits(start: ChainStart, steps: readonly Step[]): { commits: PlannedCommit[]; end: ChainStart } {
+  const { table, authoredAt, hashAlgorithm } = start;
+  const smallFile = (path: string, content: Buffer): FileChange => ({
+    path,
+    id: blobId(content, hashAlgorithm),
+    size: content.length,
+    content: () => content,
+  });
+  const files = new Map(start.files);
+  const commits = steps.map(({ version, body, ...stated }, position) => {
+    const changes = changeFiles(table, files, version, hashAlgorithm);
+    const record: TableRecord = {
+      ...start.record,
+      columns: [...version.columns],
+      formerColumns: missingFrom(version.columns, start.record.formerColumns),
+      rows: version.length,
+      content: contentDigest(files),
+    };
+    changes.push(smallFile(settingsPath(table), serializeRecord(record)));
+    if (position === 0 && !start.hasFormatFile) changes.push(smallFile(FORMAT_PATH, FORMAT_FILE));
+    const facts: CommitFacts = { ...NO_FACTS, table, rows: version.length, ...stated };
+    const message = formatCommitMessage(facts, commitBody(start.templates, facts, body));
+    return { kind: facts.kind, message, authoredAt, files: changes };
+  });
+  return { commits, end: { ...start, files, hasFormatFile: start.hasFormatFile || steps.length > 0 } };
+}
+
+/** An alert repeats much of the description above it, so only its other lines are shown. Its trailer has it whole. */
+function commitBody(templates: Templates, facts: CommitFacts, body: Step['body']): string {
+  const description = templates.render('commit', { ...facts, ...body, alerts: [] });
+  if (facts.alerts.length === 0) return description;
+  const said = new Set(description.split('\n'));
+  const alerts = facts.alerts.map(({ handler, message }) => {
+    const lines = message.split('\n').filter((line) => line !== '' && !said.has(line));
+    return {
+      handler,
+      message: lines
+        .slice(0, ALERT_LINES)
+        .map((line) => `  ${line}`)
+        .join('\n'),
+    };
+  });
+  return templates.render('commit', { ...facts, ...body, alerts });
+}

@@ -1,0 +1,90 @@
+import type { Baseline } from '../diff/compare.js';
+import { literalKeysOf, looksSuffixed } from '../diff/duplicates.js';
+import { mergeRows } from '../diff/row-changes.js';
+import { unequalRows } from '../diff/sorted-diff.js';
+import { parseCsv } from '../sources/csv.js';
+import { blobId } from '../store/blob-id.js';
+import { partPath } from '../store/layout.js';
+import type { Store } from '../store/store.js';
+import type { StoredTable } from '../store/stored-table.js';
+import { KeyIndex } from '../table/key-index.js';
+import { rowsByPeriod } from '../table/periods.js';
+import { concatTables, selectRows } from '../table/select.js';
+import type { ShapedTable } from '../table/shape.js';
+import { keyOrder } from '../table/sort.js';
+import type { Table } from '../table/table.js';
+import { Part, Version } from '../table/version.js';
+
+/** A stored table, and any work on the observation that loading it has done already. */
+export interface Loaded {
+  version: Version;
+  shaped?: ShapedTable;
+  residue?: Baseline['residue'];
+}
+
+const BYTES_PER_READ = 32 << 20;
+
+/** Rows whose stored key depends on other rows, so that equal bytes do not settle them. */
+function entangledRows(observed: Table): Set<number> {
+  const rows = new Set([...new KeyIndex(observed).repeats.values()].flat());
+  if (literalKeysOf(observed).length === 0) return rows;
+  for (let row = 0; row < observed.length; row++) if (looksSuffixed(observed, row)) rows.add(row);
+  return rows;
+}
+
+function without(rows: Uint32Array, positions: readonly number[]): Uint32Array {
+  let next = 0;
+  return positions.length === 0 ? rows : rows.filter((_, i) => i !== positions[next] || !++next);
+}
+
+/**
+ * Loads a partitioned table that has the observation's columns. A partition whose observed rows hash to its blob id is
+ * not read. Of the others, only the rows that differ are kept; the rest can be made again from the observation.
+ */
+export async function loadAgainst(store: Store, stored: StoredTable, shaped: ShapedTable): Promise<Loaded> {
+  const { table: observed } = shaped;
+  const entangled = entangledRows(observed);
+  const periods = rowsByPeriod(observed, stored.partition!);
+  const parts = new Map<string, Part>();
+  const storedResidue: Table[] = [];
+  const unsettled = new Uint8Array(observed.length);
+
+  const settle = (name: string, old: Table, rows: Uint32Array, fresh: Table): void => {
+    const [gone, come] = unequalRows(old, fresh, entangled.size > 0 ? (row) => entangled.has(rows[row]) : undefined);
+    const [kept, own] = [without(rows, come), gone.length === old.length ? old : selectRows(old, gone)];
+    for (const row of come) unsettled[rows[row]] = 1;
+    storedResidue.push(own);
+    parts.set(name, new Part(old.length, () => mergeRows(selectRows(observed, kept), own), stored.files.get(name)));
+  };
+
+  let waiting: { name: string; rows: Uint32Array; fresh: Table }[] = [];
+  const readWaiting = async (): Promise<void> => {
+    const blobs = await store.readBlobs(waiting.map(({ name }) => stored.files.get(name)!));
+    waiting.forEach(({ name, rows, fresh }, i) =>
+      settle(name, parseCsv(blobs[i], partPath(stored.name, name)).table, rows, fresh),
+    );
+    waiting = [];
+  };
+
+  for (const [name, id] of stored.files) {
+    const inInput = periods.get(name) ?? new Uint32Array(0);
+    periods.delete(name);
+    const unsorted = selectRows(observed, inInput);
+    const order = keyOrder(unsorted);
+    const [rows, fresh] = [order.map((row) => inInput[row]), selectRows(unsorted, order)];
+    if (blobId(fresh.toCsv(), store.hashAlgorithm) !== id) waiting.push({ name, rows, fresh });
+    else if (entangled.size > 0) settle(name, fresh, rows, fresh);
+    else parts.set(name, new Part(rows.length, () => selectRows(observed, rows), id));
+    if (waiting.reduce((size, part) => size + part.fresh.byteLength, 0) > BYTES_PER_READ) await readWaiting();
+  }
+  await readWaiting();
+  for (const rows of periods.values()) for (const row of rows) unsettled[row] = 1;
+
+  const rest: number[] = [];
+  for (let row = unsettled.indexOf(1); row >= 0; row = unsettled.indexOf(1, row + 1)) rest.push(row);
+  return {
+    version: new Version(observed.columns, stored.partition, parts),
+    shaped,
+    residue: { stored: concatTables(observed.columns, storedResidue), observed: selectRows(observed, rest) },
+  };
+}

@@ -1,0 +1,114 @@
+import type { Comparison } from '../../diff/compare.js';
+import { changeCount, type RowChanges } from '../../diff/row-changes.js';
+import type { Alert } from '../../handlers/types.js';
+import type { ReviewMark } from '../../store/commit-message.js';
+import type { TicketText } from '../../store/desk.js';
+import type { PlannedCommit } from '../commit-chain.js';
+import type { ReviewOutcome } from '../result.js';
+import type { Holding } from './hold.js';
+import { KnownChanges } from './known-changes.js';
+import type { Ledger, Review } from './ledger.js';
+import type { ReviewRefs } from './refs.js';
+import { type Footing, sideCommits } from './side-commits.js';
+import { reviewText } from './ticket-text.js';
+
+export interface ReviewCase {
+  ledger: Ledger;
+  comparison: Comparison;
+  holding: Holding;
+  rejected: RowChanges;
+  footing: Footing;
+}
+
+export interface OpenReview {
+  mark: Omit<ReviewMark, 'commits'>;
+  commits: PlannedCommit[];
+  /** The review that this carries on, and whether its commits hold just what ours would. */
+  continues: Review | null;
+  unchanged: boolean;
+  alerts: Alert[];
+  text: () => TicketText;
+}
+
+export interface ReviewPlan {
+  refs: ReviewRefs;
+  ledger: Ledger;
+  open: OpenReview | null;
+  /** A review that is over, or has nothing left to hold. */
+  ending: Review | null;
+  /** Commits to replace the rejected ones; null when those stand. */
+  rejected: PlannedCommit[] | null;
+  outcome: ReviewOutcome | null;
+}
+
+const MAX_ALERTS = 10;
+
+export function involvesReview({ ledger, holding }: Pick<ReviewCase, 'ledger' | 'holding'>): boolean {
+  return ledger.review !== null || ledger.rejected.length > 0 || holding.gained > 0;
+}
+
+function planOpen({ ledger, holding, footing }: ReviewCase, refs: ReviewRefs, announced?: ReviewMark): OpenReview {
+  const earlier = ledger.review?.tip;
+  const continues = ledger.review?.over ? null : ledger.review;
+  const number = continues?.tip.mark.number ?? Math.max(announced?.number ?? 0, earlier?.mark.number ?? 0) + 1;
+  const revision = (continues?.tip.mark.revision ?? 0) + (holding.gained > 0 || !continues ? 1 : 0);
+  const mark = { number, revision, branch: continues?.tip.mark.branch ?? refs.branch(number) };
+  const standing = changeCount(holding.held) > holding.gained ? (earlier?.alerts ?? []) : [];
+  const alerts = [...holding.alerts, ...standing]
+    .map(({ handler, message }) => ({ handler, message }))
+    .filter(({ message }, i, all) => all.findIndex((other) => other.message === message) === i)
+    .slice(0, MAX_ALERTS);
+  const { commits, content } = sideCommits(footing, holding.held, mark, alerts);
+  const unchanged = holding.gained === 0 && continues?.tip.content === content;
+  return {
+    mark,
+    commits,
+    continues,
+    unchanged,
+    alerts,
+    text: () => reviewText(footing, holding.held, alerts, refs.base),
+  };
+}
+
+/** A value that the source has stopped reporting is forgotten, so that its return is judged afresh. */
+function planRejected({ ledger, rejected, footing }: ReviewCase): PlannedCommit[] | null {
+  const [latest, ...others] = ledger.rejected.toSorted((a, b) => b.mark.number - a.mark.number);
+  if (latest === undefined || (others.length === 0 && changeCount(latest.changes) === changeCount(rejected)))
+    return null;
+  return sideCommits(footing, rejected, latest.mark, latest.alerts).commits;
+}
+
+/** Pure: how a snapshot changes the table's review. `announced` is what people were last told of. */
+export function planReview(subject: ReviewCase, refs: ReviewRefs, announced: ReviewMark | undefined): ReviewPlan {
+  const { ledger, comparison } = subject;
+  const [held, rejected] = [changeCount(subject.holding.held), changeCount(subject.rejected)];
+  const open = held > 0 ? planOpen(subject, refs, announced) : null;
+  const ending = open?.continues ? null : ledger.review;
+  const wasMerged = ({ tip }: Review): boolean => {
+    const { before, equality } = comparison;
+    return changeCount(new KnownChanges(tip.changes, before.columns, equality).rebasedOn(before.whole())) === 0;
+  };
+
+  let outcome: Pick<ReviewOutcome, 'state' | 'branch'> | null = null;
+  if (open) {
+    const { number, revision, branch } = open.mark;
+    outcome = {
+      state: announced?.number !== number ? 'opened' : announced.revision < revision ? 'updated' : 'pending',
+      branch,
+    };
+  } else if (ending && !ending.over && !wasMerged(ending))
+    outcome = { state: 'withdrawn', branch: ending.tip.mark.branch };
+  else if (rejected > 0) {
+    const { mark } = ledger.rejected.reduce((a, b) => (a.mark.number > b.mark.number ? a : b));
+    outcome = { state: 'rejected', branch: mark.branch };
+  }
+  const url = outcome?.branch === ledger.review?.tip.mark.branch ? (ledger.review?.pull?.url ?? '') : '';
+  return {
+    refs,
+    ledger,
+    open,
+    ending,
+    rejected: planRejected(subject),
+    outcome: outcome && { ...outcome, url, held, rejected },
+  };
+}

@@ -1,0 +1,37 @@
+import type { RowChanges } from '../../diff/row-changes.js';
+import type { Alert } from '../../handlers/types.js';
+import type { Measures } from '../../messages/measures.js';
+import type { ReviewMark } from '../../store/commit-message.js';
+import { contentDigest } from '../../store/settings.js';
+import type { Version } from '../../table/version.js';
+import { chainCommits, type ChainStart, type PlannedCommit, stepsForRows } from '../commit-chain.js';
+import { rowSteps } from '../steps.js';
+
+/** The base as a snapshot leaves it, which held and rejected changes are built on. */
+export interface Footing {
+  start: ChainStart;
+  /** Without the columns that the snapshot adds; `addColumns` gives them. */
+  version: Version;
+  addColumns: (version: Version) => Version;
+  measures: Measures;
+}
+
+/** Pure: the commits that make a review's changes, and the digest of the files they leave. */
+export function sideCommits(
+  { start, version, addColumns, measures }: Footing,
+  changes: RowChanges,
+  mark: Omit<ReviewMark, 'commits'>,
+  alerts: Alert[],
+): { commits: PlannedCommit[]; content: string } {
+  const steps = stepsForRows(rowSteps(version, changes, measures));
+  const { commits, end } = chainCommits(
+    start,
+    steps.map((step, i) => ({
+      ...step,
+      version: addColumns(step.version),
+      review: { ...mark, commits: steps.length },
+      alerts: i === steps.length - 1 ? alerts : [],
+    })),
+  );
+  return { commits, content: contentDigest(end.files) };
+}

@@ -1,0 +1,102 @@
+import { countsOf, mergeRows, type RowChanges, changeCount } from '../../diff/row-changes.js';
+import type { Alert } from '../../handlers/types.js';
+import { describeDrift, type DriftDescription } from '../../messages/describe-drift.js';
+import type { Measures } from '../../messages/measures.js';
+import type { Templates } from '../../messages/templates.js';
+import type { TicketText } from '../../store/desk.js';
+
+import type { Version } from '../../table/version.js';
+import { counted, oneLine, truncate } from '../../text/display.js';
+import { inert } from '../../text/inert.js';
+import { markdownQuote, markdownText } from '../../text/markdown.js';
+import { redact } from '../../text/redact.js';
+import type { Footing } from './side-commits.js';
+
+// GitHub refuses a title over 256 characters and a body over 65,536. Marks are added to the body later.
+const MAX_TITLE = 250;
+const MAX_BODY = 60_000;
+const MAX_ALERT = 2500;
+const REVIEW_LIMITS = { impacts: 12, rows: 20 };
+
+/** Held new rows count toward totals as additions do. */
+export function describeChanges(
+  version: Version,
+  { newRows, drift }: RowChanges,
+  measures: Measures,
+): DriftDescription {
+  const all = { ...drift, added: mergeRows(drift.added, newRows) };
+  return { ...describeDrift(version, all, measures, all, REVIEW_LIMITS), added: drift.added.length };
+}
+
+/** Every string in a template's data, escaped. */
+function asMarkdown<T>(data: T): T {
+  if (typeof data === 'string') return markdownText(redact(data)) as T;
+  if (Array.isArray(data)) return data.map(asMarkdown) as T;
+  if (typeof data !== 'object' || data === null) return data;
+  return Object.fromEntries(Object.entries(data).map(([name, value]) => [name, asMarkdown(value)])) as T;
+}
+
+function quotedAlerts(alerts: readonly Alert[]): Alert[] {
+  return alerts.map(({ handler, message }) => ({
+    handler: markdownText(handler),
+    message: markdownQuote(truncate(redact(message), MAX_ALERT)),
+  }));
+}
+
+function bounded(table: string, headline: string, body: string): TicketText {
+  const title = truncate(inert(oneLine(redact(`${oneLine(table, 120)}: ${headline}`), MAX_TITLE)), MAX_TITLE);
+  if (body.length <= MAX_BODY) return { title, body };
+  return { title, body: `${body.slice(0, body.lastIndexOf('\n', MAX_BODY) + 1)}\n… cut here, at GitHub's size limit.` };
+}
+
+/** Built-in alerts list monthly totals, patterns and rows, which a review shows for all its changes at once. */
+export function withoutRowLists({ handler, message }: Alert): Alert {
+  if (handler !== 'drift' && handler !== 'threshold') return { handler, message };
+  const own = message.split('\n\n').filter((text) => !/^(?:Rows:|Commonest changes:|\d{4}-\d\d .+ → )/.test(text));
+  return { handler, message: own.join('\n\n') || message };
+}
+
+export function reviewText(footing: Footing, changes: RowChanges, alerts: readonly Alert[], base: string): TicketText {
+  const { table, templates } = footing.start;
+  const description = describeChanges(footing.version, changes, footing.measures);
+  const count = changeCount(changes);
+  const [impact] = description.impacts;
+  const rows = counted(count, changes.newRows.length === count ? 'new row' : 'row');
+  const headline = impact
+    ? `${impact.period} ${impact.column} ${impact.before} → ${impact.after}, ${impact.change} (${rows})`
+    : `${rows} to review`;
+  const data = asMarkdown({ table, base, count, ...description, ...countsOf(changes) });
+  return bounded(
+    table,
+    headline,
+    templates.render('pull-request', { ...data, alerts: quotedAlerts(alerts.map(withoutRowLists)) }),
+  );
+}
+
+export function issueText(
+  templates: Templates,
+  table: string,
+  alerts: readonly Alert[],
+  commit: string | null,
+): TicketText {
+  const lines = alerts[0].message.split('\n').filter(Boolean);
+  const firstPoint = lines[0].endsWith(':') ? lines.slice(0, 2).join(' ').replace(': - ', ': ') : lines[0];
+  const body = templates.render('issue', {
+    table: markdownText(table),
+    commit,
+    alerts: quotedAlerts(alerts.slice(0, 10)),
+  });
+  return bounded(table, lines.find((line) => /^\S+ .+ → .+%$/.test(line)) ?? firstPoint, body);
+}
+
+export function commentText(
+  templates: Templates,
+  event: 'updated' | 'withdrawn' | 'rejected',
+  alerts: readonly Alert[] = [],
+): string {
+  return bounded(
+    '',
+    '',
+    templates.render('review-comment', { [event]: true, alerts: quotedAlerts(alerts.slice(0, 10)) }),
+  ).body;
+}
