@@ -1,0 +1,126 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { distinctPair, toCsv } from '../support/arbitraries.js';
+import { driftdb, git, newStore, rows, scratch } from '../support/index.js';
+
+const REVIEW = { onAlert: 'review' };
+const wide = (...lines) => ['unique_key,date,v,w', ...lines, ''].join('\n');
+
+test('whatever is held, accepting it gives the table that committing would have', async () => {
+  const parameters = [distinctPair, fc.nat(), fc.constantFrom('none', 'month')];
+  const property = fc.asyncProperty(...parameters, async ([before, after], choice, partition) => {
+    const [plain, reviewed] = [newStore(), newStore()];
+    const keys = [...before.rows, ...after.rows].map((row) => row.unique_key).filter((_, i) => (choice >> i) & 1);
+    const handler = () => ({ shouldAlert: true, keys });
+    for (const store of [plain, reviewed]) await store.snapshot(toCsv(before), { at: '2024-03-01', partition });
+    await plain.snapshot(toCsv(after));
+    const { review } = await reviewed.snapshot(toCsv(after), {
+      ...REVIEW,
+      driftHandler: handler,
+      newDataHandler: handler,
+    });
+    if (review) {
+      expect((await reviewed.snapshot(toCsv(after))).review).toMatchObject({ state: 'pending', held: review.held });
+      await reviewed.connector.acceptReview('t');
+    }
+    expect(await reviewed.stored()).toBe(await plain.stored());
+  });
+  await fc.assert(property, { numRuns: 15 });
+});
+
+test('a held new row stays new data once the horizon has passed it', async () => {
+  const store = newStore();
+  const history = ['a,2024-01-01,10', 'b,2024-01-02,11'];
+  const options = { ...REVIEW, outliers: ['v'], alertOnDrift: true };
+  await store.snapshot(rows(...history));
+  await store.snapshot(rows(...history, 'c,2024-01-03,999', 'd,2024-01-04,10'), options);
+  const worse = await store.snapshot(rows(...history, 'c,2024-01-03,998', 'd,2024-01-04,10'), options);
+  expect(worse).toMatchObject({ newRows: 1, added: 0, alerts: [{ handler: 'outlier' }], review: { state: 'updated' } });
+  const fixed = await store.snapshot(rows(...history, 'c,2024-01-03,10', 'd,2024-01-04,10'), options);
+  expect(fixed).toMatchObject({ alerts: [], commits: [{ kind: 'new-data' }], review: { state: 'withdrawn' } });
+});
+
+test('a held cell holds its row, and a rejected cell does not', async () => {
+  const store = newStore();
+  await store.snapshot(wide('a,2024-01-01,100,x'));
+  await store.snapshot(wide('a,2024-01-01,50,x'), { ...REVIEW, threshold: 0.1 });
+  expect((await store.snapshot(wide('a,2024-01-01,50,y'))).review.state).toBe('updated');
+  expect(await store.stored()).toBe(wide('a,2024-01-01,100,x'));
+  await store.snapshot(wide('a,2024-01-01,50,x'), { ...REVIEW, threshold: 0.1 });
+  await store.connector.rejectReview('t');
+  expect((await store.snapshot(wide('a,2024-01-01,50,z'))).review.state).toBe('rejected');
+  expect(await store.stored()).toBe(wide('a,2024-01-01,100,z'));
+});
+
+test('a partial load neither withdraws nor forgets what it does not reach', async () => {
+  const store = newStore();
+  const recent = 'z,2024-03-01,1';
+  await store.snapshot(rows('a,2024-01-01,1', 'b,2024-01-01,1', 'd,2024-01-01,1', recent));
+  await store.snapshot(rows('a,2024-01-01,2', 'b,2024-01-01,1', 'd,2024-01-01,1', recent), {
+    ...REVIEW,
+    alertOnDrift: true,
+  });
+  await store.connector.rejectReview('t');
+  const full = rows('a,2024-01-01,2', 'b,2024-01-01,2', 'c,2024-01-01,1', recent);
+  await store.snapshot(full, { ...REVIEW, alertOnDrift: true });
+  const expected = { alerts: [], review: { state: 'pending', held: 3, rejected: 1 } };
+  expect(await store.snapshot(rows(recent), { since: '2024-03-01' })).toMatchObject(expected);
+  expect(await store.snapshot(full, { ...REVIEW, alertOnDrift: true })).toMatchObject(expected);
+});
+
+test('a held duplicate alerts once, and settling rows land beside a held step', async () => {
+  const store = newStore();
+  await store.snapshot(rows('a,2024-01-01,1', 'b,2024-03-01,1'), { at: '2024-03-02' });
+  const source = rows('a,2024-01-01,1', 'a,2024-01-01,2', 'b,2024-03-01,5');
+  const options = { ...REVIEW, alertOnDuplicates: true, alertOnDrift: true, settle: '3d' };
+  expect((await store.snapshot(source, options)).review).toMatchObject({ state: 'opened', held: 1 });
+  expect(await store.stored()).toBe(rows('a,2024-01-01,1', 'b,2024-03-01,5'));
+  expect(await store.snapshot(source, options)).toMatchObject({ alerts: [], review: { state: 'pending' } });
+});
+
+test('a schema alert lands with no review, and a dry run opens none', async () => {
+  const store = newStore();
+  await store.snapshot(rows('a,2024-01-01,1'));
+  const options = { ...REVIEW, alertOnSchemaChange: true, alertOnDrift: true };
+  expect(await store.snapshot(wide('a,2024-01-01,1,x'), options)).toMatchObject({
+    alerts: [{ handler: 'schema' }],
+    review: null,
+  });
+  const refs = store.git('for-each-ref');
+  expect((await store.snapshot(wide('a,2024-01-01,2,x'), { ...options, dryRun: true })).review.state).toBe('opened');
+  expect(store.git('for-each-ref')).toBe(refs);
+});
+
+test('the review commands, on a store that starts to push later', async () => {
+  const cwd = scratch({ 'old.csv': rows('a,2024-01-01,100'), 'new.csv': rows('a,2024-01-01,50') });
+  git(cwd, 'init', '--quiet', '--bare', '--initial-branch=main', 'remote.git');
+  const run = (line, store = './s') => driftdb([...line.split(' '), '--store', store], { cwd });
+  const push = '--push --remote ./remote.git';
+  await run('snapshot old.csv --table t');
+  expect((await run('snapshot new.csv --table t --threshold 10% --on-alert review')).stdout).toContain(
+    'review opened: 1 change held',
+  );
+  expect((await run('review show t')).stdout).toContain('2024-01 v: 100 → 50, −50.0%');
+  expect((await run(`snapshot new.csv --table t --json ${push}`)).json.review.state).toBe('pending');
+  expect((await run(`review accept t ${push}`, './elsewhere')).stdout).toContain('t accepted: 1 modification');
+  expect((await run(`review list --json ${push}`)).json).toEqual([]);
+  expect(git(`${cwd}/s`, 'status', '--short')).toBe('');
+  expect(await run('review reject t')).toMatchObject({ code: 2, stderr: expect.stringContaining('no open review') });
+
+  await run('snapshot old.csv --table t');
+  await run(`snapshot old.csv --table u ${push}`, './elsewhere');
+  expect(await run(`snapshot new.csv --table t ${push}`)).toMatchObject({
+    code: 3,
+    stderr: expect.stringContaining('git pull'),
+  });
+  const server = createServer((_, response) => response.writeHead(403).end()).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const unreachable = await run(
+    `snapshot new.csv --push --remote http://ada:hunter2@127.0.0.1:${server.address().port}/x.git`,
+  );
+  server.close();
+  expect(unreachable.code).toBe(3);
+  expect(unreachable.stderr).not.toContain('hunter2');
+});
