@@ -1,0 +1,36 @@
+import type { Counts } from '../store/commit-message.js';
+
+export interface ReviewNotice {
+  state: 'opened' | 'updated' | 'pending' | 'rejected' | 'withdrawn';
+  branch: string;
+  url: string;
+  held: number;
+  rejected: number;
+}
+
+/** The part of a snapshot's result that notifications read. The webhook sends whatever else it holds, too. */
+export interface Notice extends Counts {
+  table: string;
+  status: string;
+  columnsAdded: readonly string[];
+  columnsRemoved: readonly string[];
+  alerts: readonly { handler: string; message: string }[];
+  review: ReviewNotice | null;
+  issue?: { url: string };
+}
+
+export interface NoticeContext {
+  /** What people call the store: a path, or OWNER/REPO. */
+  store: string;
+  /** Milliseconds since 1970. */
+  measuredAt: number;
+}
+
+export type NoticeEvent = 'alert' | 'snapshot' | `review.${'opened' | 'updated' | 'withdrawn'}`;
+
+/** A review that stands as it did is no news, so an alert beside it is the event. */
+export function eventOf({ review, alerts }: Notice): NoticeEvent {
+  if (review?.state === 'opened' || review?.state === 'updated') return `review.${review.state}`;
+  if (alerts.length > 0) return 'alert';
+  return review?.state === 'withdrawn' ? 'review.withdrawn' : 'snapshot';
+}

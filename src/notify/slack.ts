@@ -1,0 +1,65 @@
+import { counted, oneLine } from '../text/display.js';
+import { describeChanges, describeReview, linkTarget } from './describe-notice.js';
+import { eventOf, type Notice, type NoticeContext } from './notice.js';
+import type { Message } from './post.js';
+import { slackCode, slackCodeBlock, slackEscape, slackText } from './slack-text.js';
+
+// Slack refuses a header over 150 characters, a text over 3,000, and more than 50 blocks.
+const NAME_LENGTH = 100;
+const ALERT_LENGTH = 2000;
+const ALERTS_SHOWN = 5;
+
+const mrkdwn = (text: string): object => ({ type: 'mrkdwn', text, verbatim: true });
+const section = (text: string): object => ({ type: 'section', text: mrkdwn(text) });
+
+function headline(result: Notice): string {
+  const event = eventOf(result);
+  if (event === 'alert') return counted(result.alerts.length, 'alert');
+  return event === 'snapshot' ? result.status : event.replace('.', ' ');
+}
+
+function link(url: string | undefined, label: string): string | null {
+  const target = linkTarget(url);
+  return target && `<${slackEscape(target)}|${label}>`;
+}
+
+function overview(result: Notice): string {
+  const { review, issue } = result;
+  const lines = [`${counted(result.rows, 'row')}: ${describeChanges(result)}`];
+  if (review) {
+    const place = link(review.url, 'see the pull request') ?? `branch ${slackCode(review.branch, 300)}`;
+    lines.push(`${describeReview(review)}: ${place}`);
+  }
+  return [...lines, link(issue?.url, 'See the issue')].filter(Boolean).join('\n');
+}
+
+function blocks(result: Notice, { store, measuredAt }: NoticeContext): object[] {
+  const title = `${oneLine(result.table, NAME_LENGTH)}: ${headline(result)}`;
+  const alerts = result.alerts
+    .slice(0, ALERTS_SHOWN)
+    .map(({ handler, message }) =>
+      section(`*Alert from* ${slackCode(handler, NAME_LENGTH)}\n${slackCodeBlock(message, ALERT_LENGTH)}`),
+    );
+  const more = result.alerts.length - alerts.length;
+  const time = new Date(measuredAt).toISOString().slice(0, 16).replace('T', ' ');
+  return [
+    { type: 'header', text: { type: 'plain_text', text: title, emoji: false } },
+    section(overview(result)),
+    ...alerts,
+    ...(more > 0 ? [section(`… and ${counted(more, 'more alert')}`)] : []),
+    { type: 'context', elements: [mrkdwn(`driftdb · ${slackCode(store, 300)} · measured ${time} UTC`)] },
+  ];
+}
+
+export function slackMessage(result: Notice, context: NoticeContext): Message {
+  const body = JSON.stringify({
+    // What a push notification shows.
+    text: `${slackText(result.table, NAME_LENGTH)}: ${headline(result)} (${describeChanges(result)})`,
+    mrkdwn: false,
+    unfurl_links: false,
+    unfurl_media: false,
+    blocks: blocks(result, context),
+  });
+  // Slack refuses with a code such as no_service. Any other reply might repeat the address.
+  return { body, explain: (reply) => /^[a-z]+(_[a-z]+){1,5}$/.exec(reply.trim())?.[0] };
+}
