@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addDiff } from './commands/diff.js';
+import { addInit } from './commands/init.js';
 import { addLog } from './commands/log.js';
 import { addReview } from './commands/review.js';
 import { addSeed } from './commands/seed.js';
@@ -17,7 +18,7 @@ function createProgram(): Command {
     .version(version)
     .exitOverride()
     .showHelpAfterError('Add --help for the options and some examples.');
-  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addReview, addSeed]) add(program);
+  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addReview, addInit, addSeed]) add(program);
   return program.addHelpText(
     'after',
     `${examples('driftdb snapshot revenue.csv --key invoice_id --date issued_on --alert-on-drift', 'driftdb log revenue')}
