@@ -24,6 +24,7 @@ export type {
 } from './handlers/types.js';
 export type { TableInfo } from './history/list-tables.js';
 export type { LogEntry } from './history/log.js';
+export type { Delivery } from './notify/options.js';
 export type { Progress } from './progress.js';
 export { type DiffOptions, diffTables } from './snapshot/diff-tables.js';
 export type { SnapshotOptions } from './snapshot/options.js';

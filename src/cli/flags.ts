@@ -92,5 +92,10 @@ export function addReviewFlags(command: Command): Command {
     .addOption(new Option('--on-alert <mode>', 'what to do (default: commit; on GitHub, review)').choices(ALERT_MODES))
     .option('--assignees <users>', 'assign the pull request or issue to these people', list)
     .option('--reviewers <users>', 'ask these people, or org/team, for a review', list)
-    .option('--labels <names>', 'label the pull request or issue', list);
+    .option('--labels <names>', 'label the pull request or issue', list)
+    .option(
+      '--webhook <url>',
+      'post the result here, signed with DRIFTDB_WEBHOOK_SECRET (default: DRIFTDB_WEBHOOK_URL)',
+    )
+    .option('--slack <url>', 'post to this Slack webhook (default: DRIFTDB_SLACK_WEBHOOK_URL)');
 }

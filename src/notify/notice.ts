@@ -26,11 +26,9 @@ export interface NoticeContext {
   measuredAt: number;
 }
 
-export type NoticeEvent = 'alert' | 'snapshot' | `review.${'opened' | 'updated' | 'withdrawn'}`;
+export type NoticeEvent = 'alert' | 'review.opened' | 'review.updated';
 
 /** A review that stands as it did is no news, so an alert beside it is the event. */
-export function eventOf({ review, alerts }: Notice): NoticeEvent {
-  if (review?.state === 'opened' || review?.state === 'updated') return `review.${review.state}`;
-  if (alerts.length > 0) return 'alert';
-  return review?.state === 'withdrawn' ? 'review.withdrawn' : 'snapshot';
+export function eventOf({ review }: Notice): NoticeEvent {
+  return review?.state === 'opened' || review?.state === 'updated' ? `review.${review.state}` : 'alert';
 }

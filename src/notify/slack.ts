@@ -15,7 +15,7 @@ const section = (text: string): object => ({ type: 'section', text: mrkdwn(text)
 function headline(result: Notice): string {
   const event = eventOf(result);
   if (event === 'alert') return counted(result.alerts.length, 'alert');
-  return event === 'snapshot' ? result.status : event.replace('.', ' ');
+  return event.replace('.', ' ');
 }
 
 function link(url: string | undefined, label: string): string | null {

@@ -11,6 +11,7 @@ import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
 
 export interface FullPlan extends Plan {
+  measuredAt: number;
   ledger: Ledger;
   reviewPlan: ReviewPlan | null;
 }
@@ -81,8 +82,17 @@ export class Applier {
     result.alerts.push(...owed);
     result.warnings.push(...notices.warnings);
     if (notices.url !== undefined) result.issue = { url: notices.url };
-    //NOTIFY
+    const state = result.review?.state;
+    if (state === 'opened' || state === 'updated' || plan.landedAlerts.length + owed.length > 0)
+      await this.notify(plan);
     await publisher?.markAnnounced();
     await notices.clear();
+  }
+
+  private async notify({ result, measuredAt }: FullPlan): Promise<void> {
+    if (this.options.webhook === undefined && this.options.slack === undefined) return;
+    const { notify } = await import('../notify/notify.js');
+    result.notifications = await notify(result, { store: this.store.location, measuredAt }, this.options);
+    result.warnings.push(...result.notifications.flatMap(({ error }) => error ?? []));
   }
 }

@@ -1,4 +1,5 @@
 import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
+import { NOTIFY_CHECKS, type NotifyOptions } from '../notify/options.js';
 import {
   amount,
   type Amount,
@@ -54,7 +55,7 @@ export interface ComparisonOptions extends HandlerOptions {
 }
 
 /** Everything about a snapshot but its table and data. */
-export interface TableOptions extends ComparisonOptions, Audience {
+export interface TableOptions extends ComparisonOptions, Audience, NotifyOptions {
   /** What an alert does: `commit` (the local default), `review` (the default on GitHub) or `issue`. */
   onAlert?: AlertMode;
   /** Stores one file for each period; `none` stores one in all. Remembered. */
@@ -91,6 +92,7 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
 export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
   ...COMPARISON_CHECKS,
   ...AUDIENCE_CHECKS,
+  ...NOTIFY_CHECKS,
   onAlert: oneOf(ALERT_MODES),
   partition: oneOf([...PERIODS, 'none']),
   reconfigure: flag,

@@ -3,6 +3,7 @@ import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
+import type { Delivery } from '../notify/options.js';
 import type { CommitKind, Counts } from '../store/commit-message.js';
 import { counted } from '../text/display.js';
 
@@ -30,6 +31,8 @@ export interface SnapshotResult extends Counts {
   review: ReviewOutcome | null;
   /** The issue that this snapshot's alerts were raised in, if any. */
   issue?: { url: string };
+  /** Each webhook or Slack message that was tried. */
+  notifications?: Delivery[];
   /** Only in a dry run: the commits that a real run would make. */
   plannedCommits?: CommitKind[];
 }

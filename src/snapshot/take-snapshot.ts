@@ -49,7 +49,7 @@ async function planAll(
     result.alerts.push(...reviewPlan.open.alerts);
   checkFileSizes(store, name, [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])]);
   await checkRoom(store, stored, plan.commits);
-  return { ...plan, ledger, reviewPlan };
+  return { ...plan, measuredAt: request.measuredAt, ledger, reviewPlan };
 }
 
 /** Reads, plans and applies; on a lost race, starts again from the new head. */

@@ -34,6 +34,8 @@ export function checkFileSizes(
 /** A source at the table's own path would be compared with itself, and then rewritten. */
 export function checkNotOwnFile(store: Store, stored: StoredTable, data: unknown): void {
   const file = data instanceof TableFile ? data.path : null;
+  // A remote store would not overwrite a file that was only generated here.
+  if (!stored.exists && store.refreshWorkingFiles === undefined) return;
   if (file === null || stored.hasSnapshots || !store.isWorkingFile?.(file, snapshotScope(stored.name))) return;
   throw new DriftdbError(
     'INVALID_TABLE_NAME',

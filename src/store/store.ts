@@ -76,7 +76,7 @@ export interface Store {
    */
   setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean>;
 
-  /** For a store with a working tree: whether this file on disk is one of those in `scope`. */
+  /** Whether this file on disk is a checkout of one of those in `scope`. */
   isWorkingFile?(file: string, scope: Scope): boolean;
   /** For a store with a working tree: brings the files in `scope` up to the head, and returns warnings. */
   refreshWorkingFiles?(scope: Scope, written: readonly FileChange[]): Promise<string[]>;

@@ -14,37 +14,41 @@ function dataset(name, context) {
   return { folder, ...JSON.parse(readFileSync(join(folder, 'expected.json'), 'utf8')) };
 }
 
-test.for(DATASETS)('replaying %s through GitHub, merging each pull request, gives the published counts', async (name, context) => {
-  const { folder, key, date, steps } = dataset(name, context);
-  const store = githubStore(await startGithub());
-  for (const { file, ...expected } of steps) {
-    const result = await store.snapshot(readTable(join(folder, file)), { key, date, alertOnDrift: true });
-    expect(result, file).toMatchObject(expected);
-    expect(result.review?.held ?? 0).toBe(result.added + result.modified + result.deleted);
-    if (result.review) await store.merge(result.review.branch, ['merge', 'squash', 'rebase'][store.hub.pulls.length % 3]);
-  }
-  expect((await store.snapshot(readTable(join(folder, steps.at(-1).file)))).status).toBe('unchanged');
-});
+test.for(DATASETS)(
+  'replaying %s through GitHub, merging each pull request, gives the published counts',
+  async (name, context) => {
+    const { folder, key, date, steps } = dataset(name, context);
+    const store = githubStore(await startGithub());
+    for (const { file, ...expected } of steps) {
+      const result = await store.snapshot(readTable(join(folder, file)), { key, date, alertOnDrift: true });
+      expect(result, file).toMatchObject(expected);
+      expect(result.review?.held ?? 0).toBe(result.added + result.modified + result.deleted);
+      if (result.review)
+        await store.merge(result.review.branch, ['merge', 'squash', 'rebase'][store.hub.pulls.length % 3]);
+    }
+    expect((await store.snapshot(readTable(join(folder, steps.at(-1).file)))).status).toBe('unchanged');
+  },
+);
 
 test.concurrent.for(DATASETS)('replaying %s gives the published counts', async (name, context) => {
-const { folder, key, date, steps } = dataset(name, context);
-const store = scratch();
-    for (const [i, { file, ...expected }] of steps.entries()) {
-      const settings = i === 0 ? ['--key', key.join(','), '--date', date] : [];
-      const { json, stderr } = await driftdb([
-        'snapshot',
-        join(folder, file),
-        '--table',
-        name,
-        '--store',
-        store,
-        '--json',
-        ...settings,
-      ]);
-      expect(json, `${file} ${stderr}`).toMatchObject(expected);
-    }
-    const shown = await driftdb(['show', name, '--store', store]);
-    expect(shown.stdout).toBe(readFileSync(join(store, `${name}.csv`), 'utf8'));
-    expect(git(store, 'status', '--porcelain')).toBe('');
-    git(store, 'fsck', '--strict');
-  });
+  const { folder, key, date, steps } = dataset(name, context);
+  const store = scratch();
+  for (const [i, { file, ...expected }] of steps.entries()) {
+    const settings = i === 0 ? ['--key', key.join(','), '--date', date] : [];
+    const { json, stderr } = await driftdb([
+      'snapshot',
+      join(folder, file),
+      '--table',
+      name,
+      '--store',
+      store,
+      '--json',
+      ...settings,
+    ]);
+    expect(json, `${file} ${stderr}`).toMatchObject(expected);
+  }
+  const shown = await driftdb(['show', name, '--store', store]);
+  expect(shown.stdout).toBe(readFileSync(join(store, `${name}.csv`), 'utf8'));
+  expect(git(store, 'status', '--porcelain')).toBe('');
+  git(store, 'fsck', '--strict');
+});

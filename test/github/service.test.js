@@ -1,9 +1,11 @@
 import { Octokit } from '@octokit/rest';
 import { expect, test } from 'vitest';
 import { GithubConnector } from '../../src/index.ts';
+import { runAction } from '../support/action.js';
 import { githubStore } from '../support/backends.js';
 import { startGithub } from '../support/github/index.js';
-import { csv, driftdb, rows, scratch } from '../support/index.js';
+import { csv, driftdb, ROOT, rows, scratch } from '../support/index.js';
+import { receiver } from '../support/receiver.js';
 
 const [BEFORE, AFTER] = [rows('a,2024-01-01,100'), rows('a,2024-01-01,50')];
 const open = async (setup, options) =>
@@ -137,8 +139,8 @@ test.each([
   [{ status: 503, message: 'Unavailable', headers: { 'retry-after': '3' } }],
 ])("%j is waited out at every request, also through the user's own Octokit", async (reply) => {
   const { hub, snapshot } = await open();
-  let refuse = false;
-  hub.intercept = () => ((refuse = !refuse) ? reply : undefined);
+  const refused = new Set();
+  hub.intercept = ({ method, path }) => (refused.has(method + path) ? undefined : refused.add(method + path) && reply);
   await snapshot(BEFORE);
   const log = { debug() {}, info() {}, warn() {}, error() {} };
   const octokit = new Octokit({ auth: hub.token, baseUrl: hub.url, log });
@@ -169,4 +171,22 @@ test('the command takes its token and address from the environment, and never pr
   expect(refused.stderr).not.toContain('a-wrong-token');
   expect(await run('snapshot t.csv', { DATADRIFT_GITHUB_TOKEN: hub.token })).toMatchObject({ code: 0, stderr: '' });
   expect((await run('show t', { GITHUB_TOKEN: hub.token })).stdout).toBe(BEFORE);
+});
+
+test('the action opens a pull request, and one signed notification goes out however often it runs', async () => {
+  const { hub, snapshot } = await open({ files: { 'source.csv': AFTER } });
+  const [hook, workspace] = [await receiver(), scratch({ 'source.csv': AFTER })];
+  await snapshot(BEFORE);
+  const env = { GITHUB_API_URL: hub.url, GITHUB_REPOSITORY: hub.repository, GITHUB_WORKSPACE: workspace };
+  const inputs = { file: 'source.csv', args: '--alert-on-drift', webhook: hook.url, 'webhook-secret': 'a secret' };
+  const run = (more) => runAction(ROOT, workspace, { ...inputs, ...more }, { github: hub, env });
+  expect((await run()).summary).toContain('which is its source');
+  expect(await run({ table: 't' })).toMatchObject({
+    code: 0,
+    outputs: { 'review-url': expect.stringContaining('/pull/1') },
+  });
+  expect(await run({ table: 't' })).toMatchObject({ code: 0, outputs: { alerts: '0' } });
+  expect(hook.requests).toMatchObject([
+    { json: { event: 'review.opened' }, headers: { 'webhook-signature': expect.stringMatching(/^v1,/) } },
+  ]);
 });

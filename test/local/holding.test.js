@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { distinctPair, toCsv } from '../support/arbitraries.js';
 import { driftdb, git, newStore, rows, scratch } from '../support/index.js';
+import { receiver } from '../support/receiver.js';
 
 const REVIEW = { onAlert: 'review' };
 const wide = (...lines) => ['unique_key,date,v,w', ...lines, ''].join('\n');
@@ -123,4 +124,14 @@ test('the review commands, on a store that starts to push later', async () => {
   server.close();
   expect(unreachable.code).toBe(3);
   expect(unreachable.stderr).not.toContain('hunter2');
+});
+
+test('a failed delivery is reported with exit code 3, and loses no snapshot', async () => {
+  const [store, hook] = [newStore(), await receiver(404)];
+  await store.snapshot(rows('a,2024-01-01,1'));
+  const args = ['snapshot', '-', '--table', 't', '--store', store.path, '--alert-on-drift', '--json'];
+  const run = await driftdb(args, { input: rows('a,2024-01-01,2'), env: { DRIFTDB_SLACK_WEBHOOK_URL: hook.url } });
+  expect(run).toMatchObject({ code: 3, json: { notifications: [{ channel: 'slack', delivered: false }] } });
+  expect(run.stderr + run.stdout).not.toContain('private-path');
+  expect(await store.stored()).toBe(rows('a,2024-01-01,2'));
 });

@@ -38,9 +38,7 @@ test('a secret without the prefix is the key itself, and no secret means no sign
 test.each([
   ['review.opened', { review: review('opened') }],
   ['review.updated', { review: review('updated') }],
-  ['review.withdrawn', { review: review('withdrawn'), alerts: [] }],
   ['alert', { review: review('pending') }],
-  ['snapshot', { alerts: [] }],
 ])('the event can be %s', async (event, rest) => {
   expect((await sent(notice(rest))).json.event).toBe(event);
 });

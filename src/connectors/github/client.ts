@@ -31,7 +31,7 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
         return await (theirs.request as unknown as typeof request)({ ...options, request: { signal, retries: 0 } });
       } catch (error) {
         // The retry plugin reads its count from here.
-        return honourRetryAfter(Object.assign(error as Failure, { request: options }), second);
+        return honourRetryAfter(Object.assign(error as Failure, { request: { ...options } }), second);
       }
     });
   const wait = (seconds: number, _request: unknown, _octokit: unknown, waits: number): boolean =>

@@ -1,6 +1,7 @@
+import { relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/desk.js';
-import { FORMAT_PATH } from '../../store/layout.js';
+import { FORMAT_PATH, inScope } from '../../store/layout.js';
 import { FORMAT_FILE } from '../../store/settings.js';
 import type { NewCommit, Scope, Store, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Access } from './access.js';
@@ -133,6 +134,13 @@ export class GithubStore implements Store {
       if (!hasStatus(error, 404, 409, 422) || (await this.readRef(name)) === now) throw error;
       return this.setRef(name, commit, expected);
     }
+  }
+
+  /** In a workflow of this same repository, the workspace is its working tree. */
+  isWorkingFile(file: string, scope: Scope): boolean {
+    const { GITHUB_REPOSITORY, GITHUB_WORKSPACE } = process.env;
+    if (!GITHUB_WORKSPACE || GITHUB_REPOSITORY?.toLowerCase() !== this.location.toLowerCase()) return false;
+    return inScope(scope, relative(GITHUB_WORKSPACE, file).replaceAll(sep, '/'));
   }
 
   private async readRef(name: string): Promise<string | null> {
