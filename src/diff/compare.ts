@@ -5,7 +5,7 @@ import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
 import type { Period } from '../table/periods.js';
 import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
-import { sortByKey } from '../table/sort.js';
+
 import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
@@ -40,7 +40,10 @@ export interface Comparison {
   /** The stored table without the columns that have gone. Row changes apply to this. */
   before: Version;
   columnsRemoved: string[];
+  /** Sorted by key, unless this is a first snapshot. */
   newRows: Table;
+  /** For a first snapshot: the whole table, which is sorted one part at a time. */
+  initial?: Version;
   drift: Drift;
   columnsAdded: string[];
   /** Gives a table the added columns, filled from the observation. */
@@ -92,7 +95,7 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   const before = columnsRemoved.length > 0 ? stored.map(common, (table) => selectColumns(table, common)) : stored;
   const { residue } = baseline;
   const given = residue?.stored ?? baseline.rows;
-  const rows = given ? selectColumns(given, common) : concatTables(common, before.tables());
+  const rows = given ? selectColumns(given, common) : concatTables(common, [...before.tables()]);
   const equality = new Equality(common, options);
   const horizon = findHorizon(residue ? before : [rows], baseline.measuredAt, options.zone, baseline.horizon);
   const holdsInstants = lazy(() => hasInstants(observed) || hasInstants(rows));
@@ -146,10 +149,12 @@ export function compareWithNothing(observed: Table, partition: Period | null, op
     identity: () => '',
     literalKeys: new Set(),
   });
+  const newRows = replaceKeys(loaded, keys);
   return {
     before: Version.of(drift.added, partition),
     columnsRemoved: [],
-    newRows: sortByKey(replaceKeys(loaded, keys)),
+    newRows,
+    initial: Version.of(newRows, partition),
     drift,
     columnsAdded: [],
     addColumns: (version) => version,

@@ -1,5 +1,6 @@
 import { compareDates } from '../table/calendar.js';
 import { KeyIndex } from '../table/key-index.js';
+import { endsSuffixed, factsOf } from '../table/row-facts.js';
 import { replaceKeys } from '../table/select.js';
 import { Table } from '../table/table.js';
 import { type Matching, matchRows } from './match.js';
@@ -95,7 +96,7 @@ function findFamilies(
   literalKeys: ReadonlySet<string>,
 ): Map<number, number[]> {
   const families = new Map<number, number[]>([...index.repeats.keys()].map((first) => [first, []]));
-  for (let row = 0; row < stored.length; row++) {
+  for (let row = factsOf(stored).maybeSuffixed ? 0 : stored.length; row < stored.length; row++) {
     if (partner[row] >= 0 || !looksSuffixed(stored, row)) continue;
     const key = stored.key(row);
     const first = literalKeys.has(key) ? -1 : index.findKey(SUFFIXED.exec(key)![1]);
@@ -109,16 +110,12 @@ function findFamilies(
 }
 
 export function looksSuffixed(table: Table, row: number): boolean {
-  const { bytes } = table;
-  let at = table.keyEnd(row) - 1;
-  while (bytes[at] >= 48 && bytes[at] <= 57) at--;
-  // The bytes of "e-" rule out nearly every key without decoding it.
-  return bytes[at] === 45 && bytes[at - 1] === 101 && SUFFIXED.test(table.key(row));
+  return endsSuffixed(table.bytes, table.keyEnd(row)) && SUFFIXED.test(table.key(row));
 }
 
 /** Keys of the source that end like a generated one. */
 export function literalKeysOf(table: Table): string[] {
-  if (!table.bytes.includes('-duplicate-')) return [];
+  if (!factsOf(table).maybeSuffixed) return [];
   const keys = new Set<string>();
   for (let row = 0; row < table.length; row++) if (looksSuffixed(table, row)) keys.add(table.key(row));
   return [...keys].sort();

@@ -1,6 +1,7 @@
-import { compareDates, dayNumberAt, formatInstant, isInstant } from '../table/calendar.js';
+import { compareDates, formatInstant, isInstant } from '../table/calendar.js';
 import { cellEnd } from '../table/csv-cells.js';
 import { UNDATED } from '../table/periods.js';
+import { factsOf } from '../table/row-facts.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
 import { FLAT, Version } from '../table/version.js';
@@ -28,12 +29,11 @@ export function findHorizon(
   for (const [name, part] of parts) {
     if (name !== FLAT && (name === UNDATED || asNumber(name) < horizonDay)) continue;
     const { table } = part;
-    const { bytes, offsets } = table;
+    const { days, plain } = factsOf(table);
     for (let row = 0; row < table.length; row++) {
-      const at = cellEnd(bytes, offsets[row]) + 1;
-      const day = dayNumberAt(bytes, at);
-      if (day === 0 || day < horizonDay || day > lastDay || (day === horizonDay && bytes[at + 10] !== LETTER_T))
-        continue;
+      const day = days[row];
+      if (day === 0 || day < horizonDay || day > lastDay) continue;
+      if (day === horizonDay && (plain || table.bytes[table.cellStart(row, 1) + 10] !== LETTER_T)) continue;
       const date = table.date(row);
       const over = isInstant(date) ? compareDates(date, now) <= 0 : date < today;
       if (over && (horizon === null || compareDates(date, horizon) > 0)) [horizon, horizonDay] = [date, day];
@@ -43,6 +43,7 @@ export function findHorizon(
 }
 
 export function hasInstants(table: Table): boolean {
+  if (factsOf(table).plain) return false;
   const { bytes, offsets } = table;
   for (let row = 0; row < table.length; row++) {
     const at = cellEnd(bytes, offsets[row]) + 1;

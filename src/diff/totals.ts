@@ -3,7 +3,7 @@ import { ExactSum } from '../table/exact-sum.js';
 import { type Period, perPeriod } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
-import type { Version } from '../table/version.js';
+import { Version } from '../table/version.js';
 import type { Drift } from './drift.js';
 
 /** What rows are totalled by. */
@@ -84,7 +84,7 @@ export function movedTotals(before: Version, deltas: readonly TotalDelta[], buck
   const partsArePeriods = before.partition === buckets.period && buckets.zone.isUtc;
   const parts = [...before.parts].filter(([name]) => !partsArePeriods || periods.has(name));
   const sums = sumByPeriod(
-    parts.map(([, part]) => part.table),
+    new Version(before.columns, before.partition, new Map(parts)).tables(),
     columns,
     buckets,
     periods,

@@ -7,7 +7,7 @@ const SAMPLE_VALUES = 10;
 
 /** New rows whose value in `column` the past never had. A missing value is no category, and no past is no evidence. */
 export function findNewCategories(
-  past: readonly Table[],
+  past: Iterable<Table>,
   fresh: Table,
   column: number,
   equality: Equality,

@@ -52,7 +52,7 @@ class History {
 }
 
 interface Search {
-  past: readonly Table[];
+  past: Iterable<Table>;
   fresh: Table;
   groups: readonly number[];
   equality: Equality;

@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type Handlebars from 'handlebars';
 import { DriftdbError, messageOf } from '../errors.js';
+import { lazy } from '../lazy.js';
 import { counted, groupDigits, listed, quoted } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
 
@@ -15,17 +16,24 @@ function templateNames(folder: string): string[] {
     .map((file) => file.slice(0, -4));
 }
 
-let engine: typeof Handlebars | undefined;
+const require = createRequire(import.meta.url);
 
-/** The single-file build loads three times faster, and an unchanged snapshot loads none. */
-function handlebars(): typeof Handlebars {
-  if (!engine) {
-    engine = (createRequire(import.meta.url)('handlebars/dist/handlebars.min.js') as typeof Handlebars).create();
-    engine.registerHelper('count', (count: number, noun: string) => counted(count, noun));
-    engine.registerHelper('number', groupDigits);
-  }
+/** An unchanged snapshot loads neither build, and the compiler is loaded only for a user's own template. */
+function loadEngine(build: string): typeof Handlebars {
+  const engine = (require(`handlebars/dist/${build}.min.js`) as typeof Handlebars).create();
+  engine.registerHelper('count', (count: number, noun: string) => counted(count, noun));
+  engine.registerHelper('number', groupDigits);
   return engine;
 }
+
+const handlebars = lazy(() => loadEngine('handlebars'));
+const runtime = lazy(() => loadEngine('handlebars.runtime'));
+
+/** The built package has its templates compiled. The source, as tests run it, does not. */
+const precompiled = lazy((): Record<string, TemplateSpecification | undefined> => {
+  const path = fileURLToPath(new URL('../messages.cjs', import.meta.url));
+  return existsSync(path) ? (require(path) as Record<string, TemplateSpecification>) : {};
+});
 
 export function checkTemplate(source: string, name: string): void {
   try {
@@ -86,8 +94,12 @@ export class Templates {
 
   private template(name: string): Handlebars.TemplateDelegate {
     if (!this.compiled.has(name)) {
-      const source = this.replaced.get(name) ?? readFileSync(join(BUILT_IN, `${name}.hbs`), 'utf8');
-      this.compiled.set(name, handlebars().compile(source, { noEscape: true }));
+      const compiled = this.replaced.has(name) ? undefined : precompiled()[name];
+      const source = (): string => this.replaced.get(name) ?? readFileSync(join(BUILT_IN, `${name}.hbs`), 'utf8');
+      this.compiled.set(
+        name,
+        compiled ? runtime().template(compiled) : handlebars().compile(source(), { noEscape: true }),
+      );
     }
     return this.compiled.get(name)!;
   }

@@ -6,11 +6,12 @@ import { blobId } from '../store/blob-id.js';
 import { type CommitFacts, type CommitKind, formatCommitMessage } from '../store/commit-message.js';
 import { FORMAT_PATH, partPath, settingsPath } from '../store/layout.js';
 import { contentDigest, FORMAT_FILE, serializeRecord, type TableRecord } from '../store/settings.js';
-import type { FileChange, HashAlgorithm, NewCommit } from '../store/store.js';
-import { dayFromNumber, dayNumberAt } from '../table/calendar.js';
+import type { Blob, FileChange, HashAlgorithm, NewCommit } from '../store/store.js';
+import { dayFromNumber } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
+import { factsOf } from '../table/row-facts.js';
 import type { Table } from '../table/table.js';
-import type { Version } from '../table/version.js';
+import type { Part, Version } from '../table/version.js';
 import type { RowSteps } from './steps.js';
 
 export interface PlannedCommit extends NewCommit {
@@ -29,6 +30,8 @@ export interface ChainStart {
   table: string;
   /** Blob ids by part. */
   files: ReadonlyMap<string, string>;
+  /** The rows of those files. */
+  parts: Version['parts'];
   hasFormatFile: boolean;
   /** `formerColumns` here is every column the table has had. */
   record: Omit<TableRecord, 'columns' | 'rows' | 'content'>;
@@ -42,8 +45,9 @@ const NO_FACTS = { newRows: 0, added: 0, modified: 0, deleted: 0, columnsAdded: 
 
 function dateRange(table: Table): { firstDate?: string; lastDate?: string } {
   let [first, last] = [Infinity, 0];
+  const { days } = factsOf(table);
   for (let row = 0; row < table.length; row++) {
-    const day = dayNumberAt(table.bytes, table.cellStart(row, 1));
+    const day = days[row];
     if (day > last) last = day;
     if (day > 0 && day < first) first = day;
   }
@@ -63,28 +67,33 @@ export function stepsForRows(steps: RowSteps, isFirst = false): Step[] {
   return list;
 }
 
-/** The file changes that turn `files` (blob ids by part) into `version`; `files` is updated to match. */
+/** The file changes that turn `files` into `version`; `files` is updated to match. */
 function changeFiles(
-  table: string,
+  { table, parts, hashAlgorithm }: ChainStart,
   files: Map<string, string>,
   version: Version,
-  algorithm: HashAlgorithm,
 ): FileChange[] {
   const changes: FileChange[] = [];
   for (const name of [...files.keys()].filter((part) => !version.parts.has(part))) {
     changes.push({ path: partPath(table, name), id: null });
     files.delete(name);
   }
+  const blobOf = (part: Part): Blob => ({ id: part.id!, content: () => part.table.toCsv() });
   for (const [name, part] of version.parts) {
-    const id = (part.id ??= blobId(part.table.toCsv(), algorithm));
-    if (files.get(name) !== id)
-      changes.push({
-        path: partPath(table, name),
-        id,
-        size: part.table.toCsv().length,
-        content: () => part.table.toCsv(),
-      });
-    files.set(name, id);
+    if (part.id !== undefined && part.id === files.get(name)) continue;
+    if (part.size === undefined) {
+      const content = part.table.toCsv();
+      [part.id, part.size] = [blobId(content, hashAlgorithm), content.length];
+    }
+    if (part.id === files.get(name)) continue;
+    const old = parts.get(name);
+    changes.push({
+      path: partPath(table, name),
+      ...blobOf(part),
+      size: part.size,
+      replaces: old?.id ? blobOf(old) : undefined,
+    });
+    files.set(name, part.id!);
   }
   return changes;
 }
@@ -100,7 +109,7 @@ export function chainCommits(start: ChainStart, steps: readonly Step[]): { commi
   });
   const files = new Map(start.files);
   const commits = steps.map(({ version, body, ...stated }, position) => {
-    const changes = changeFiles(table, files, version, hashAlgorithm);
+    const changes = changeFiles(start, files, version);
     const record: TableRecord = {
       ...start.record,
       columns: [...version.columns],
@@ -112,9 +121,17 @@ export function chainCommits(start: ChainStart, steps: readonly Step[]): { commi
     if (position === 0 && !start.hasFormatFile) changes.push(smallFile(FORMAT_PATH, FORMAT_FILE));
     const facts: CommitFacts = { ...NO_FACTS, table, rows: version.length, ...stated };
     const message = formatCommitMessage(facts, commitBody(start.templates, facts, body));
-    return { kind: facts.kind, message, authoredAt, files: changes };
+    return { kind: facts.kind, message, authoredAt, files: changes, aside: facts.review && !facts.review.accepted };
   });
-  return { commits, end: { ...start, files, hasFormatFile: start.hasFormatFile || steps.length > 0 } };
+  return {
+    commits,
+    end: {
+      ...start,
+      files,
+      parts: steps.at(-1)?.version.parts ?? start.parts,
+      hasFormatFile: start.hasFormatFile || steps.length > 0,
+    },
+  };
 }
 
 /** An alert repeats much of the description above it, so only its other lines are shown. Its trailer has it whole. */

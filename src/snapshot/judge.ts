@@ -9,6 +9,9 @@ import { lazy } from '../lazy.js';
 import { describeDrift } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import { Templates } from '../messages/templates.js';
+import { DAY_MS, dayOf } from '../table/calendar.js';
+import { factsOf } from '../table/row-facts.js';
+import { rowsWhere } from '../table/select.js';
 import { TableView } from '../table/table-view.js';
 import type { ComparisonOptions } from './options.js';
 import type { RowSteps } from './steps.js';
@@ -44,7 +47,15 @@ export interface Case {
 /** True when a stored row was settling at one measure time and no longer is at a later one. */
 export function anySettled({ before, zone }: Comparison, settle: Settle, earlier: number, later: number): boolean {
   const [then, now] = [settlingTest(settle, earlier, zone), settlingTest(settle, later, zone)];
-  return before.tables().some((table) => [...new Set(table.column(1))].some((date) => then(date) && !now(date)));
+  // A row whose day ended before this had settled by the earlier time already.
+  const longest = typeof settle === 'number' ? settle : 366 * DAY_MS;
+  const oldest = Number(dayOf(earlier - longest - 2 * DAY_MS).replaceAll('-', ''));
+  for (const table of before.tables()) {
+    const { days } = factsOf(table);
+    const dates = new Set(rowsWhere(table.length, (row) => days[row] >= oldest).map((row) => table.date(row)));
+    if ([...dates].some((date) => then(date) && !now(date))) return true;
+  }
+  return false;
 }
 
 /** Settling changes are put on both sides, so that `before` and `after` differ by exactly what the summary says. */

@@ -13,7 +13,7 @@ import { concatTables, selectRows } from '../table/select.js';
 import type { ShapedTable } from '../table/shape.js';
 import { keyOrder } from '../table/sort.js';
 import type { Table } from '../table/table.js';
-import { Part, Version } from '../table/version.js';
+import { Part, RecentParts, Version } from '../table/version.js';
 
 /** A stored table, and any work on the observation that loading it has done already. */
 export interface Loaded {
@@ -33,8 +33,11 @@ function entangledRows(observed: Table): Set<number> {
 }
 
 function without(rows: Uint32Array, positions: readonly number[]): Uint32Array {
-  let next = 0;
-  return positions.length === 0 ? rows : rows.filter((_, i) => i !== positions[next] || !++next);
+  if (positions.length === 0) return rows;
+  const kept = new Uint32Array(rows.length - positions.length);
+  for (let i = 0, from = 0; i <= positions.length; from = positions[i++] + 1)
+    kept.set(rows.subarray(from, positions[i]), from - i);
+  return kept;
 }
 
 /**
@@ -46,17 +49,28 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   const entangled = entangledRows(observed);
   const periods = rowsByPeriod(observed, stored.partition!);
   const parts = new Map<string, Part>();
+  const recent = new RecentParts();
   const storedResidue: Table[] = [];
   const unsettled = new Uint8Array(observed.length);
 
   const settle = (name: string, old: Table, rows: Uint32Array, fresh: Table): void => {
     const [gone, come] = unequalRows(old, fresh, entangled.size > 0 ? (row) => entangled.has(rows[row]) : undefined);
-    const [kept, own] = [without(rows, come), gone.length === old.length ? old : selectRows(old, gone)];
+    const [kept, own] = [
+      without(rows, come),
+      gone.length === old.length && old !== fresh ? old : selectRows(old, gone),
+    ];
     for (const row of come) unsettled[rows[row]] = 1;
     storedResidue.push(own);
-    parts.set(name, new Part(old.length, () => mergeRows(selectRows(observed, kept), own), stored.files.get(name)));
+    parts.set(
+      name,
+      new Part(old.length, () => mergeRows(selectRows(observed, kept), own), recent, stored.files.get(name)),
+    );
   };
 
+  // Most partitions are only hashed, and can share their memory.
+  let scratch = Buffer.alloc(0);
+  const borrow = (size: number): Buffer<ArrayBuffer> =>
+    scratch.length >= size ? scratch : (scratch = Buffer.allocUnsafeSlow(size + (size >> 3)));
   let waiting: { name: string; rows: Uint32Array; fresh: Table }[] = [];
   const readWaiting = async (): Promise<void> => {
     const blobs = await store.readBlobs(waiting.map(({ name }) => stored.files.get(name)!));
@@ -67,14 +81,14 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   };
 
   for (const [name, id] of stored.files) {
-    const inInput = periods.get(name) ?? new Uint32Array(0);
+    const rows = keyOrder(observed, periods.get(name) ?? new Uint32Array(0));
     periods.delete(name);
-    const unsorted = selectRows(observed, inInput);
-    const order = keyOrder(unsorted);
-    const [rows, fresh] = [order.map((row) => inInput[row]), selectRows(unsorted, order)];
-    if (blobId(fresh.toCsv(), store.hashAlgorithm) !== id) waiting.push({ name, rows, fresh });
-    else if (entangled.size > 0) settle(name, fresh, rows, fresh);
-    else parts.set(name, new Part(rows.length, () => selectRows(observed, rows), id));
+    const fresh = selectRows(observed, rows, borrow);
+    if (blobId(fresh.toCsv(), store.hashAlgorithm) !== id) {
+      waiting.push({ name, rows, fresh });
+      scratch = Buffer.alloc(0);
+    } else if (entangled.size > 0) settle(name, fresh, rows, fresh);
+    else parts.set(name, new Part(rows.length, () => selectRows(observed, rows), recent, id));
     if (waiting.reduce((size, part) => size + part.fresh.byteLength, 0) > BYTES_PER_READ) await readWaiting();
   }
   await readWaiting();

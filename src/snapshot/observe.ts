@@ -23,6 +23,7 @@ export interface Observation {
   settings: TableSettings;
   /** The stored rows after any upkeep, which changes no value: format, key or partitioning. */
   base: Version;
+  storedParts: Version['parts'];
   /** What that upkeep was, for its commit. */
   upkeep: string[];
   reconfigured: boolean;
@@ -151,6 +152,7 @@ export function observe(
   return {
     settings,
     base: stored.exists ? base : comparison.before,
+    storedParts: version.parts,
     upkeep,
     reconfigured: changes.length > 0,
     columns: shaped.table.columns,

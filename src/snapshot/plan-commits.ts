@@ -84,7 +84,16 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
   };
   const { name: table, files, hasFormatFile } = stored;
   return chainCommits(
-    { table, files, hasFormatFile, record, authoredAt: measuredAt, templates, hashAlgorithm },
+    {
+      table,
+      files,
+      parts: observation.storedParts,
+      hasFormatFile,
+      record,
+      authoredAt: measuredAt,
+      templates,
+      hashAlgorithm,
+    },
     steps.map((step) => ({ ...step, alerts: alerts.filter((alert) => homeOf(alert) === step) })),
   );
 }

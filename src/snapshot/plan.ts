@@ -73,7 +73,9 @@ export async function planSnapshot(
     isFirst: !stored.exists,
   };
   const alerts = superseded ? [] : await judge(subject, rules);
-  const holding = hold(sifted, request.mode === 'review' ? alerts : []);
+  const mayHold = request.mode === 'review' ? alerts : [];
+  if (comparison.initial && mayHold.length > 0) sifted.fresh = { ...sifted.all, newRows: comparison.initial.whole() };
+  const holding = hold(sifted, mayHold);
   const steps = holding.landing === sifted.fresh ? judged : rowSteps(comparison.before, holding.landing, measures);
   const landed = alerts.filter((alert) => !holding.alerts.includes(alert));
 

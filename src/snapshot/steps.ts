@@ -15,8 +15,12 @@ export interface RowSteps extends RowChanges {
   describeDrift: () => DriftDescription;
 }
 
-export function rowSteps(before: Comparison['before'], { newRows, drift }: RowChanges, measures: Measures): RowSteps {
-  const afterNewData = before.patch([], [newRows]);
+export function rowSteps(
+  before: Comparison['before'],
+  { newRows, drift, initial }: RowChanges & Pick<Comparison, 'initial'>,
+  measures: Measures,
+): RowSteps {
+  const afterNewData = initial ?? before.patch([], [newRows]);
   return {
     newRows,
     drift,

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { readData } from '../sources/read-data.js';
+import { TableFile } from '../sources/table-file.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
@@ -63,6 +64,9 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
   const { onProgress } = options;
 
   onProgress?.({ phase: 'reading', fraction: 0 });
+  // A file can be read while the store is opened. A stream must not be consumed before the checks below.
+  const early = options.data instanceof TableFile && options.data.path !== null ? options.data.read() : undefined;
+  early?.catch(() => {});
   let stored = await openTable(store, await store.head(), name);
   checkNotOwnFile(store, stored, options.data);
   if (stored.partition === null) options.partition ??= defaultPartition;
@@ -73,7 +77,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     measuredAt,
     options.at !== undefined,
   );
-  const source = readData(options.data, 'data', onProgress);
+  const source = early ?? readData(options.data, 'data', onProgress);
   const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
 
   onProgress?.({ phase: 'comparing', fraction: 0.3 });

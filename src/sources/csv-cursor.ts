@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { COMMA, CR, LF, QUOTE, viewOf } from '../table/csv-cells.js';
+import { MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from '../table/limits.js';
 import type { TableBuilder } from '../table/table-builder.js';
 
 const SPACE = 32;
@@ -64,13 +65,18 @@ export class CsvCursor {
   }
 
   text(): string {
+    if (this.end - this.start > MAX_ROW_BYTES) throw rowTooLarge(`${this.name}, line ${this.line}`);
     const text = this.bytes.toString('utf8', this.start, this.end);
     return this.quoted ? text.replaceAll('""', '"') : text;
   }
 
   record(): string[] {
     const cells: string[] = [];
-    for (let more = true; more; cells.push(this.text())) more = this.next();
+    const { line } = this;
+    for (let more = true; more; cells.push(this.text())) {
+      if (cells.length === MAX_COLUMNS) throw tooManyColumns(`${this.name}, line ${line}`);
+      more = this.next();
+    }
     return cells;
   }
 

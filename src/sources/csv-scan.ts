@@ -1,38 +1,89 @@
-import { COMMA, CR, LF, QUOTE } from '../table/csv-cells.js';
+import { COMMA, CR, LF, QUOTE, viewOf } from '../table/csv-cells.js';
+
+const ROWS_PER_SLICE = 2048;
+const TOP_BITS = 0x80808080 | 0;
 
 /**
  * Row offsets if the bytes from `start` on are canonical CSV already, with `width` cells to a row and no empty row.
  * Otherwise null, and the general reader takes over. Stored tables and most exports need no more than this.
  */
-export function scanCanonical(bytes: Buffer, start: number, width: number): Uint32Array | null {
+export function scanCanonical(
+  bytes: Buffer,
+  start: number,
+  width: number,
+): { offsets: Uint32Array; ascii: boolean } | null {
   const end = bytes.length;
   if (start < end && bytes[end - 1] !== LF) return null;
-  let offsets = new Uint32Array(expectedRows(bytes, start));
+  const view = viewOf(bytes);
+  let offsets = new Uint32Array(expectedRows(bytes, start) + ROWS_PER_SLICE);
   let rows = 0;
-  let commas = 0;
+  const seen = new Int32Array(1);
   offsets[0] = start;
-  for (let at = start; at < end; at++) {
-    const byte = bytes[at];
-    if (byte > COMMA) continue;
-    if (byte === COMMA) commas++;
-    else if (byte === LF) {
-      if (commas !== width - 1 || at - offsets[rows] === commas) return null;
-      commas = 0;
-      if (++rows === offsets.length) offsets = doubled(offsets);
-      offsets[rows] = at + 1;
-    } else if (byte === QUOTE) {
-      at = at === start || bytes[at - 1] === COMMA || bytes[at - 1] === LF ? closingQuote(bytes, at) : -1;
-      if (at < 0) return null;
-    } else if (byte === CR) return null;
+  // In slices, so that the loop runs as an optimised function and not by on-stack replacement.
+  while (offsets[rows] < end) {
+    if (rows + ROWS_PER_SLICE >= offsets.length) offsets = doubled(offsets);
+    rows = scanSlice(bytes, view, offsets, rows, width - 1, seen);
+    if (rows < 0) return null;
   }
-  return offsets.subarray(0, rows + 1);
+  return { offsets: offsets.subarray(0, rows + 1), ascii: (seen[0] & TOP_BITS) === 0 };
+}
+
+/** Reads four bytes at a time, counting commas without branching. Returns the rows so far, or -1. `seen` gathers every bit read. */
+function scanSlice(
+  bytes: Buffer,
+  view: DataView,
+  offsets: Uint32Array,
+  first: number,
+  commasPerRow: number,
+  seen: Int32Array,
+): number {
+  const end = bytes.length | 0;
+  let rows = first;
+  let at = offsets[rows] | 0;
+  let rowStart = at;
+  let commas = 0;
+  let bits = 0;
+  while (at < end) {
+    if (at + 4 <= end) {
+      const word = view.getInt32(at, true);
+      bits |= word;
+      const low = word & 0x7f7f7f7f;
+      // The top bit of each byte that is a comma, and of each that is a quote or lower but not a space.
+      const comma = ~(((low ^ 0x2c2c2c2c) + 0x7f7f7f7f) | 0 | word) & TOP_BITS;
+      const special = ~((low + 0x5d5d5d5d) | 0 | word) & ((low ^ 0x20202020) + 0x7f7f7f7f) & TOP_BITS;
+      if (special === 0) {
+        commas += Math.imul(comma >>> 7, 0x01010101) >>> 24;
+        at += 4;
+        continue;
+      }
+      const firstSpecial = special & -special;
+      commas += Math.imul((comma & (firstSpecial - 1)) >>> 7, 0x01010101) >>> 24;
+      at += (31 - Math.clz32(firstSpecial)) >> 3;
+    }
+    const byte = bytes[at];
+    bits |= byte;
+    if (byte === LF) {
+      if (commas !== commasPerRow || at - rowStart === commas) return -1;
+      commas = 0;
+      offsets[++rows] = rowStart = at + 1;
+      if (rows - first === ROWS_PER_SLICE) break;
+    } else if (byte === QUOTE) {
+      at = at === rowStart || bytes[at - 1] === COMMA ? closingQuote(bytes, at, seen) : -1;
+      if (at < 0) return -1;
+    } else if (byte === COMMA) commas++;
+    else if (byte === CR) return -1;
+    at++;
+  }
+  seen[0] |= bits;
+  return rows;
 }
 
 /** -1 unless the quotes were needed and the cell ends with them. */
-function closingQuote(bytes: Buffer, opening: number): number {
+function closingQuote(bytes: Buffer, opening: number, seen: Int32Array): number {
   let needed = false;
   for (let at = opening + 1; at < bytes.length; at++) {
     const byte = bytes[at];
+    if (byte > 127) seen[0] = TOP_BITS;
     if (byte > COMMA) continue;
     if (byte === QUOTE) {
       const next = bytes[at + 1];

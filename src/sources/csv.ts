@@ -1,5 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { DriftdbError } from '../errors.js';
-import { COMMA, LF } from '../table/csv-cells.js';
+import { LF } from '../table/csv-cells.js';
 import type { RawTable } from '../table/raw-table.js';
 import { TableBuilder } from '../table/table-builder.js';
 import { Table } from '../table/table.js';
@@ -57,17 +58,27 @@ function readRows(cursor: CsvCursor, columns: string[]): { table: Table; lines: 
   return { table: builder.finish(), lines };
 }
 
-/** Reads UTF-8 CSV whose first filled record is its header. Empty rows are skipped, and ragged ones refused. */
-export function parseCsv(bytes: Buffer, name: string, dialect: CsvDialect = PLAIN_CSV): RawTable {
-  const cursor = new CsvCursor(bytes, name, dialect);
+/** Reads the table in place if it is canonical CSV already, and valid UTF-8. */
+export function parseCanonical(bytes: Buffer, name: string): RawTable | null {
+  const cursor = new CsvCursor(bytes, name, PLAIN_CSV);
   const columns = readHeader(cursor, name);
   const { at, line } = cursor;
-  const plain = dialect.delimiter === COMMA && !dialect.skipSpaces && at <= bytes.length;
-  const offsets = plain ? scanCanonical(bytes, at, columns.length) : null;
-  if (offsets) {
-    const locate = (row: number): string => `${name}, line ${line + countLines(bytes, at, offsets[row])}`;
-    return { name, table: new Table(columns, bytes, offsets), locate, warnings: [] };
-  }
-  const { table, lines } = readRows(cursor, columns);
+  const scan = at <= bytes.length ? scanCanonical(bytes, at, columns.length) : null;
+  if (scan === null || !isUtf8(scan.ascii ? bytes.subarray(0, at) : bytes)) return null;
+  const locate = (row: number): string => `${name}, line ${line + countLines(bytes, at, scan.offsets[row])}`;
+  return { name, table: new Table(columns, bytes, scan.offsets), locate, warnings: [] };
+}
+
+export function parseDelimited(bytes: Buffer, name: string, dialect: CsvDialect): RawTable {
+  const cursor = new CsvCursor(bytes, name, dialect);
+  const { table, lines } = readRows(cursor, readHeader(cursor, name));
   return { name, table, locate: (row) => `${name}, line ${lines[row]}`, warnings: [] };
+}
+
+/** Reads UTF-8 CSV whose first filled record is its header. Empty rows are skipped, and ragged ones refused. */
+export function parseCsv(bytes: Buffer, name: string): RawTable {
+  const canonical = parseCanonical(bytes, name);
+  if (canonical) return canonical;
+  if (!isUtf8(bytes)) throw new DriftdbError('INPUT_MALFORMED', `${name} is not UTF-8 text.`);
+  return parseDelimited(bytes, name, PLAIN_CSV);
 }

@@ -49,10 +49,16 @@ export async function readFileBytes(path: string, name: string): Promise<Buffer>
     try {
       // One byte more than its size shows a file that is still being written.
       const bytes = Buffer.allocUnsafeSlow(info.size + 1);
-      let filled = 0;
-      for (let read = 1; read > 0 && filled < bytes.length; filled += read) {
-        ({ bytesRead: read } = await file.read(bytes, filled, Math.min(bytes.length - filled, 1 << 30)));
-      }
+      const fill = async (from: number, to: number): Promise<number> => {
+        let at = from;
+        for (let read = 1; read > 0 && at < to; at += read)
+          ({ bytesRead: read } = await file.read(bytes, at, to - at, at));
+        return at - from;
+      };
+      // Most of the time goes on mapping fresh memory, which two threads do twice as fast.
+      const half = info.size >> 1;
+      const [first, second] = await Promise.all([fill(0, half), fill(half, bytes.length)]);
+      const filled = first + second;
       if (filled !== info.size) throw new Error('it changed while it was being read');
       return bytes.subarray(0, filled);
     } finally {

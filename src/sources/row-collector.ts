@@ -1,4 +1,5 @@
 import { DriftdbError } from '../errors.js';
+import { MAX_COLUMNS, tooManyColumns } from '../table/limits.js';
 import type { RawTable } from '../table/raw-table.js';
 import { concatTables } from '../table/select.js';
 import { TableBuilder } from '../table/table-builder.js';
@@ -95,6 +96,7 @@ export class RowCollector {
   private widen(names: readonly string[]): void {
     const added = names.filter((name) => !this.known.has(name));
     if (added.length === 0) return;
+    if (this.columns.length + added.length > MAX_COLUMNS) throw tooManyColumns(this.locate(this.rows));
     if (this.builder.rows > 0) this.narrower.push(this.builder.finish());
     for (const name of added) this.known.add(name);
     this.columns = [...this.columns, ...added];

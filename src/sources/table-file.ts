@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { fileURLToPath } from 'node:url';
 import { DriftdbError } from '../errors.js';
 import type { RawTable } from '../table/raw-table.js';
@@ -35,7 +34,6 @@ export class TableFile implements AsyncIterable<Row> {
     const bytes = await (typeof source === 'string'
       ? readFileBytes(source, name)
       : (this.streamed ??= readStreamBytes(source, name)));
-    if (!isUtf8(bytes)) throw new DriftdbError('INPUT_MALFORMED', `${name} is not UTF-8 text.`);
     const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
     return parseCsv(marked ? bytes.subarray(3) : bytes, name);
   }

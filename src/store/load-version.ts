@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { withDistinctKeys } from '../diff/duplicates.js';
 import { PYTHON_MISSING } from '../diff/python-upgrade.js';
 import { DriftdbError, isInputError } from '../errors.js';
@@ -32,7 +31,6 @@ function withoutPythonMissingDates(raw: RawTable): RawTable {
 function adopt(bytes: Buffer, path: string, stored: StoredTable): Table {
   const name = `${path} in the store`;
   try {
-    if (!isUtf8(bytes)) throw new DriftdbError('INPUT_MALFORMED', `${name} is not UTF-8 text.`);
     const raw = withoutPythonMissingDates(
       parseCsv(bytes.subarray(bytes.toString('utf8', 0, 3) === '\ufeff' ? 3 : 0), name),
     );

@@ -8,13 +8,28 @@ export interface StoredFile {
   regular: boolean;
 }
 
-/** A file to write, made only when the store asks for it, or one to delete. */
-export type FileChange = { path: string; id: string; size: number; content: () => Buffer } | { path: string; id: null };
+export interface Blob {
+  id: string;
+  /** Made when the store asks for it, perhaps more than once. */
+  content: () => Buffer;
+}
+
+export interface FileWrite extends Blob {
+  path: string;
+  size: number;
+  /** What the file held before the chain, if that is at hand, so that a store can keep only the difference. */
+  replaces?: Blob | undefined;
+}
+
+/** A file to write, or one to delete. */
+export type FileChange = FileWrite | { path: string; id: null };
 
 export interface NewCommit {
   message: string;
   authoredAt: number;
   files: readonly FileChange[];
+  /** It is not meant for the base branch, so its files will seldom be read. */
+  aside?: boolean;
 }
 
 export interface StoredCommit {

@@ -1,12 +1,14 @@
-import { DAY_MS, dayFromNumber, dayNumberAt, dayOf, daysInMonth, formatDay } from './calendar.js';
-import { cellEnd } from './csv-cells.js';
+import { DAY_MS, dayFromNumber, dayOf, daysInMonth, formatDay } from './calendar.js';
+
+import { factsOf } from './row-facts.js';
 import type { Table } from './table.js';
-import { TimeZone } from './time-zone.js';
+import type { TimeZone } from './time-zone.js';
 
 export const PERIODS = ['day', 'week', 'month', 'quarter', 'year'] as const;
 export type Period = (typeof PERIODS)[number];
 
 export const UNDATED = 'undated';
+const CACHE_SIZE = 1 << 17;
 
 /** A period is identified by its last day. Weeks are ISO weeks, ending on Sunday; an instant counts in its UTC day. */
 export function periodOf(date: string, period: Period): string {
@@ -45,9 +47,10 @@ export function perPeriod<T>(
   const byPeriod = new Map<string, T>();
   const byDay = new Map<number | string, T>();
   const { isUtc } = zone;
+  let [current, days]: [Table?, Int32Array?] = [];
   return (table, row) => {
-    const { bytes, offsets } = table;
-    const day = isUtc ? dayNumberAt(bytes, cellEnd(bytes, offsets[row]) + 1) : zone.dayOfDate(table.date(row));
+    if (isUtc && table !== current) [current, days] = [table, factsOf(table).days];
+    const day = isUtc ? days![row] : zone.dayOfDate(table.date(row));
     const known = byDay.get(day);
     if (known !== undefined) return known;
     const lastDay = periodOf(typeof day === 'number' ? dayFromNumber(day) : day, period);
@@ -59,12 +62,44 @@ export function perPeriod<T>(
 
 /** Row numbers by partition, each list in the table's order. Partitions are in UTC, so no setting can move a row. */
 export function rowsByPeriod(table: Table, period: Period): Map<string, Uint32Array> {
-  const groups: { lastDay: string; size: number }[] = [];
-  const groupOf = perPeriod(period, TimeZone.UTC, (lastDay) => groups.push({ lastDay, size: 0 }) - 1);
-  const groupByRow = new Uint32Array(table.length);
-  for (let row = 0; row < table.length; row++) groups[(groupByRow[row] = groupOf(table, row))].size++;
-  const lists = groups.map(({ size }) => new Uint32Array(size));
-  const filled = new Uint32Array(groups.length);
-  for (let row = 0; row < table.length; row++) lists[groupByRow[row]][filled[groupByRow[row]]++] = row;
-  return new Map(groups.map(({ lastDay }, group) => [lastDay, lists[group]]));
+  const { days } = factsOf(table);
+  const groups = new Map<string, number>();
+  const groupOf = (day: number): number => {
+    const lastDay = periodOf(dayFromNumber(day), period);
+    if (!groups.has(lastDay)) groups.set(lastDay, groups.size);
+    return groups.get(lastDay)!;
+  };
+  const groupByRow = new Int32Array(days.length);
+  // Pairs of day + 1 and group, placed by the day's low bits: much faster than a Map.
+  const cache = new Int32Array(CACHE_SIZE * 2);
+  for (let row = 0; (row = lookUpDays(days, cache, groupByRow, row)) < days.length;)
+    cache.set([days[row] + 1, groupOf(days[row])], (days[row] % CACHE_SIZE) * 2);
+
+  const next = countGroups(groupByRow, groups.size);
+  const rows = new Uint32Array(days.length);
+  let start = 0;
+  const lists = [...next].map((size, group) => rows.subarray((next[group] = start), (start += size)));
+  dealRows(groupByRow, next, rows);
+  return new Map([...groups].map(([lastDay, group]) => [lastDay, lists[group]]));
+}
+
+/** Returns the first row whose day is not in the cache. */
+function lookUpDays(days: Int32Array, cache: Int32Array, groupByRow: Int32Array, from: number): number {
+  let row = from;
+  for (; row < days.length; row++) {
+    const place = (days[row] & (CACHE_SIZE - 1)) * 2;
+    if (cache[place] !== days[row] + 1) break;
+    groupByRow[row] = cache[place + 1];
+  }
+  return row;
+}
+
+function countGroups(groupByRow: Int32Array, groups: number): Int32Array {
+  const sizes = new Int32Array(groups);
+  for (let row = 0; row < groupByRow.length; row++) sizes[groupByRow[row]]++;
+  return sizes;
+}
+
+function dealRows(groupByRow: Int32Array, next: Int32Array, rows: Uint32Array): void {
+  for (let row = 0; row < groupByRow.length; row++) rows[next[groupByRow[row]]++] = row;
 }

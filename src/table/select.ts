@@ -1,16 +1,55 @@
-import { cellEnd } from './csv-cells.js';
+import { cellEnd, encodeRow, viewOf } from './csv-cells.js';
 import { columnPositions } from './columns.js';
 import { TableBuilder } from './table-builder.js';
-import type { Table } from './table.js';
+import { Table } from './table.js';
 
-/** A copy of the given rows, in the given order. */
-export function selectRows(table: Table, rows: ArrayLike<number>): Table {
-  const { offsets } = table;
-  let size = 0;
-  for (let i = 0; i < rows.length; i++) size += offsets[rows[i] + 1] - offsets[rows[i]];
-  const builder = new TableBuilder(table.columns, size, rows.length);
-  for (let i = 0; i < rows.length; i++) builder.copyRows(table, rows[i], rows[i] + 1);
-  return builder.finish();
+const ROWS_PER_SLICE = 2048;
+
+/** A copy of the given rows, in the given order. A caller that will not keep it may lend the memory. */
+export function selectRows(
+  table: Table,
+  rows: ArrayLike<number>,
+  allocate = (size: number) => Buffer.allocUnsafeSlow(size),
+): Table {
+  const list = rows instanceof Uint32Array ? rows : Uint32Array.from(rows);
+  const header = Buffer.from(encodeRow(table.columns));
+  const offsets = new Uint32Array(list.length + 1);
+  const size = placeRows(table.offsets, list, offsets, header.length);
+  const bytes = allocate(size + 8);
+  header.copy(bytes);
+  const view = viewOf(bytes);
+  for (let from = 0; from < list.length; from += ROWS_PER_SLICE)
+    gather(table, list, offsets, view, from, Math.min(from + ROWS_PER_SLICE, list.length));
+  return new Table(table.columns, bytes.subarray(0, size), offsets);
+}
+
+function placeRows(source: Uint32Array, rows: Uint32Array, offsets: Uint32Array, start: number): number {
+  let at = (offsets[0] = start);
+  for (let i = 0; i < rows.length; i++) offsets[i + 1] = at += source[rows[i] + 1] - source[rows[i]];
+  return at;
+}
+
+/** Copies in whole words, running past a row's end into space that the next row overwrites. */
+function gather(
+  table: Table,
+  rows: Uint32Array,
+  offsets: Uint32Array,
+  target: DataView,
+  from: number,
+  to: number,
+): void {
+  const { view, offsets: source } = table;
+  const limit = (view.byteLength - 8) | 0;
+  for (let i = from; i < to; i++) {
+    let at = source[rows[i]] | 0;
+    let into = offsets[i] | 0;
+    const end = offsets[i + 1] | 0;
+    for (; into < end && at <= limit; at += 8, into += 8) {
+      target.setInt32(into, view.getInt32(at, true), true);
+      target.setInt32(into + 4, view.getInt32(at + 4, true), true);
+    }
+    while (into < end) target.setUint8(into++, view.getUint8(at++));
+  }
 }
 
 export function rowsWhere(length: number, test: (row: number) => boolean): number[] {

@@ -1,11 +1,13 @@
 import { DriftdbError } from '../errors.js';
 import { counted, listed } from '../text/display.js';
-import { dayNumberAt, isRealDay } from './calendar.js';
+
 import { type ColumnOptions, type ColumnPlan, planColumns } from './column-plan.js';
-import { cellEnd, COMMA, decodeCell, encodeCell, LF } from './csv-cells.js';
+import { decodeCell, encodeCell } from './csv-cells.js';
 import { DateColumn, type DateOptions } from './date-column.js';
 import type { DateFormat } from './dates.js';
+import { checkRowSizes, MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from './limits.js';
 import type { RawTable } from './raw-table.js';
+import { factsOf, storedDayAt } from './row-facts.js';
 import { TableBuilder } from './table-builder.js';
 import type { Table } from './table.js';
 
@@ -22,34 +24,10 @@ export interface ShapedTable {
   offsets: ReadonlySet<number>;
 }
 
-const DASH = 45;
-
-/** True when the ten bytes at `at` are a real YYYY-MM-DD day and the whole cell. */
-function isStoredDay({ bytes, view }: Table, at: number): boolean {
-  if ((bytes[at + 10] !== COMMA && bytes[at + 10] !== LF) || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH)
-    return false;
-  const year = view.getInt32(at);
-  const monthAndDay = (view.getUint16(at + 5) << 16) | view.getUint16(at + 8);
-  if (!fourDigits(year) || !fourDigits(monthAndDay)) return false;
-  const number = dayNumberAt(bytes, at);
-  return isRealDay((number / 10_000) | 0, ((number / 100) | 0) % 100, number % 100);
-}
-
-// A digit's high half is 3, and stays 3 when 6 is added.
-function fourDigits(word: number): boolean {
-  return (word & 0xf0f0f0f0) === 0x30303030 && ((word + 0x06060606) & 0xf0f0f0f0) === 0x30303030;
-}
-
 function isShapedAlready(table: Table, plan: ColumnPlan, options: ShapeOptions): boolean {
   const inPlace = [...plan.keyParts, plan.date, ...plan.rest];
   if (inPlace.length !== table.columns.length || inPlace.some((position, i) => position !== i)) return false;
-  if (plan.keyParts.length > 1 || options.nullValues.length > 0) return false;
-  const { bytes, offsets } = table;
-  for (let row = 0; row < table.length; row++) {
-    const keyEnd = cellEnd(bytes, offsets[row]);
-    if (keyEnd === offsets[row] || !isStoredDay(table, keyEnd + 1)) return false;
-  }
-  return true;
+  return plan.keyParts.length === 1 && options.nullValues.length === 0 && factsOf(table).plain;
 }
 
 function joinKey(parts: readonly string[]): string {
@@ -71,6 +49,7 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
   const isNull = nullTest(table, options.nullValues);
   const text = (column: number): string => {
     const [start, end] = [bounds[column], bounds[column + 1] - 1];
+    if (end - start > MAX_ROW_BYTES) throw rowTooLarge(raw.name, table.columns[column]);
     return isNull(start, end) ? '' : decodeCell(table.bytes, start, end);
   };
   const [firstPart] = plan.keyParts;
@@ -80,7 +59,8 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
   for (let row = 0; row < table.length; row++) {
     table.locateCells(row, bounds);
     const dateStart = bounds[plan.date];
-    const copiesDate = copiesKey && isStoredDay(table, dateStart) && !isNull(dateStart, dateStart + 10);
+    const copiesDate =
+      copiesKey && storedDayAt(table.bytes, table.view, dateStart) > 0 && !isNull(dateStart, dateStart + 10);
     const date = copiesDate ? null : dates.read(text(plan.date), row);
     if (date === '') undated.push(row);
 
@@ -117,11 +97,13 @@ function refuseEmptyKey(raw: RawTable, plan: ColumnPlan, row: number): never {
 
 /** Builds the key, normalises the date and puts columns in stored order. Input that needs none of it is not copied. */
 export function shapeTable(raw: RawTable, options: ShapeOptions): ShapedTable {
+  if (raw.table.columns.length > MAX_COLUMNS) throw tooManyColumns(raw.name);
   const plan = planColumns(raw, options);
   const dates = new DateColumn(raw, plan.date, options);
   const warnings = [...raw.warnings, ...plan.warnings];
   const table = isShapedAlready(raw.table, plan, options)
     ? raw.table.withColumns(plan.columns)
     : rewrite(raw, plan, dates, options, warnings);
+  checkRowSizes(raw, table);
   return { table, warnings: [...warnings, ...dates.warnings], dateFormat: dates.format, offsets: dates.offsets };
 }

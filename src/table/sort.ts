@@ -1,7 +1,9 @@
+import { cellEnd, QUOTE } from './csv-cells.js';
 import { selectRows } from './select.js';
 import { compareKeys, type Table } from './table.js';
 
 const INSERTION_LIMIT = 48;
+const SHORT_RUN = 6;
 
 export function isSorted(table: Table): boolean {
   for (let row = 1; row < table.length; row++) if (compareKeys(table, row - 1, table, row) > 0) return false;
@@ -13,40 +15,83 @@ export function sortByKey(table: Table): Table {
 }
 
 /**
- * Row numbers in the order of their keys' bytes; stable. Sorts on four key bytes at a time, held in a typed array,
- * and returns to the buffer only for rows that tie.
+ * Row numbers, all or only `rows`, in the order of their keys' bytes; stable. Sorts on four key bytes at a time, held in
+ * a typed array, and returns to the buffer only for rows that tie.
  */
-export function keyOrder(table: Table): Uint32Array {
-  const count = table.length;
-  const order = new Uint32Array(count);
-  const starts = new Uint32Array(count);
-  const ends = new Uint32Array(count);
-  for (let row = 0; row < count; row++) {
-    order[row] = row;
-    starts[row] = table.keyStart(row);
-    ends[row] = table.keyEnd(row);
-  }
-  const digits = new Uint32Array(count);
-  const spare = { digits: new Uint32Array(count), order: new Uint32Array(count), counts: new Uint32Array(256) };
+export function keyOrder(table: Table, rows?: Uint32Array): Uint32Array {
+  const count = rows?.length ?? table.length;
+  const [order, starts, ends, digits, ...spares] = Array.from({ length: 6 }, () => new Uint32Array(count));
+  locateKeys(table, rows, order, starts, ends);
+  const spare = { digits: spares[0], order: spares[1], counts: new Uint32Array(256) };
   const pending = [0, count, sharedPrefix(table.bytes, starts, ends)];
   while (pending.length > 0) {
     const depth = pending.pop()!;
     const to = pending.pop()!;
     const from = pending.pop()!;
-    if (!loadDigits(table, order, starts, ends, digits, from, to, depth)) {
-      // Every key has ended, so they differ only in trailing NUL bytes: the shorter goes first.
-      for (let i = from; i < to; i++) digits[i] = ends[order[i]] - starts[order[i]];
-      sortRange(digits, order, from, to, spare);
-      continue;
-    }
+    const more = loadDigits(table, order, starts, ends, digits, from, to, depth);
+    // Once every key has ended, they differ only in trailing NUL bytes: the shorter goes first.
+    if (!more) for (let i = from; i < to; i++) digits[i] = ends[order[i]] - starts[order[i]];
     sortRange(digits, order, from, to, spare);
-    for (let i = from, runStart = from; i <= to; i++) {
-      if (i < to && digits[i] === digits[runStart]) continue;
-      if (i - runStart > 1) pending.push(runStart, i, depth + 4);
-      runStart = i;
-    }
+    if (more) settleTies({ bytes: table.bytes, order, starts, ends }, digits, from, to, depth + 4, pending);
   }
+  if (rows) for (let i = 0; i < count; i++) order[i] = rows[order[i]];
   return order;
+}
+
+function locateKeys(
+  table: Table,
+  rows: Uint32Array | undefined,
+  order: Uint32Array,
+  starts: Uint32Array,
+  ends: Uint32Array,
+): void {
+  const { bytes, offsets } = table;
+  for (let i = 0; i < order.length; i++) {
+    order[i] = i;
+    starts[i] = offsets[rows ? rows[i] : i];
+  }
+  // A loop of its own touches each row first, so that the cache misses overlap.
+  for (let i = 0; i < order.length; i++) ends[i] = bytes[starts[i]] === QUOTE ? 1 : 0;
+  for (let i = 0; i < order.length; i++) {
+    const quote = ends[i];
+    ends[i] = cellEnd(bytes, starts[i]) - quote;
+    starts[i] += quote;
+  }
+}
+
+interface Keys {
+  bytes: Buffer;
+  order: Uint32Array;
+  starts: Uint32Array;
+  ends: Uint32Array;
+}
+
+/** Short runs of equal digits are finished here, and long ones left for another round. */
+function settleTies(keys: Keys, digits: Uint32Array, from: number, to: number, depth: number, pending: number[]): void {
+  for (let start = from, end; start < to; start = end) {
+    const digit = digits[start];
+    for (end = start + 1; end < to && digits[end] === digit;) end++;
+    if (end - start > SHORT_RUN) pending.push(start, end, depth);
+    else if (end - start > 1) sortByBytes(keys, start, end, depth);
+  }
+}
+
+function sortByBytes({ bytes, order, starts, ends }: Keys, from: number, to: number, depth: number): void {
+  for (let i = from + 1; i < to; i++) {
+    const row = order[i];
+    const length = ends[row] - starts[row];
+    let at = i;
+    for (; at > from; at--) {
+      const other = order[at - 1];
+      const otherLength = ends[other] - starts[other];
+      let difference = 0;
+      for (let k = depth; difference === 0 && k < length && k < otherLength; k++)
+        difference = bytes[starts[other] + k] - bytes[starts[row] + k];
+      if ((difference || otherLength - length) <= 0) break;
+      order[at] = other;
+    }
+    order[at] = row;
+  }
 }
 
 function sharedPrefix(bytes: Buffer, starts: Uint32Array, ends: Uint32Array): number {

@@ -1,29 +1,54 @@
+import { lazy } from '../lazy.js';
 import { patchRows } from './patch.js';
 import { type Period, rowsByPeriod } from './periods.js';
 import { concatTables, selectRows } from './select.js';
-import { sortByKey } from './sort.js';
+import { keyOrder, sortByKey } from './sort.js';
 import { Table } from './table.js';
 
 /** The name of a flat table's only part. */
 export const FLAT = '';
 
-/** The rows of one stored file, sorted by key, made when first needed. */
+const RECENT_BYTES = 96 << 20;
+
+/** The partitions of one table that were made last. Older ones are let go, so that memory does not grow with the table. */
+export class RecentParts {
+  private readonly tables = new Map<Part, Table>();
+  private bytes = 0;
+
+  get(part: Part, make: () => Table): Table {
+    let table = this.tables.get(part);
+    if (table === undefined) this.bytes += (table = make()).byteLength;
+    this.tables.delete(part);
+    this.tables.set(part, table);
+    for (const [oldest, { byteLength }] of this.tables) {
+      if (this.bytes <= RECENT_BYTES || this.tables.size <= 2) break;
+      this.tables.delete(oldest);
+      this.bytes -= byteLength;
+    }
+    return table;
+  }
+}
+
+/** The rows of one stored file, sorted by key, made when needed. Without `recent`, they are kept once made. */
 export class Part {
+  /** The file's size in bytes, once known. */
+  size: number | undefined;
   private made: Table | undefined;
 
   constructor(
     readonly length: number,
     private readonly make: () => Table,
+    readonly recent?: RecentParts,
     /** The file's blob id, once known. */
     public id?: string,
   ) {}
 
   static of(table: Table, id?: string): Part {
-    return new Part(table.length, () => table, id);
+    return new Part(table.length, () => table, undefined, id);
   }
 
   get table(): Table {
-    return (this.made ??= this.make());
+    return this.recent ? this.recent.get(this, this.make) : (this.made ??= this.make());
   }
 }
 
@@ -47,21 +72,32 @@ export class Version {
 
   /** `table` has distinct keys, in any order. */
   static of(table: Table, partition: Period | null): Version {
-    const parts = [...split(table, partition)].map(([name, rows]): [string, Part] => [
-      name,
-      new Part(rows.length, () => sortByKey(rows)),
-    ]);
+    if (partition === null)
+      return new Version(table.columns, null, new Map([[FLAT, new Part(table.length, () => sortByKey(table))]]));
+    const recent = new RecentParts();
+    const parts = [...rowsByPeriod(table, partition)].map(([name, rows]): [string, Part] => {
+      const order = lazy(() => keyOrder(table, rows));
+      return [name, new Part(rows.length, () => selectRows(table, order()), recent)];
+    });
     return new Version(table.columns, partition, new Map(parts));
   }
 
-  tables(): Table[] {
-    return [...this.parts.values()].map((part) => part.table);
+  /** Each part's rows, made as they are reached. */
+  tables(): Iterable<Table> {
+    const { parts } = this;
+    return {
+      *[Symbol.iterator]() {
+        for (const part of parts.values()) yield part.table;
+      },
+    };
   }
 
   /** All rows, sorted by key. */
   whole(): Table {
     return (this.sorted ??=
-      this.partition === null ? this.tables()[0] : sortByKey(concatTables(this.columns, this.tables())));
+      this.partition === null
+        ? this.parts.get(FLAT)!.table
+        : sortByKey(concatTables(this.columns, [...this.tables()])));
   }
 
   /** `removed` holds rows of this version; `inserted` holds keys that are free once those have gone. */
@@ -80,7 +116,7 @@ export class Version {
       if (out.length + into.length === 0) continue;
       const length = base.length - out.length + into.length;
       if (length === 0 && name !== FLAT) parts.delete(name);
-      else parts.set(name, new Part(length, () => patchRows(base.table, out, into)));
+      else parts.set(name, new Part(length, () => patchRows(base.table, out, into), base.recent));
     }
     return new Version(this.columns, this.partition, parts);
   }
@@ -89,7 +125,7 @@ export class Version {
   map(columns: readonly string[], change: (table: Table) => Table): Version {
     const parts = [...this.parts].map(([name, part]): [string, Part] => [
       name,
-      new Part(part.length, () => change(part.table)),
+      new Part(part.length, () => change(part.table), part.recent),
     ]);
     return new Version(columns, this.partition, new Map(parts));
   }

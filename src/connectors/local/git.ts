@@ -1,8 +1,7 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { devNull } from 'node:os';
 import { dirname } from 'node:path';
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+
 import { DriftdbError, hasCode, messageOf } from '../../errors.js';
 import { oneLine } from '../../text/display.js';
 import { redact } from '../../text/redact.js';
@@ -29,14 +28,13 @@ export interface GitResult {
 }
 
 export interface GitCall {
-  input?: string | Iterable<string | Buffer>;
-  /** Receives standard output as it comes, instead of `stdout`. */
-  onOutput?: (chunk: Buffer) => void;
+  input?: string;
   config?: readonly string[];
 }
 
 export function storeFailure(location: string, error: unknown): DriftdbError {
   if (error instanceof DriftdbError) return error;
+  if (hasCode(error, 'ENOENT') && (error as { syscall?: string }).syscall?.startsWith('spawn')) return gitMissing();
   const text = redact(messageOf(error)).trim();
   const cause = /ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large|out of diskspace/i.test(text)
     ? 'the disk is full. Free some space, and run again'
@@ -71,31 +69,38 @@ export class Git {
     lookUpwards = false,
   ) {
     const inherited = Object.entries(process.env).filter(([name]) => !REDIRECTING.test(name));
-    this.env = { ...Object.fromEntries(inherited), LC_ALL: 'C', GIT_TERMINAL_PROMPT: '0', GIT_OPTIONAL_LOCKS: '0' };
+    this.env = {
+      ...Object.fromEntries(inherited),
+      LC_ALL: 'C',
+      GIT_TERMINAL_PROMPT: '0',
+      GIT_OPTIONAL_LOCKS: '0',
+      GIT_NO_REPLACE_OBJECTS: '1',
+    };
     if (!lookUpwards) this.env.GIT_CEILING_DIRECTORIES = dirname(folder);
   }
 
-  /** Plumbing, with bytes in and out. A failure is returned, since some exit codes are answers. */
-  async attempt(args: readonly string[], { input = '', onOutput, config = [] }: GitCall = {}): Promise<GitResult> {
+  spawn(args: readonly string[], config: readonly string[] = []): ChildProcessWithoutNullStreams {
     const settings = [...CONFIG, ...config].flatMap((setting) => ['-c', setting]);
-    const child = spawn('git', ['-C', this.folder, ...settings, ...args], { env: this.env, windowsHide: true });
+    return spawn('git', ['-C', this.folder, ...settings, ...args], { env: this.env, windowsHide: true });
+  }
+
+  /** A failure is returned, since some exit codes are answers. */
+  async attempt(args: readonly string[], { input = '', config }: GitCall = {}): Promise<GitResult> {
+    const child = this.spawn(args, config);
     const [stdout, stderr]: Buffer[][] = [[], []];
-    child.stdout.on('data', onOutput ?? ((chunk: Buffer) => stdout.push(chunk)));
+    child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
     child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
     const closed = new Promise<number>((resolve, reject) => {
-      child.on('error', (error) => reject(hasCode(error, 'ENOENT') ? gitMissing() : storeFailure(this.folder, error)));
+      child.on('error', (error) => reject(storeFailure(this.folder, error)));
       child.on('close', (code, signal) => {
         if (signal)
           stderr.push(Buffer.from(signal === 'SIGXFSZ' ? '\nFile too large' : `\ngit was stopped by ${signal}`));
         resolve(code ?? 128);
       });
     });
-    // If Git stops reading, its own error says why; any other failure is ours.
-    const fed = pipeline(Readable.from(input, { highWaterMark: 1 }), child.stdin).catch((error: unknown) => {
-      if (!hasCode(error, 'EPIPE', 'EOF', 'ECONNRESET', 'ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_DESTROYED'))
-        throw error;
-    });
-    const [exitCode] = await Promise.all([closed, fed]);
+    // If Git stops reading, its own error says why.
+    child.stdin.on('error', () => {}).end(input);
+    const exitCode = await closed;
     return { exitCode, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString() };
   }
 

@@ -13,12 +13,14 @@ import type {
   StoredFile,
 } from '../../store/store.js';
 import { Git, storeFailure } from './git.js';
+import { ObjectDatabase } from './objects/object-database.js';
 import { PendingRefresh } from './pending-refresh.js';
-import { listFiles, pathspecs, readBlobs, readCommits } from './read-objects.js';
-import { createRepository, findRepository, type Repository } from './repository.js';
+import { pathspecs, readCommits } from './read-log.js';
+import { createRepository, findRepository, mayHaveRefs, readHead, type Repository } from './repository.js';
+import { StagedFiles } from './staged-files.js';
 import { StoreLock } from './store-lock.js';
 import { WorkingFiles } from './working-files.js';
-import { readIdentity, writeCommits } from './write-commits.js';
+import { readIdentity, writeBlobs, writeCommits } from './write-commits.js';
 
 const NEW_BRANCH = 'main';
 
@@ -33,6 +35,7 @@ export class LocalStore implements Store {
   protected repository: Repository | null = null;
   /** The ref that HEAD named when the head was last read; null when detached. */
   private checkedOut: string | null = null;
+  private database: ObjectDatabase | undefined;
   private identity: Promise<string> | undefined;
 
   constructor(
@@ -49,8 +52,7 @@ export class LocalStore implements Store {
   async head(): Promise<string | null> {
     this.repository ??= await findRepository(this.git);
     if (this.repository === null) return null;
-    const symbolic = await this.git.attempt(['symbolic-ref', '--quiet', 'HEAD']);
-    this.checkedOut = symbolic.exitCode === 0 ? symbolic.stdout.toString().trim() : null;
+    this.checkedOut = await readHead(this.git, this.repository);
     if (this.branch === undefined) return this.resolve('HEAD');
     // A branch that does not exist yet starts as git switch would start it.
     return (
@@ -66,11 +68,11 @@ export class LocalStore implements Store {
   }
 
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]> {
-    return listFiles(this.git, commit, scope);
+    return this.objects.listFiles(commit, scope);
   }
 
   readBlobs(ids: readonly string[]): Promise<Buffer[]> {
-    return readBlobs(this.git, ids);
+    return ids.length === 0 ? Promise.resolve([]) : this.objects.readBlobs(ids);
   }
 
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
@@ -89,7 +91,16 @@ export class LocalStore implements Store {
       await this.head();
     }
     await this.checkNotCheckedOutElsewhere();
-    return writeCommits(this.git, parent, commits, await (this.identity ??= readIdentity(this.git)));
+    try {
+      const identity = (this.identity ??= readIdentity(this.git));
+      const write = (list: readonly NewCommit[]): Promise<void> =>
+        writeBlobs(this.objects, list, (work) => this.locked(work));
+      const stages = this.hasWorkingFiles() && !commits[0].aside;
+      await Promise.all([identity, stages ? new StagedFiles(this.repository!).along(commits, write) : write(commits)]);
+      return await writeCommits(this.objects, parent, commits, await identity);
+    } catch (error) {
+      throw storeFailure(this.location, error);
+    }
   }
 
   advance(from: string | null, to: string, changed: Scope): Promise<boolean> {
@@ -105,7 +116,7 @@ export class LocalStore implements Store {
   }
 
   async listRefs(prefix: string): Promise<Map<string, string>> {
-    if (this.repository === null) return new Map();
+    if (this.repository === null || !mayHaveRefs(this.repository, prefix)) return new Map();
     const output = await this.git.run([
       'for-each-ref',
       '--format=%(refname) %(objectname)',
@@ -146,13 +157,15 @@ export class LocalStore implements Store {
     try {
       return await this.locked(async () => {
         const head = await this.resolve(this.baseRef());
-        return head === null ? [] : new WorkingFiles(this.git, this.repository!, head, scope, written).refresh();
+        return head === null ? [] : new WorkingFiles(this.git, this.objects, this.repository!, head, scope).refresh();
       });
     } catch (error) {
       // The commits are safe by now, and the next snapshot tries again.
       return [
         `The history is up to date, but the working files are not; the next snapshot refreshes them. ${storeFailure(this.location, error).message}`,
       ];
+    } finally {
+      new StagedFiles(this.repository!).discard(written);
     }
   }
 
@@ -191,15 +204,12 @@ export class LocalStore implements Store {
     );
   }
 
-  protected async resolve(name: string): Promise<string | null> {
-    const { exitCode, stdout, stderr } = await this.git.attempt([
-      'rev-parse',
-      '--quiet',
-      '--verify',
-      `${name}^{commit}`,
-    ]);
-    if (exitCode > 1) throw storeFailure(this.location, stderr);
-    return exitCode === 0 ? stdout.toString().trim() : null;
+  protected resolve(name: string): Promise<string | null> {
+    return this.objects.resolve(name);
+  }
+
+  private get objects(): ObjectDatabase {
+    return (this.database ??= new ObjectDatabase(this.git, this.repository!));
   }
 
   private updateRef(ref: string, to: string | null, ...expected: string[]): ReturnType<Git['attempt']> {
@@ -215,7 +225,9 @@ export class LocalStore implements Store {
       join(gitDir, 'HEAD.lock'),
       join(commonDir, 'packed-refs.lock'),
       join(commonDir, `${this.baseRef()}.lock`),
-      ...['refs/driftdb', `refs/heads/${REVIEW_BRANCHES}`].flatMap((folder) => locksIn(join(commonDir, folder))),
+      ...['refs/driftdb', 'refs/driftdb-remotes', `refs/heads/${REVIEW_BRANCHES}`].flatMap((folder) =>
+        locksIn(join(commonDir, folder)),
+      ),
     ];
     try {
       return await new StoreLock(join(commonDir, 'driftdb'), gitLocks).hold(work);

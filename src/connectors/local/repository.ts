@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { DriftdbError, hasCode } from '../../errors.js';
+import { DriftdbError } from '../../errors.js';
 import type { HashAlgorithm } from '../../store/store.js';
 import { Git, storeFailure } from './git.js';
+
+const STAGING = '.driftdb-init-';
 
 export interface Repository {
   /** This working tree's own Git folder, which holds its index. */
@@ -15,6 +17,40 @@ export interface Repository {
   hashAlgorithm: HashAlgorithm;
 }
 
+function readText(path: string): string | null {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return null;
+  }
+}
+
+/** A working tree with its own .git folder and no unusual settings, recognised without the cost of asking Git. */
+function ordinaryRepository(folder: string): Repository | null {
+  const gitDir = join(folder, '.git');
+  const config = readText(join(gitDir, 'config'));
+  if (config === null || /\[(extensions|include)|worktree|bare\s*(=\s*[^f\s]|$)/im.test(config)) return null;
+  return existsSync(join(gitDir, 'commondir'))
+    ? null
+    : { gitDir, commonDir: gitDir, bare: false, hashAlgorithm: 'sha1' };
+}
+
+/** The ref that HEAD names; null when it is detached. */
+export async function readHead(git: Git, { gitDir }: Repository): Promise<string | null> {
+  // With reftables, the file names an invalid branch.
+  const named = /^ref: (refs\/heads\/[^.]\S*)\n$/.exec(readText(join(gitDir, 'HEAD')) ?? '')?.[1];
+  if (named) return named;
+  const { exitCode, stdout } = await git.attempt(['symbolic-ref', '--quiet', 'HEAD']);
+  return exitCode === 0 ? stdout.toString().trim() : null;
+}
+
+/** False when no ref can start with `prefix`, which is the usual answer for reviews and needs no call to Git. */
+export function mayHaveRefs({ commonDir }: Repository, prefix: string): boolean {
+  const folder = prefix.slice(0, prefix.lastIndexOf('/'));
+  if (existsSync(join(commonDir, 'reftable')) || existsSync(join(commonDir, folder))) return true;
+  return readText(join(commonDir, 'packed-refs'))?.includes(` ${prefix}`) ?? false;
+}
+
 /** Null when the folder is not the top of a repository. One further up is never used. */
 export async function findRepository(git: Git): Promise<Repository | null> {
   const has = (name: string): boolean => existsSync(join(git.folder, name));
@@ -22,6 +58,8 @@ export async function findRepository(git: Git): Promise<Repository | null> {
     throw new DriftdbError('INVALID_OPTION', `The store ${git.folder} is a file. Name a folder.`);
   }
   if (!has('.git') && !(has('HEAD') && has('objects') && has('refs'))) return null;
+  const ordinary = ordinaryRepository(git.folder);
+  if (ordinary) return ordinary;
   const output = await git.run([
     'rev-parse',
     '--absolute-git-dir',
@@ -53,7 +91,7 @@ async function checkNotTracked(folder: string): Promise<void> {
 
 /** Built aside and renamed into place, so that neither a crash nor a second process sees half a repository. */
 export async function createRepository(folder: string, branch: string): Promise<void> {
-  const staging = join(folder, `.driftdb-init-${randomUUID()}`);
+  const staging = join(folder, STAGING + randomUUID());
   try {
     await mkdir(folder, { recursive: true });
     await checkNotTracked(folder);
@@ -67,9 +105,13 @@ export async function createRepository(folder: string, branch: string): Promise<
     ]);
     await rename(join(staging, '.git'), join(folder, '.git'));
   } catch (error) {
-    const lostRace = hasCode(error, 'ENOTEMPTY', 'EEXIST', 'EPERM') && existsSync(join(folder, '.git'));
-    if (!lostRace) throw storeFailure(folder, error);
-  } finally {
-    await rm(staging, { recursive: true, force: true }).catch(() => {});
+    // Another run may have got there first.
+    if (!existsSync(join(folder, '.git'))) {
+      await rm(staging, { recursive: true, force: true }).catch(() => {});
+      throw storeFailure(folder, error);
+    }
   }
+  // Also those of runs that were killed.
+  for (const name of await readdir(folder))
+    if (name.startsWith(STAGING)) await rm(join(folder, name), { recursive: true, force: true }).catch(() => {});
 }

@@ -11,9 +11,9 @@ const PATIENCE_MS = 120_000;
 // A killed process's Git child may still be finishing, and will release its own lock.
 const ORPHAN_GRACE_MS = 1000;
 
-const HOST = createHash('sha1').update(hostname()).digest('hex').slice(0, 8);
+export const HOST = createHash('sha1').update(hostname()).digest('hex').slice(0, 8);
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -1,15 +1,18 @@
-import { lstatSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { copyFileSync, existsSync, lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../../errors.js';
-import { blobId } from '../../store/blob-id.js';
-import type { FileChange, Scope, StoredFile } from '../../store/store.js';
+
+import type { Scope, StoredFile } from '../../store/store.js';
 import { shellWord } from '../../text/display.js';
+import { FileIds } from './file-ids.js';
 import { type Git, storeFailure } from './git.js';
+import type { ObjectDatabase } from './objects/object-database.js';
 import { PendingRefresh } from './pending-refresh.js';
-import { listFiles, pathspecs, readBlobs } from './read-objects.js';
+import { pathspecs } from './read-log.js';
 import type { Repository } from './repository.js';
+import { StagedFiles } from './staged-files.js';
 
 const INDEX_LOCK_ATTEMPTS = 10;
 
@@ -17,19 +20,22 @@ const INDEX_LOCK_ATTEMPTS = 10;
 export class WorkingFiles {
   /** Blobs that were current when the branch moved on. Anything else in a file is a person's. */
   private outdated = new Set<string>();
+  private readonly ids: FileIds;
 
   constructor(
     private readonly git: Git,
+    private readonly objects: ObjectDatabase,
     private readonly repository: Repository,
     private readonly head: string,
     private readonly scope: Scope,
-    private readonly written: readonly FileChange[],
-  ) {}
+  ) {
+    this.ids = new FileIds(git.folder, repository, scope);
+  }
 
   /** Returns a warning for each file it had to leave alone. */
   async refresh(): Promise<string[]> {
     const pending = new PendingRefresh(this.repository, this.scope);
-    const list = (commit: string): Promise<StoredFile[]> => listFiles(this.git, commit, this.scope);
+    const list = (commit: string): Promise<StoredFile[]> => this.objects.listFiles(commit, this.scope);
     const [indexed, files, ...earlier] = await Promise.all([
       this.readIndex(),
       ...[this.head, ...pending.commits()].map(list),
@@ -51,6 +57,7 @@ export class WorkingFiles {
         indexUpdates += id ? `100644 ${id}\t${path}\0` : `0 ${'0'.repeat(staged!.length)}\t${path}\0`;
     }
     if (indexUpdates) await this.updateIndex(indexUpdates);
+    this.ids.save();
     pending.clear();
     return warnings;
   }
@@ -59,42 +66,39 @@ export class WorkingFiles {
   private async refreshFile(path: string, id: string | undefined): Promise<string | null> {
     if (!this.isOrdinary(path)) return 'is a link or a folder, or lies behind a link';
     const target = join(this.git.folder, path);
-    const present = await this.presentIds(target, id);
+    const present = this.ids.of(path, id);
     if (id === undefined ? present.length === 0 : present.includes(id)) return null;
     if (present.length > 0 && !present.some((found) => this.outdated.has(found))) return 'was edited by hand';
     if (id === undefined) {
       await rm(target);
       if (path.includes('/')) await rmdir(dirname(target)).catch(() => {});
-    } else await this.write(target, id);
+    } else {
+      await this.write(target, id);
+      this.ids.note(path, id);
+    }
     return null;
   }
 
-  /** The ids that a working file may stand for: with autocrlf, a checkout has other line ends than its blob. */
-  private async presentIds(target: string, wanted: string | undefined): Promise<string[]> {
-    const bytes = await readFile(target).catch((error: unknown) =>
-      hasCode(error, 'ENOENT') ? null : Promise.reject(error as Error),
-    );
-    if (bytes === null) return [];
-    const { hashAlgorithm } = this.repository;
-    const id = blobId(bytes, hashAlgorithm);
-    if (id === wanted || !bytes.subarray(0, 65_536).includes('\r\n')) return [id];
-    return [id, blobId(Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1'), hashAlgorithm)];
-  }
-
+  /** A rename never leaves half a file. */
   private async write(target: string, id: string): Promise<void> {
-    const known = this.written.findLast((file) => file.id === id);
-    const content = known?.id ? known.content() : (await readBlobs(this.git, [id]))[0];
-    await mkdir(dirname(target), { recursive: true });
-    // A rename never leaves half a file. The second place is for a Git folder on another file system.
-    for (const staging of [join(this.repository.commonDir, 'driftdb', 'working-file'), `${target}.driftdb-tmp`]) {
-      try {
-        await rm(staging, { force: true });
-        await writeFile(staging, content, { flag: 'wx' });
-        return await rename(staging, target);
-      } catch (error) {
-        await rm(staging, { force: true });
-        if (!hasCode(error, 'EXDEV')) throw error;
+    mkdirSync(dirname(target), { recursive: true });
+    const staged = new StagedFiles(this.repository).pathOf(id);
+    const temporary = `${target}.driftdb-tmp`;
+    try {
+      if (!existsSync(staged)) {
+        const [content] = await this.objects.readBlobs([id]);
+        mkdirSync(dirname(staged), { recursive: true });
+        writeFileSync(staged, content);
       }
+      renameSync(staged, target);
+    } catch (error) {
+      // The Git folder is on another file system.
+      if (!hasCode(error, 'EXDEV')) throw error;
+      rmSync(temporary, { force: true });
+      copyFileSync(staged, temporary);
+      renameSync(temporary, target);
+    } finally {
+      for (const leftover of [staged, temporary]) rmSync(leftover, { force: true });
     }
   }
 

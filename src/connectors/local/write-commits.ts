@@ -1,9 +1,12 @@
-import type { NewCommit } from '../../store/store.js';
+import type { FileWrite, NewCommit } from '../../store/store.js';
 import type { Git } from './git.js';
+import type { ObjectDatabase } from './objects/object-database.js';
+import { BlobPacker } from './objects/pack-blobs.js';
+import { editTree } from './objects/trees.js';
 
 const FALLBACK_IDENTITY = 'driftdb <driftdb@localhost>';
-// fast-import wants a ref to build on. It is reset before the stream ends, so it is never written.
-const SCRATCH_REF = 'refs/driftdb/importing';
+// Below this, a delta would save less than rewriting a pack costs.
+const SMALLEST_PACKED = 16 << 10;
 
 /** The user's Git identity if they have set one, so that history says who ran the snapshot. */
 export async function readIdentity(git: Git): Promise<string> {
@@ -11,45 +14,45 @@ export async function readIdentity(git: Git): Promise<string> {
   return (exitCode === 0 && /^.+ <.*>/.exec(stdout.toString())?.[0]) || FALLBACK_IDENTITY;
 }
 
-const quotePath = (path: string): string => `"${path.replace(/["\\]/g, '\\$&')}"`;
 const gitTime = (ms: number): string => `${Math.floor(ms / 1000)} +0000`;
 
-function* importStream(
-  parent: string | null,
+/** Packs are replaced only while `exclusively` keeps other runs out. */
+export async function writeBlobs(
+  objects: ObjectDatabase,
   commits: readonly NewCommit[],
-  identity: string,
-): Generator<string | Buffer> {
-  for (const [i, { message, authoredAt, files }] of commits.entries()) {
-    yield `commit ${SCRATCH_REF}\nmark :${i + 1}\nauthor ${identity} ${gitTime(authoredAt)}\ncommitter ${identity} ${gitTime(Date.now())}\n`;
-    yield `data ${Buffer.byteLength(message)}\n${message}\n${i === 0 && parent ? `from ${parent}\n` : ''}`;
-    for (const file of files) {
-      if (file.id === null) yield `D ${quotePath(file.path)}\n`;
-      else {
-        const content = file.content();
-        yield `M 100644 inline ${quotePath(file.path)}\ndata ${content.length}\n`;
-        yield content;
-        yield '\n';
-      }
-    }
-    yield `\nget-mark :${i + 1}\n`;
+  exclusively: (work: () => Promise<void>) => Promise<void>,
+): Promise<void> {
+  const large = new Map<string, FileWrite[]>();
+  for (const file of commits.flatMap(({ files }) => files)) {
+    if (file.id === null) continue;
+    if (file.size < SMALLEST_PACKED) objects.writeLoose('blob', file.content());
+    else large.set(file.path, [...(large.get(file.path) ?? []), file]);
   }
-  yield `reset ${SCRATCH_REF}\n\ndone\n`;
+  if (large.size === 0) return;
+  objects.makeFolder('pack');
+  const packer = new BlobPacker(objects.packs, async (id) => (await objects.readBlobs([id]))[0]);
+  await exclusively(() => packer.pack([...large.values()], commits[0].aside ?? false));
 }
 
-/**
- * Writes blobs, trees and commits in one stream. It needs no index or working tree, and applies no filter or line-end
- * conversion.
- */
+/** Needs no index or working tree, and applies no filter or line-end conversion. The blobs must be written already. */
 export async function writeCommits(
-  git: Git,
+  objects: ObjectDatabase,
   parent: string | null,
   commits: readonly NewCommit[],
   identity: string,
 ): Promise<string[]> {
-  const input = importStream(parent, commits, identity);
-  const output = await git.run(['fast-import', '--quiet', '--done'], {
-    input,
-    config: ['core.ignoreCase=false', 'pack.compression=1'],
-  });
-  return output.trim().split('\n');
+  const ids: string[] = [];
+  let tree = parent && (await objects.treeOf(parent));
+  for (const { message, authoredAt, files } of commits) {
+    tree = await editTree(objects, tree, files);
+    const last = ids.at(-1) ?? parent;
+    const header = [
+      `tree ${tree}`,
+      ...(last === null ? [] : [`parent ${last}`]),
+      `author ${identity} ${gitTime(authoredAt)}`,
+      `committer ${identity} ${gitTime(Date.now())}`,
+    ];
+    ids.push(objects.writeLoose('commit', Buffer.from(`${header.join('\n')}\n\n${message}`)));
+  }
+  return ids;
 }

@@ -72,7 +72,16 @@ export async function readReviews(
   const equality = new Equality(version.columns, { ...record, zone });
   const { hashAlgorithm } = store;
   const footing: Footing = {
-    start: { table, files, hasFormatFile, record, authoredAt: 0, templates: Templates.standard, hashAlgorithm },
+    start: {
+      table,
+      files,
+      parts: version.parts,
+      hasFormatFile,
+      record,
+      authoredAt: 0,
+      templates: Templates.standard,
+      hashAlgorithm,
+    },
     version,
     addColumns: (same) => same,
     measures: measuresOf({ before: version, equality, zone }, record.key),

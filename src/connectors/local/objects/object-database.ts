@@ -1,0 +1,89 @@
+import { createHash } from 'node:crypto';
+import { chmodSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { deflateSync } from 'node:zlib';
+import { DriftdbError } from '../../../errors.js';
+import type { Scope, StoredFile } from '../../../store/store.js';
+import type { Git } from '../git.js';
+import type { Repository } from '../repository.js';
+import { type GitObject, ObjectReader } from './object-reader.js';
+import { OwnPacks } from './own-packs.js';
+import { listTree } from './trees.js';
+
+const CACHE_SIZE = 500;
+
+/** A repository's objects. They are read through Git, and written directly, in Git's own formats. */
+export class ObjectDatabase {
+  readonly packs: OwnPacks;
+  private readonly folder: string;
+  private readonly reader: ObjectReader;
+  /** Trees and commits, which never change. */
+  private readonly cache = new Map<string, GitObject>();
+
+  constructor(
+    private readonly git: Git,
+    private readonly repository: Repository,
+  ) {
+    this.folder = join(repository.commonDir, 'objects');
+    this.packs = new OwnPacks(this.folder, repository.hashAlgorithm);
+    this.reader = new ObjectReader(git);
+  }
+
+  /** The commit that a ref or an id's prefix names. */
+  async resolve(name: string): Promise<string | null> {
+    const commit = await this.reader.read(`${name}^{commit}`);
+    return commit && this.remember(commit).id;
+  }
+
+  async read(id: string): Promise<GitObject> {
+    const object = this.cache.get(id) ?? (await this.reader.read(id));
+    if (object !== null) return this.remember(object);
+    throw new DriftdbError(
+      'STORE_CORRUPT',
+      `The store ${this.git.folder} is missing a file that its history names. Check it with git fsck.`,
+    );
+  }
+
+  readBlobs(ids: readonly string[]): Promise<Buffer[]> {
+    const packs = ids.length > 0 ? this.packs.list() : [];
+    return Promise.all(ids.map(async (id) => (await this.packs.readWhole(packs, id)) ?? (await this.read(id)).content));
+  }
+
+  async treeOf(commit: string): Promise<string> {
+    return (await this.read(commit)).content.toString('latin1', 5, 5 + commit.length);
+  }
+
+  async listFiles(commit: string, scope?: Scope): Promise<StoredFile[]> {
+    return listTree(this, await this.treeOf(commit), scope);
+  }
+
+  /** A copy that exists is replaced, which also tells git gc that it is in use. */
+  writeLoose(type: string, content: Buffer): string {
+    const object = Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]);
+    const id = createHash(this.repository.hashAlgorithm).update(object).digest('hex');
+    const folder = this.makeFolder(id.slice(0, 2));
+    const temporary = join(folder, `tmp_obj_${process.pid}_${Math.random().toString(36).slice(2)}`);
+    try {
+      writeFileSync(temporary, deflateSync(object), { flag: 'wx', mode: 0o444 });
+      renameSync(temporary, join(folder, id.slice(2)));
+    } catch (error) {
+      rmSync(temporary, { force: true });
+      // Windows will not replace a read-only file.
+      if (!statSync(join(folder, id.slice(2)), { throwIfNoEntry: false })?.size) throw error;
+    }
+    return this.remember({ id, type, content }).id;
+  }
+
+  /** With the permissions of its parent, which a shared repository relies on. */
+  makeFolder(name: string): string {
+    const folder = join(this.folder, name);
+    if (mkdirSync(folder, { recursive: true }) !== undefined) chmodSync(folder, statSync(this.folder).mode & 0o7777);
+    return folder;
+  }
+
+  private remember(object: GitObject): GitObject {
+    if (this.cache.size > CACHE_SIZE) this.cache.clear();
+    if (object.type !== 'blob') this.cache.set(object.id, object);
+    return object;
+  }
+}

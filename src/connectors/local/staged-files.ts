@@ -1,0 +1,56 @@
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { FileChange, FileWrite, NewCommit } from '../../store/store.js';
+import type { Repository } from './repository.js';
+import { HOST, isRunning } from './store-lock.js';
+
+const OWNER = `${HOST}-${process.pid}-${Math.random().toString(36).slice(2)}`;
+const ABANDONED_AFTER_MS = 3_600_000;
+
+/** New working files, written aside before the branch moves, so that a full disk stops a snapshot while it still can. */
+export class StagedFiles {
+  private readonly folder: string;
+
+  constructor({ commonDir }: Repository) {
+    this.folder = join(commonDir, 'driftdb', 'staged');
+  }
+
+  pathOf(id: string): string {
+    return join(this.folder, `${OWNER}-${id}`);
+  }
+
+  /** Runs `write` on the commits, staging each file's last version when `write` makes its content anyway. */
+  async along(commits: readonly NewCommit[], write: (commits: NewCommit[]) => Promise<void>): Promise<void> {
+    const last = new Map(commits.flatMap(({ files }) => files).map((file) => [file.path, file]));
+    const staging = (file: FileChange): FileChange =>
+      file.id !== null && last.get(file.path) === file ? { ...file, content: () => this.stage(file) } : file;
+    try {
+      this.sweep();
+      await write(commits.map((commit) => ({ ...commit, files: commit.files.map(staging) })));
+      for (const file of last.values()) if (file.id !== null && !existsSync(this.pathOf(file.id))) this.stage(file);
+    } catch (error) {
+      this.discard([...last.values()]);
+      throw error;
+    }
+  }
+
+  discard(files: readonly FileChange[]): void {
+    for (const { id } of files) if (id !== null && existsSync(this.pathOf(id))) rmSync(this.pathOf(id));
+  }
+
+  private stage(file: FileWrite): Buffer {
+    const content = file.content();
+    if (!existsSync(this.pathOf(file.id))) writeFileSync(this.pathOf(file.id), content);
+    return content;
+  }
+
+  private sweep(): void {
+    mkdirSync(this.folder, { recursive: true });
+    for (const name of readdirSync(this.folder)) {
+      const [host, pid] = name.split('-');
+      const path = join(this.folder, name);
+      const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity);
+      if ((host === HOST && !isRunning(Number(pid))) || age > ABANDONED_AFTER_MS) rmSync(path, { force: true });
+    }
+  }
+}
