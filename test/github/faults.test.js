@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { githubStore } from '../support/backends.js';
 import { startGithub } from '../support/github/index.js';
 import { rows } from '../support/index.js';
+import { receiver } from '../support/receiver.js';
 
 const HISTORY = ['a,2024-01-01,100', 'b,2024-01-02,101'];
 const RULES = { threshold: 0.1, outliers: ['v'], assignees: ['ada'] };
@@ -38,17 +39,16 @@ const FAULTS = {
 };
 
 /** Everything a person could see, without the ids that depend on the clock. */
-function visible({ hub, git }) {
-  const branches = git('for-each-ref', '--format=%(refname)', 'refs/heads/').split('\n');
+function visible({ hub }) {
   return {
-    branches: branches.map((ref) => [ref, git('log', '--format=%s %T', ref)]),
+    branches: hub.refs('refs/heads/').map((ref) => [ref, hub.history(ref)]),
     tickets: [...hub.pulls, ...hub.issues].map(({ title, state, assignees, comments }) => [
       title,
       state,
       assignees,
       comments.length,
     ]),
-    state: git('for-each-ref', '--format=%(refname)', 'refs/driftdb/reviews/').replace(/[0-9a-f]{40}/g, ''),
+    state: hub.refs('refs/driftdb/reviews/').map((ref) => ref.replace(/[0-9a-f]{40}/, '')),
   };
 }
 
@@ -56,28 +56,28 @@ describe.each(Object.keys(SCENARIOS))('%s', (name) => {
   const [prepare, source, options] = SCENARIOS[name];
 
   test.each(Object.keys(FAULTS))('converges after %s at each request', async (fault) => {
-    const start = githubStore(await startGithub());
+    const [start, hook] = [githubStore(await startGithub()), await receiver()];
     await prepare(start);
-    const copy = async () => githubStore(await start.hub.fork(), { second: 0 });
-    const clean = await copy();
-    clean.hub.requests.length = 0;
-    await snapshot(clean, source, 3, options);
-    const [requests, expected] = [[...clean.hub.requests], visible(clean)];
+    /** Takes the snapshot on a copy of the hub, and again if it was bound to fail. */
+    async function attempt(id, inject) {
+      const store = githubStore(await start.hub.fork(), { second: 0 });
+      const run = () => snapshot(store, source, 3, { ...options, webhook: `${hook.url}?run=${id};` });
+      store.hub.intercept = inject;
+      if (inject && fault === 'an outage') {
+        await expect(run()).rejects.toMatchObject({ name: 'DriftdbError' });
+        store.hub.intercept = undefined;
+      }
+      await run();
+      const told = hook.requests.filter(({ path }) => path.endsWith(`run=${id};`)).map(({ json }) => json.event);
+      return [{ ...visible(store), told }, store.hub.requests];
+    }
+    const [expected, requests] = await attempt('clean');
     expect(requests.length).toBeGreaterThan(5);
 
-    for (const [n, { method, route }] of requests.entries()) {
-      const store = await copy();
-      let index = 0;
-      const inject = FAULTS[fault](n);
-      store.hub.intercept = () => inject({ index: index++ });
-      const run = snapshot(store, source, 3, options);
-      if (fault === 'an outage') {
-        await expect(run).rejects.toMatchObject({ name: 'DriftdbError' });
-        store.hub.intercept = undefined;
-        await snapshot(store, source, 3, options);
-      } else await run;
-      expect(visible(store), `request ${n}: ${method} ${route}`).toEqual(expected);
-    }
+    // All at once, since most of a request's time is spent in Octokit's timers.
+    const outcomes = await Promise.all(requests.map((_, n) => attempt(n, FAULTS[fault](n))));
+    for (const [n, { method, route }] of requests.entries())
+      expect(outcomes[n][0], `request ${n}: ${method} ${route}`).toEqual(expected);
   });
 });
 

@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { retry } from '@octokit/plugin-retry';
 import { throttling } from '@octokit/plugin-throttling';
 import { Octokit } from '@octokit/rest';
-import Bottleneck from 'bottleneck';
 import type { Access, OctokitLike } from './access.js';
 import type { Failure } from './failures.js';
 
@@ -10,6 +9,11 @@ const REQUEST_TIMEOUT_MS = 180_000;
 const LONGEST_WAIT_S = 900;
 const MOST_WAITS = 4;
 const quiet = (): void => {};
+
+// The throttling plugin's queues pause 1 to 3 s a write, for bulk jobs. A snapshot makes a few, one at a time.
+const NO_QUEUE = {
+  key: () => ({ schedule: (_: object, job: (...args: unknown[]) => unknown, ...args: unknown[]) => job(...args) }),
+};
 
 /** The throttling plugin reads `retry-after` only beside GitHub's usual wording, and the retry plugin never does. */
 async function honourRetryAfter(error: Failure, second: number): Promise<never> {
@@ -36,8 +40,6 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
     });
   const wait = (seconds: number, _request: unknown, _octokit: unknown, waits: number): boolean =>
     seconds <= LONGEST_WAIT_S && waits < MOST_WAITS;
-  // The plugin's default pause of 1 to 3 s a write is for bulk jobs. A snapshot makes a few writes, one at a time.
-  const inTurn = new Bottleneck.Group({ maxConcurrent: 1 });
   return new (Octokit.plugin(transport, throttling, retry))({
     auth: token,
     baseUrl,
@@ -48,8 +50,7 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
       onRateLimit: wait,
       onSecondaryRateLimit: wait,
       retryAfterBaseValue: second,
-      write: inTurn,
-      notifications: inTurn,
+      ...({ global: NO_QUEUE, write: NO_QUEUE, notifications: NO_QUEUE } as object),
     },
   });
 }

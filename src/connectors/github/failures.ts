@@ -19,6 +19,12 @@ export function isUncertain(error: unknown): boolean {
   return error instanceof DriftdbError && (error.details.status as number) >= 500;
 }
 
+/** A refusal of a ref update that a moment's wait may cure. */
+export function isContention(error: unknown): boolean {
+  const passing = /Reference (cannot be updated|update failed|already exists)|not a fast.forward/i;
+  return hasStatus(error, 409, 422) && passing.test(String((error as DriftdbError).details.said));
+}
+
 function permissionFor(route: string, failure: Failure): string {
   const accepted = /^(\w+)=(\w+)/.exec(failure.response?.headers['x-accepted-github-permissions'] ?? '');
   if (accepted) return `${accepted[1].replace('_', '-')}: ${accepted[2]}`;

@@ -1,4 +1,5 @@
 import { relative, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/desk.js';
 import { FORMAT_PATH, inScope } from '../../store/layout.js';
@@ -7,7 +8,7 @@ import type { NewCommit, Scope, Store, StoredCommit, StoredFile } from '../../st
 import type { Access } from './access.js';
 import { Api } from './api.js';
 import { GithubDesk } from './desk.js';
-import { hasStatus } from './failures.js';
+import { hasStatus, isContention } from './failures.js';
 import { type ListedCommit, Objects } from './objects.js';
 import { readLog } from './read-log.js';
 import { CommitWriter } from './write-commits.js';
@@ -17,6 +18,7 @@ interface Ref {
   object: { sha: string };
 }
 
+const REF_ATTEMPTS = 4;
 const shortName = (ref: string): string => ref.replace(/^refs\//, '');
 
 /** A `Store` over GitHub's REST API, with no clone. */
@@ -30,8 +32,8 @@ export class GithubStore implements Store {
   private readonly objects: Objects;
   private readonly writer: CommitWriter;
   private defaultBranch: string | undefined;
-  /** The branch that was asked for does not exist yet, and will start from the default one. */
-  private isNewBranch = false;
+  /** Where the branch that was asked for will start, while it does not exist. */
+  private newBranchAt: string | null = null;
 
   constructor(
     access: Access,
@@ -42,15 +44,16 @@ export class GithubStore implements Store {
     this.api = new Api(access);
     this.objects = new Objects(this.api);
     this.writer = new CommitWriter(this.api, this.objects);
-    this.desk = new GithubDesk(this.api, () => this.baseBranch(), audience);
+    this.desk = new GithubDesk(this.api, () => this.existingBase(), audience);
   }
 
   async head(): Promise<string | null> {
     const own = this.branch === undefined ? null : await this.readRef(`refs/heads/${this.branch}`);
-    this.isNewBranch = this.branch !== undefined && own === null;
+    this.newBranchAt = null;
     if (own !== null) return own;
     // One request gives the default branch's commit and tree without its name. An empty repository answers 409.
     const [latest] = (await this.api.attempt<ListedCommit[]>('GET /commits', { per_page: 1 }, 409)) ?? [];
+    if (this.branch !== undefined) this.newBranchAt = latest?.sha ?? null;
     return latest ? this.objects.remember(latest).sha : null;
   }
 
@@ -89,21 +92,22 @@ export class GithubStore implements Store {
 
   async advance(from: string | null, to: string): Promise<boolean> {
     const branch = await this.baseBranch();
-    try {
-      if (this.isNewBranch) await this.api.call('POST /git/refs', { ref: `refs/heads/${branch}`, sha: to });
-      else await this.api.call('PATCH /git/refs/{ref}', { ref: `heads/${branch}`, sha: to, force: false });
-      return true;
-    } catch (error) {
-      if (!hasStatus(error, 409, 422)) throw error;
-      // Our first try may have succeeded unheard, and been built on since.
-      const now = await this.readRef(`refs/heads/${branch}`);
-      if (now === null || (now === from && !this.isNewBranch)) throw error;
-      const since = await this.api.find<ListedCommit>(
-        'GET /commits',
-        { sha: now },
-        ({ sha }) => sha === to || sha === from,
-      );
-      return since?.sha === to;
+    const isNew = this.newBranchAt !== null;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        if (isNew) await this.api.call('POST /git/refs', { ref: `refs/heads/${branch}`, sha: to });
+        else await this.api.call('PATCH /git/refs/{ref}', { ref: `heads/${branch}`, sha: to, force: false });
+        return true;
+      } catch (error) {
+        if (!hasStatus(error, 409, 422)) throw error;
+        const now = await this.readRef(`refs/heads/${branch}`);
+        if (now === null || (now === from && !isNew)) await this.waitOut(error, attempt);
+        else {
+          // Our first try may have succeeded unheard, and been built on since.
+          const isEither = ({ sha }: ListedCommit): boolean => sha === to || sha === from;
+          return (await this.api.find('GET /commits', { sha: now }, isEither))?.sha === to;
+        }
+      }
     }
   }
 
@@ -121,19 +125,23 @@ export class GithubStore implements Store {
   /** GitHub has no compare-and-swap for a forced update, so `expected` is checked just before it. */
   async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
     const ref = shortName(name);
-    const now = await this.readRef(name);
-    if (now === commit) return true;
-    if (expected !== undefined && now !== expected) return false;
-    try {
-      if (commit === null) await this.api.call('DELETE /git/refs/{ref}', { ref });
-      else if (now === null) await this.api.call('POST /git/refs', { ref: name, sha: commit });
-      else await this.api.call('PATCH /git/refs/{ref}', { ref, sha: commit, force: true });
-      return true;
-    } catch (error) {
-      // Either our own first try succeeded unheard, or another run got there first.
-      if (!hasStatus(error, 404, 409, 422) || (await this.readRef(name)) === now) throw error;
-      return this.setRef(name, commit, expected);
+    let now = await this.readRef(name);
+    for (let attempt = 1; now !== commit; attempt++) {
+      if (expected !== undefined && now !== expected) return false;
+      try {
+        if (commit === null) await this.api.call('DELETE /git/refs/{ref}', { ref });
+        else if (now === null) await this.api.call('POST /git/refs', { ref: name, sha: commit });
+        else await this.api.call('PATCH /git/refs/{ref}', { ref, sha: commit, force: true });
+        break;
+      } catch (error) {
+        if (!hasStatus(error, 404, 409, 422)) throw error;
+        // If it has moved, either our own first try succeeded unheard, or another run got there first.
+        const before = now;
+        now = await this.readRef(name);
+        if (now === before) await this.waitOut(error, attempt);
+      }
     }
+    return true;
   }
 
   /** In a workflow of this same repository, the workspace is its working tree. */
@@ -141,6 +149,18 @@ export class GithubStore implements Store {
     const { GITHUB_REPOSITORY, GITHUB_WORKSPACE } = process.env;
     if (!GITHUB_WORKSPACE || GITHUB_REPOSITORY?.toLowerCase() !== this.location.toLowerCase()) return false;
     return inScope(scope, relative(GITHUB_WORKSPACE, file).replaceAll(sep, '/'));
+  }
+
+  /** A snapshot whose every change is held has not made the new branch that its pull request needs. */
+  private async existingBase(): Promise<string> {
+    if (this.newBranchAt !== null) await this.setRef(`refs/heads/${this.branch}`, this.newBranchAt, null);
+    return this.baseBranch();
+  }
+
+  /** GitHub refuses an update while another is under way, and may still show the ref unmoved. Other refusals stand. */
+  private async waitOut(error: unknown, attempt: number): Promise<void> {
+    if (!isContention(error) || attempt >= REF_ATTEMPTS) throw error;
+    await sleep((attempt * (this.api.access.second ?? 1000)) / 2);
   }
 
   private async readRef(name: string): Promise<string | null> {

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs';
 import { REPOSITORY, TOKEN } from './accounts.js';
+import { log } from './git/commits.js';
 import { Repository } from './git/repository.js';
 import { personActions } from './person.js';
 import { followBranches } from './pull-state.js';
@@ -51,6 +52,11 @@ async function open(site) {
     get issues() {
       return site.items.filter((item) => !item.head);
     },
+
+    refs: (prefix) => repository.refs.list(prefix),
+    /** Each commit's subject and tree, newest first. */
+    history: (ref) =>
+      log(repository, repository.refs.get(ref)).map(({ message, tree }) => [message.split('\n')[0], tree]),
 
     git(...args) {
       const output = repository.run(args).toString().trimEnd();
