@@ -3,6 +3,8 @@ import { oneLine } from '../../text/display.js';
 import { redact } from '../../text/redact.js';
 import type { Git } from './git.js';
 
+const FORCED_ATTEMPTS = 3;
+
 /** Talks to one Git remote, with the user's own credentials. */
 export class Remote {
   /** With any credentials hidden. */
@@ -39,25 +41,37 @@ export class Remote {
   }
 
   /**
-   * Sets or deletes refs. `expected` is where the single ref must be (null for absent), or `behind` to allow only a
+   * Sets or deletes refs. `expected` is where each must be (null for absent), or `behind` to allow only a
    * fast-forward. False when it was not.
    */
-  async push(refs: ReadonlyMap<string, string | null>, expected?: string | null): Promise<boolean> {
+  async push(
+    refs: ReadonlyMap<string, string | null>,
+    expected?: ReadonlyMap<string, string | null> | 'behind',
+  ): Promise<boolean> {
     const names = [...refs.keys()];
     const guard =
       expected === undefined
         ? ['--force']
         : expected === 'behind'
           ? []
-          : [`--force-with-lease=${names[0]}:${expected ?? ''}`];
+          : [...expected].map(([name, sha]) => `--force-with-lease=${name}:${sha ?? ''}`);
     const refspecs = names.map((name) => `${refs.get(name) ?? ''}:${name}`);
     const options = ['--porcelain', '--no-verify', '--no-follow-tags', '--recurse-submodules=no', ...guard];
-    const { exitCode, stdout, stderr } = await this.git.attempt(['push', ...options, '--', this.address, ...refspecs]);
-    if (exitCode === 0) return true;
-    const report = `${stdout.toString()}\n${stderr}`;
-    const moved = /\[rejected\]|failed to update ref|cannot lock ref|incorrect old value/.test(report);
-    if (moved && expected !== undefined) return false;
-    throw this.failure('push to', report);
+    for (let attempt = 1; ; attempt++) {
+      const { exitCode, stdout, stderr } = await this.git.attempt([
+        'push',
+        ...options,
+        '--',
+        this.address,
+        ...refspecs,
+      ]);
+      if (exitCode === 0) return true;
+      const report = `${stdout.toString()}\n${stderr}`;
+      const moved = /\[rejected\]|failed to update ref|cannot lock ref|incorrect old value/.test(report);
+      if (moved && expected !== undefined) return false;
+      // Even a forced push fails while another run is writing the same ref.
+      if (!moved || attempt === FORCED_ATTEMPTS) throw this.failure('push to', report);
+    }
   }
 
   private failure(action: string, report: string): DriftdbError {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { DriftdbError } from '../../errors.js';
+import { lazy } from '../../lazy.js';
 import { REVIEW_BRANCHES } from '../../snapshot/review/refs.js';
 import type { Scope } from '../../store/store.js';
 import { Git, storeFailure } from './git.js';
@@ -8,6 +9,7 @@ import { Remote } from './remote.js';
 import { createRepository, findRepository } from './repository.js';
 
 const OWN_REFS = ['refs/driftdb/', `refs/heads/${REVIEW_BRANCHES}`];
+const ARCHIVE = /^refs\/driftdb\/(kept|superseded)\//;
 const REFS_PER_PUSH = 200;
 
 /** A local store that follows a Git remote. Every ref moves there first, so the remote decides each race. */
@@ -18,7 +20,7 @@ export class SyncedStore extends LocalStore {
   private readonly synced: string;
   /** What the remote lacks, as of the last fetch. Reading never pushes. */
   private ahead: string | null = null;
-  private outgoing: [name: string, sha: string | null][] = [];
+  private outgoing: [name: string, sha: string | null, theirs: string | null][] = [];
 
   constructor(location: string, branch: string | undefined, address: string) {
     super(location, branch);
@@ -47,7 +49,9 @@ export class SyncedStore extends LocalStore {
     this.ahead = null;
     while (this.outgoing.length > 0) {
       const refs = this.outgoing.splice(0, REFS_PER_PUSH);
-      await this.remote.push(new Map(refs));
+      const leases = new Map(refs.map(([name, , theirs]) => [name, theirs]));
+      // What someone has moved since the fetch is theirs to keep, and the next sync takes it.
+      if (!(await this.remote.push(new Map(refs.map(([name, sha]) => [name, sha])), leases))) continue;
       await this.updateRefs(refs.map(([name, sha]) => [this.synced + name, sha]));
     }
   }
@@ -60,9 +64,14 @@ export class SyncedStore extends LocalStore {
   }
 
   override async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
-    if (!(await this.remote.push(new Map([[name, commit]]), expected))) return false;
-    await super.setRef(name, commit);
-    await super.setRef(this.synced + name, commit);
+    const lease = expected === undefined ? undefined : new Map([[name, expected]]);
+    if (!(await this.remote.push(new Map([[name, commit]]), lease))) {
+      // The caller will look at where the ref has gone.
+      await this.head();
+      return false;
+    }
+    // A branch that is checked out stays behind, and must not then pass for one that moved here.
+    if (await super.setRef(name, commit)) await super.setRef(this.synced + name, commit);
     return true;
   }
 
@@ -94,14 +103,20 @@ export class SyncedStore extends LocalStore {
   private async syncOwnRefs(): Promise<void> {
     const all = await this.listRefs('refs/');
     const unprefixed = [...all.keys()].map((name) => name.replace(this.fetched, '').replace(this.synced, ''));
+    // A remote with none of our refs is a new one under the old name, and has deleted nothing.
+    const isBlank = ![...all.keys()].some((name) => name.startsWith(this.fetched + OWN_REFS[0]));
+    const worktrees = lazy(() => this.git.run(['worktree', 'list', '--porcelain']));
     this.outgoing = [];
     const updates = new Map<string, string | null>();
     const set = (name: string, sha: string | undefined): unknown =>
       all.get(name) === sha || updates.set(name, sha ?? null);
     for (const name of new Set(unprefixed.filter((ref) => OWN_REFS.some((prefix) => ref.startsWith(prefix))))) {
       const [ours, theirs, last] = [name, this.fetched + name, this.synced + name].map((ref) => all.get(ref));
-      const agreed = theirs === last ? ours : theirs;
-      if (agreed !== theirs) this.outgoing.push([name, agreed ?? null]);
+      const isLost = theirs === undefined && (isBlank || ARCHIVE.test(name));
+      const agreed = theirs === last || isLost ? ours : theirs;
+      const movesBranch = agreed !== ours && name.startsWith('refs/heads/');
+      if (movesBranch && (await worktrees()).split('\n').includes(`branch ${name}`)) continue;
+      if (agreed !== theirs) this.outgoing.push([name, agreed ?? null, theirs ?? null]);
       if (ours !== undefined && ours !== agreed && ours !== last) set(`refs/driftdb/kept/overtaken/${ours}`, ours);
       set(name, agreed);
       set(this.synced + name, theirs);
