@@ -49,14 +49,23 @@ export function knownAt({ message, authoredAt, committedAt }: StoredCommit): num
   return waited ? Math.max(authoredAt, committedAt) : authoredAt;
 }
 
-/** A merge commit says nothing itself; the review's commits behind it do. */
+const MOST_COMMITS_BY_PEOPLE = 20;
+
+/** A merge commit says nothing itself; the review's commits behind it do, below any that people added. */
 async function readFacts(store: Store, commit: StoredCommit, table: string): Promise<CommitFacts | undefined> {
   const own = factsFor(table, commit.message);
-  const tip = own || commit.parents.length < 2 ? null : await store.readCommit(commit.parents[1]);
-  const merged = tip && factsFor(table, tip.message);
-  if (!merged?.review) return own;
-  const earlier = merged.review.commits > 1 ? await store.readCommit(tip!.parents[0]) : null;
-  return factsFor(table, earlier?.message ?? '', tip!.message);
+  let next: string | undefined = own ? undefined : commit.parents[1];
+  for (let depth = 0; next !== undefined && next !== commit.parents[0] && depth <= MOST_COMMITS_BY_PEOPLE; depth++) {
+    const tip: StoredCommit | null = await store.readCommit(next);
+    next = tip?.parents[0];
+    if (parseCommitFacts(tip?.message ?? '').length === 0) continue;
+    const review = factsFor(table, tip!.message)?.review;
+    // Deeper down, a review's commit may just be where some other branch started.
+    if (!review || (depth > 0 && !commit.message.includes(review.branch))) break;
+    const earlier = review.commits > 1 ? await store.readCommit(next!) : null;
+    return factsFor(table, earlier?.message ?? '', tip!.message);
+  }
+  return own;
 }
 
 function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry {

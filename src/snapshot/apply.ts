@@ -9,6 +9,7 @@ import type { Ledger } from './review/ledger.js';
 import { Notices } from './review/notices.js';
 import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
+import { checkRekeying } from './review/rekeying.js';
 
 export interface FullPlan extends Plan {
   measuredAt: number;
@@ -20,6 +21,7 @@ export interface FullPlan extends Plan {
 export class Applier {
   private readonly notices: Notices;
   private readonly startedAt = Date.now();
+  private publisher: ReviewPublisher | null = null;
 
   constructor(
     private readonly store: Store,
@@ -31,23 +33,33 @@ export class Applier {
     this.notices = new Notices(store, table, templates, options);
   }
 
-  /** Fills in the plan's result. False when the base branch moved first. */
+  /** Fills in the plan's result. False when the base branch or the review moved first. */
   async apply(stored: StoredTable, plan: FullPlan): Promise<boolean> {
     const { store } = this;
     const { result, commits, reviewPlan } = plan;
     const scope = snapshotScope(stored.name);
+    const warnings = plan.review ? await checkRekeying(store, stored, plan.review) : [];
     await store.flush?.();
+    // With nothing to land, no swap of the base would show that the review has just been merged.
+    if (reviewPlan && commits.length === 0 && (await store.head()) !== stored.commit) return false;
     const shas = commits.length > 0 ? await store.writeCommits(stored.commit, commits) : [];
     const tip = shas.at(-1) ?? null;
-    const publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
+    if (this.publisher?.plan !== reviewPlan)
+      this.publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
+    const { publisher } = this;
     if (plan.superseded) await this.keepSuperseded(plan, tip);
     else {
-      await publisher?.stage(tip ?? stored.commit!);
+      if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) {
+        // The table's files may be as they were, but the plan no longer stands.
+        stored.identity = '';
+        return false;
+      }
       if (tip !== null && this.owesIssue(plan)) await this.notices.note(tip);
       if (tip !== null && !(await store.advance(stored.commit, tip, scope))) return false;
     }
     result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
     result.warnings.push(
+      ...warnings,
       ...((await store.refreshWorkingFiles?.(
         scope,
         commits.flatMap(({ files }) => files),
@@ -82,11 +94,13 @@ export class Applier {
     result.alerts.push(...owed);
     result.warnings.push(...notices.warnings);
     if (notices.url !== undefined) result.issue = { url: notices.url };
-    const state = result.review?.state;
-    if (state === 'opened' || state === 'updated' || plan.landedAlerts.length + owed.length > 0)
-      await this.notify(plan);
-    await publisher?.markAnnounced();
-    await notices.clear();
+    // What is owed is struck off first: a failure after telling people would have the rerun tell them again.
+    const isNews = (await publisher?.claimAnnouncement()) ?? false;
+    const standing = plan.reviewPlan?.open?.alerts ?? [];
+    if (!isNews) result.alerts = result.alerts.filter((alert) => !standing.includes(alert));
+    if (!isNews) await notices.clear();
+    if (isNews || plan.landedAlerts.length + owed.length > 0) await this.notify(plan);
+    if (isNews) await notices.clear();
   }
 
   private async notify({ result, measuredAt }: FullPlan): Promise<void> {

@@ -1,9 +1,21 @@
 import { describe, expect, test } from 'vitest';
 import { BACKENDS } from '../support/backends.js';
 import { rows } from '../support/index.js';
+import { receiver } from '../support/receiver.js';
 
 const RULES = { onAlert: 'review', threshold: 0.1 };
 const table = (a, b, ...more) => rows(`a,2024-01-01,${a}`, `b,2024-01-02,${b}`, ...more);
+
+/** Alerts once `count` runs have reached it, so that each has read the store before any writes. */
+function meetingHandler(count) {
+  let release;
+  const met = new Promise((resolve) => (release = resolve));
+  return async () => {
+    if (--count === 0) release();
+    await met;
+    return { shouldAlert: true };
+  };
+}
 
 describe.each(BACKENDS)('%s', (_, open) => {
   /** `a` has moved from 100 to 50, and is held; `b` has moved a little, and landed. */
@@ -122,5 +134,45 @@ describe.each(BACKENDS)('%s', (_, open) => {
     expect(await store.stored()).toBe(table(100, 101, 'c,2024-01-04,1'));
     await next(table(100, 101, 'c,2024-01-04,1'));
     expect(store.git('rev-parse', branch)).toBe(theirs);
+  });
+
+  test('an alert straight after a merge opens a new review', async () => {
+    const { store, next, branch } = await withReview();
+    await store.merge(branch, 'squash');
+    const { review } = await next(table(50, 1));
+    expect(review).toMatchObject({ state: 'opened', held: 1, branch: branch.replace(/1$/, '2') });
+  });
+
+  test('merging a branch that a person committed to is logged, and what it lacked gets the next review', async () => {
+    const { store, next, branch } = await withReview();
+    await store.commitTo(branch, { 'note.txt': 'Looking into it' });
+    await next(table(50, 1));
+    await store.merge(branch, 'merge');
+    expect((await store.connector.log('t'))[0]).toMatchObject({ kind: 'drift', modified: 1, review: branch });
+    expect(await next(table(50, 1))).toMatchObject({ warnings: [], review: { state: 'opened', held: 1 } });
+  });
+
+  test('two runs at once open one review, and tell people once', async () => {
+    const [store, hook] = [await open(), await receiver()];
+    await store.snapshot(table(100, 100), { at: '2024-01-03' });
+    const driftHandler = meetingHandler(2);
+    const run = () =>
+      store.snapshot(table(50, 100), { onAlert: 'review', driftHandler, webhook: hook.url, at: '2024-01-04' });
+    const results = await Promise.all([run(), run()]);
+    expect(results.map(({ review }) => review.state).sort()).toEqual(['opened', 'pending']);
+    expect(results.flatMap(({ warnings }) => warnings)).toEqual([]);
+    expect(hook.requests).toHaveLength(1);
+  });
+
+  test('a run that is overtaken does not replace what a later one holds', async () => {
+    const { store, branch } = await withReview();
+    async function driftHandler() {
+      await store.snapshot(table(30, 101), { ...RULES, at: '2024-01-09' });
+      return { shouldAlert: true };
+    }
+    const overtaken = await store.snapshot(table(40, 101), { onAlert: 'review', driftHandler, at: '2024-01-08' });
+    expect(overtaken).toMatchObject({ status: 'superseded', alerts: [] });
+    expect(store.git('show', `${branch}:t.csv`)).toBe(table(30, 101).trimEnd());
+    expect((await store.connector.reviews())[0].measuredAt).toBe('2024-01-09T00:00:00Z');
   });
 });

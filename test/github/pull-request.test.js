@@ -2,6 +2,7 @@ import { marked } from 'marked';
 import { expect, test } from 'vitest';
 import { githubStore } from '../support/backends.js';
 import { startGithub } from '../support/github/index.js';
+import { rows } from '../support/index.js';
 
 async function pullRequestFor(before, after, options) {
   const store = githubStore(await startGithub());
@@ -38,11 +39,11 @@ test('cell text stays text', async () => {
   expect(html).not.toMatch(/<(img|a|em|h1|code|!--)[ >]/);
   for (const text of [title, body, message]) expect(text).not.toMatch(/@ada|#1/);
 
-  const { rows } = marked.lexer(body).findLast(({ type }) => type === 'table');
+  const { rows: cells } = marked.lexer(body).findLast(({ type }) => type === 'table');
   const shown = (cell) => marked.parseInline(cell.text).replaceAll('\u2060', '');
   const asHtml = (text) =>
     text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;').replace('\n', '\\n');
-  expect(rows.map((cells) => shown(cells[1])).sort()).toEqual(texts.map(asHtml).sort());
+  expect(cells.map((row) => shown(row[1])).sort()).toEqual(texts.map(asHtml).sort());
 });
 
 test('it fits however much changed', async () => {
@@ -56,4 +57,17 @@ test('it fits however much changed', async () => {
   expect(title.length).toBeLessThanOrEqual(256);
   expect(body.length).toBeLessThanOrEqual(65_536);
   expect(body).toContain('**Merge** to accept');
+});
+
+test('an updated one counts all that it holds, and gives each reason once', async () => {
+  const store = githubStore(await startGithub());
+  for (const lines of [
+    ['a,,1', 'b,,1', 'c,,1'],
+    ['a,,2', 'b,,1', 'c,,1'],
+    ['a,,2', 'b,,2'],
+  ])
+    await store.snapshot(rows(...lines), { alertOnDrift: true });
+  const [{ body }] = store.hub.pulls;
+  expect(body).toContain(': 2 modifications, 1 deletion.');
+  expect(body.match(/^> .+/gm)).toEqual(['> History changed, and this table alerts on any drift.']);
 });

@@ -135,3 +135,83 @@ test('a failed delivery is reported with exit code 3, and loses no snapshot', as
   expect(run.stderr + run.stdout).not.toContain('private-path');
   expect(await store.stored()).toBe(rows('a,2024-01-01,2'));
 });
+
+test('a held or rejected value stays so when another cell of its row moves again', async () => {
+  const store = newStore();
+  const options = { ...REVIEW, threshold: 0.1 };
+  await store.snapshot(wide('a,2024-01-01,100,mon'));
+  await store.snapshot(wide('a,2024-01-01,50,tue'), options);
+  expect(await store.snapshot(wide('a,2024-01-01,50,wed'))).toMatchObject({ commits: [], review: { held: 1 } });
+  await store.connector.rejectReview('t');
+  const later = await store.snapshot(wide('a,2024-01-01,50,thu'), options);
+  expect(later).toMatchObject({ alerts: [], review: { state: 'rejected' } });
+  expect(await store.stored()).toBe(wide('a,2024-01-01,100,thu'));
+  await store.connector.acceptReview('t');
+  expect(await store.stored()).toBe(wide('a,2024-01-01,50,thu'));
+});
+
+test('undoing the cell that alerted withdraws the review, though the rest of its row has changed', async () => {
+  const store = newStore();
+  for (const row of ['100,mon', '50,tue', '100,tue'])
+    await store.snapshot(wide(`a,2024-01-01,${row}`), { ...REVIEW, threshold: 0.1 });
+  expect(await store.connector.reviews()).toEqual([]);
+  expect(await store.stored()).toBe(wide('a,2024-01-01,100,tue'));
+});
+
+test('a rejected row gains the columns that the table gains', async () => {
+  const store = newStore();
+  await store.snapshot(rows('b,2024-01-02,1'));
+  await store.snapshot(rows('a,2024-01-01,1', 'b,2024-01-02,1'), { ...REVIEW, alertOnDrift: true });
+  await store.connector.rejectReview('t');
+  const source = wide('a,2024-01-01,1,x', 'b,2024-01-02,1,y');
+  await store.snapshot(source);
+  await store.connector.acceptReview('t');
+  expect(await store.stored()).toBe(source);
+});
+
+test('an open review survives new partitions, and stops a change of key, a backdated accept and a run on its branch', async () => {
+  const store = newStore();
+  const source = (v) => `id,code,date,v\n1,x,2024-01-01,${v}\n`;
+  await store.snapshot(source(100), { key: ['id'], at: '2024-02-01' });
+  const { review } = await store.snapshot(source(50), { ...REVIEW, threshold: 0.1 });
+  const repartitioned = await store.snapshot(source(50), { partition: 'month', reconfigure: true });
+  expect(repartitioned.review).toMatchObject({ state: 'pending', held: 1 });
+
+  const rekey = () => store.snapshot(source(50), { key: ['code'], reconfigure: true });
+  await expect(rekey()).rejects.toThrow('has an open review');
+  await expect(store.connector.acceptReview('t', { at: '2024-01-15' })).rejects.toMatchObject({
+    code: 'MEASURE_TIME_TOO_EARLY',
+  });
+  store.git('switch', '--quiet', review.branch);
+  await expect(store.snapshot(source(40))).rejects.toThrow("is a review's branch");
+  store.git('switch', '--quiet', 'main');
+  store.git('merge', '--quiet', review.branch);
+  expect(await rekey()).toMatchObject({ status: 'unchanged', review: null, warnings: [] });
+});
+
+async function pushingWithReview() {
+  const [first, second] = [scratch(), scratch()];
+  for (const remote of [first, second]) git(remote, 'init', '--quiet', '--bare', '--initial-branch=main');
+  const store = newStore(scratch(), { push: true, branch: 'main' });
+  store.git('init', '--quiet', '--initial-branch=main');
+  store.git('remote', 'add', 'origin', first);
+  await store.snapshot(rows('a,2024-01-01,100'));
+  const { review } = await store.snapshot(rows('a,2024-01-01,50'), { ...REVIEW, threshold: 0.1 });
+  return { store, first, second, branch: review.branch };
+}
+
+test('a new remote under the old name gets every ref, and deletes none', async () => {
+  const { store, first, second } = await pushingWithReview();
+  store.git('remote', 'set-url', 'origin', second);
+  expect((await store.snapshot(rows('a,2024-01-01,50'))).review.state).toBe('pending');
+  expect(git(second, 'for-each-ref')).toBe(git(first, 'for-each-ref'));
+});
+
+test('a review branch that is checked out neither moves, nor drags the remote back', async () => {
+  const { store, first, branch } = await pushingWithReview();
+  store.git('switch', '--quiet', branch);
+  await store.snapshot(rows('a,2024-01-01,40'), { ...REVIEW, threshold: 0.1 });
+  await store.snapshot(rows('z,2024-01-01,1'), { tableName: 'other' });
+  expect(git(first, 'show', `${branch}:t.csv`)).toContain(',40');
+  expect(store.git('status', '--short')).toBe('');
+});

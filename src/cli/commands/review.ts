@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { Templates } from '../../messages/templates.js';
 import type { AcceptOptions, Decision } from '../../snapshot/review/decide.js';
 import type { ReviewInfo } from '../../snapshot/review/reading.js';
-import { withoutRowLists } from '../../snapshot/review/ticket-text.js';
+import { briefAlerts } from '../../snapshot/review/ticket-text.js';
 import { counted, oneLine, printable, shellWord } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
@@ -38,7 +38,7 @@ async function show(table: string, flags: Flags): Promise<void> {
     [
       `${style.bold(printable(table))} ${style.magenta(`review ${review.state}`)}: ${changesOf(review)}\n  ${style.dim(review.url || review.branch)}`,
       indent(printable(Templates.standard.render('drift-details', review.description))),
-      ...review.alerts.map(withoutRowLists).map(alertBlock),
+      ...briefAlerts(review.alerts).map(alertBlock),
     ].join('\n\n'),
   );
   note(`\nNext: driftdb review ${review.state === 'open' ? 'accept|reject' : 'accept'} ${shellWord(table)}`);

@@ -5,7 +5,7 @@ import { snapshotScope } from '../../store/layout.js';
 import type { Store } from '../../store/store.js';
 import { formatInstant } from '../../table/calendar.js';
 import { shellWord } from '../../text/display.js';
-import { measureTime } from '../measure-time.js';
+import { checkMeasureTime, measureTime } from '../measure-time.js';
 import { checkFileSizes } from '../write-checks.js';
 import { refsFor, type Review } from './ledger.js';
 import { removeBranch } from './publish.js';
@@ -33,7 +33,7 @@ function edited({ tip }: Review, base: string): DriftdbError {
   return new DriftdbError(
     'REVIEW_EDITED',
     `Someone has committed to ${tip.mark.branch}, and accepting only driftdb's part would drop their work. ` +
-      `On ${base}, run: git merge ${shellWord(tip.mark.branch)}`,
+      `On ${base}, run: git merge ${shellWord(tip.mark.branch)}, and then delete that branch.`,
   );
 }
 
@@ -45,6 +45,8 @@ async function land(
 ): Promise<{ commit: string; warnings: string[] } | null> {
   const { stored, footing, tip, changes } = standing;
   const authoredAt = measureTime(at, Date.now(), stored.record?.timezone);
+  // Dated before the commits below it, this one would show their rows too early.
+  if (at !== undefined) checkMeasureTime(stored, authoredAt, true);
   // The table has not been measured again, so its measure time stays that of its latest observation.
   const record = { ...footing.start.record, measuredAt: formatInstant(Math.max(stored.measuredAt, tip.measuredAt)) };
   const start = { ...footing.start, record, authoredAt };
@@ -72,7 +74,7 @@ async function acceptOpen(
 ): ReturnType<typeof land> {
   const refs = await refsFor(store, standing.stored.name);
   const { pull } = review;
-  if (pull === null && review.edited) throw edited(review, refs.base);
+  if (pull === null && review.edited && !standing.isInBase(review.shown)) throw edited(review, refs.base);
   const landed = pull
     ? { commit: await store.desk!.mergePull(pull, pull.head), warnings: [] }
     : await land(store, standing, at);
@@ -80,7 +82,7 @@ async function acceptOpen(
   if (landed === null || (pull && pull.head !== review.tip.sha)) return landed;
   await removeBranch(store, review);
   await store.setRef(refs.announced, review.tip.sha);
-  await store.setRef(refs.held, null);
+  await store.setRef(refs.held, null, review.tip.sha);
   return landed;
 }
 
@@ -103,7 +105,7 @@ export async function acceptReview(store: Store, table: string, options: AcceptO
     const refs = await refsFor(store, table);
     if (ledger.review?.tip.sha === standing.tip.sha) {
       await removeBranch(store, ledger.review);
-      await store.setRef(refs.held, null);
+      await store.setRef(refs.held, null, standing.tip.sha);
     }
     await store.setRef(refs.rejected(standing.tip.sha), null);
     if (rejected.length === 1) return decision;
@@ -130,6 +132,6 @@ export async function rejectReview(store: Store, table: string): Promise<Decisio
   await store.setRef(refs.rejected(review.tip.sha), review.tip.sha);
   await store.setRef(refs.announced, review.tip.sha);
   await removeBranch(store, review);
-  await store.setRef(refs.held, null);
+  await store.setRef(refs.held, null, review.tip.sha);
   return { ...(await summarize(store, open)), state: 'rejected', commit: null, warnings: [] };
 }

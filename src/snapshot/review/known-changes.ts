@@ -1,4 +1,4 @@
-import { mergeRows, type RowChanges } from '../../diff/row-changes.js';
+import { changeCount, mergeRows, type RowChanges } from '../../diff/row-changes.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { columnPositions } from '../../table/columns.js';
 import type { Equality } from '../../table/equality.js';
@@ -41,11 +41,25 @@ export class KnownChanges {
     return findSorted(this.changes.drift.deleted, table, row) >= 0;
   }
 
-  /** The columns of a known modification to this row, if the source still reports every one of its values. */
-  modifiedColumns(current: RowPair, row: number): number[] {
-    const cells = this.cellsFor(current.to, row);
-    if (!cells.every(([column, value]) => this.equality.equal(column, value, current.newCell(column)))) return [];
-    return cells.map(([column]) => column).filter((column) => current.differs(column));
+  /** The columns in which the source still reports this row's known values, and they differ from the base. */
+  reportedColumns(current: RowPair, row: number): number[] {
+    return this.cellsFor(current.to, row)
+      .filter(
+        ([column, value]) => current.differs(column) && this.equality.equal(column, value, current.newCell(column)),
+      )
+      .map(([column]) => column);
+  }
+
+  /** Whether one of this row's known cells is the same in the source and the base again. */
+  isPartlyUndone(current: RowPair, row: number): boolean {
+    return this.cellsFor(current.to, row).some(
+      ([column, value]) => !current.differs(column) && !this.equality.equal(column, value, current.newCell(column)),
+    );
+  }
+
+  /** Whether `base`, a sorted table, has all of these changes. */
+  areIn(base: Table): boolean {
+    return changeCount(this.rebasedOn(base)) === 0;
   }
 
   /** The changes as they apply to `base`, a sorted table. Those it has already are left out. */

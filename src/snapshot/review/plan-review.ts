@@ -7,7 +7,8 @@ import type { PlannedCommit } from '../commit-chain.js';
 import type { ReviewOutcome } from '../result.js';
 import type { Holding } from './hold.js';
 import { KnownChanges } from './known-changes.js';
-import type { Ledger, Review } from './ledger.js';
+import { latestOf, type Ledger, type Review } from './ledger.js';
+import { planRejected } from './plan-rejected.js';
 import type { ReviewRefs } from './refs.js';
 import { type Footing, sideCommits } from './side-commits.js';
 import { reviewText } from './ticket-text.js';
@@ -47,13 +48,23 @@ export function involvesReview({ ledger, holding }: Pick<ReviewCase, 'ledger' | 
   return ledger.review !== null || ledger.rejected.length > 0 || holding.gained > 0;
 }
 
-function planOpen({ ledger, holding, footing }: ReviewCase, refs: ReviewRefs, announced?: ReviewMark): OpenReview {
+/** With no pull request to say so, a merge shows only in the base having the branch's changes. */
+function wasMergedByHand({ ledger: { review }, comparison: { before, equality } }: ReviewCase): boolean {
+  return (
+    review?.pull === null && new KnownChanges(review.shown.changes, before.columns, equality).areIn(before.whole())
+  );
+}
+
+function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark): OpenReview {
+  const { ledger, holding, footing } = subject;
   const earlier = ledger.review?.tip;
-  const continues = ledger.review?.over ? null : ledger.review;
+  const carriesOver = changeCount(holding.held) > holding.gained;
+  const mayBeMerged = !carriesOver || ledger.review?.shown !== earlier;
+  const continues = ledger.review?.over || (mayBeMerged && wasMergedByHand(subject)) ? null : ledger.review;
   const number = continues?.tip.mark.number ?? Math.max(announced?.number ?? 0, earlier?.mark.number ?? 0) + 1;
   const revision = (continues?.tip.mark.revision ?? 0) + (holding.gained > 0 || !continues ? 1 : 0);
   const mark = { number, revision, branch: continues?.tip.mark.branch ?? refs.branch(number) };
-  const standing = changeCount(holding.held) > holding.gained ? (earlier?.alerts ?? []) : [];
+  const standing = carriesOver ? (earlier?.alerts ?? []) : [];
   const alerts = [...holding.alerts, ...standing]
     .map(({ handler, message }) => ({ handler, message }))
     .filter(({ message }, i, all) => all.findIndex((other) => other.message === message) === i)
@@ -70,24 +81,12 @@ function planOpen({ ledger, holding, footing }: ReviewCase, refs: ReviewRefs, an
   };
 }
 
-/** A value that the source has stopped reporting is forgotten, so that its return is judged afresh. */
-function planRejected({ ledger, rejected, footing }: ReviewCase): PlannedCommit[] | null {
-  const [latest, ...others] = ledger.rejected.toSorted((a, b) => b.mark.number - a.mark.number);
-  if (latest === undefined || (others.length === 0 && changeCount(latest.changes) === changeCount(rejected)))
-    return null;
-  return sideCommits(footing, rejected, latest.mark, latest.alerts).commits;
-}
-
 /** Pure: how a snapshot changes the table's review. `announced` is what people were last told of. */
 export function planReview(subject: ReviewCase, refs: ReviewRefs, announced: ReviewMark | undefined): ReviewPlan {
-  const { ledger, comparison } = subject;
+  const { ledger } = subject;
   const [held, rejected] = [changeCount(subject.holding.held), changeCount(subject.rejected)];
   const open = held > 0 ? planOpen(subject, refs, announced) : null;
   const ending = open?.continues ? null : ledger.review;
-  const wasMerged = ({ tip }: Review): boolean => {
-    const { before, equality } = comparison;
-    return changeCount(new KnownChanges(tip.changes, before.columns, equality).rebasedOn(before.whole())) === 0;
-  };
 
   let outcome: Pick<ReviewOutcome, 'state' | 'branch'> | null = null;
   if (open) {
@@ -96,12 +95,9 @@ export function planReview(subject: ReviewCase, refs: ReviewRefs, announced: Rev
       state: announced?.number !== number ? 'opened' : announced.revision < revision ? 'updated' : 'pending',
       branch,
     };
-  } else if (ending && !ending.over && !wasMerged(ending))
+  } else if (ending && !ending.over && !wasMergedByHand(subject))
     outcome = { state: 'withdrawn', branch: ending.tip.mark.branch };
-  else if (rejected > 0) {
-    const { mark } = ledger.rejected.reduce((a, b) => (a.mark.number > b.mark.number ? a : b));
-    outcome = { state: 'rejected', branch: mark.branch };
-  }
+  else if (rejected > 0) outcome = { state: 'rejected', branch: latestOf(ledger.rejected)!.mark.branch };
   const url = outcome?.branch === ledger.review?.tip.mark.branch ? (ledger.review?.pull?.url ?? '') : '';
   return {
     refs,

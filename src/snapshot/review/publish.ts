@@ -3,9 +3,10 @@ import type { Alert } from '../../handlers/types.js';
 import type { Audience } from '../../store/desk.js';
 import type { Store } from '../../store/store.js';
 import type { PlannedCommit } from '../commit-chain.js';
-import { type Review, WITHDRAWN_MARK } from './ledger.js';
-import type { ReviewPlan } from './plan-review.js';
-import type { ReviewRefs } from './refs.js';
+import { claimAnnouncement } from './announcement.js';
+import { isOwnTip, type Review, WITHDRAWN_MARK } from './ledger.js';
+import type { OpenReview, ReviewPlan } from './plan-review.js';
+import { readRef, type ReviewRefs } from './refs.js';
 import { commentText } from './ticket-text.js';
 
 /** Removes a review's branch, which `kept` refs make safe, unless a person has committed to it. */
@@ -30,30 +31,37 @@ async function withdraw(store: Store, review: Review, templates: Templates): Pro
 export class ReviewPublisher {
   private tip: string | null = null;
   private readonly refs: ReviewRefs;
+  /** The ledger's refs, as this run found or has since left them. */
+  private readonly known: Map<string, string>;
 
   constructor(
     private readonly store: Store,
-    private readonly plan: ReviewPlan,
+    readonly plan: ReviewPlan,
     private readonly templates: Templates,
   ) {
     this.refs = plan.refs;
+    this.known = new Map(plan.ledger.found);
   }
 
-  /** `base` is the commit that the base branch is about to be at. */
-  async stage(base: string): Promise<void> {
-    const { store, refs } = this;
+  /**
+   * `base` is the commit that the base branch is about to be at. False when someone changed what is held since it was
+   * read; a table with no record yet has no ledger to have read, and so is not `guarded`.
+   */
+  async stage(base: string, guarded: boolean): Promise<boolean> {
+    const { store, refs, known } = this;
     const { open, ending, rejected, ledger } = this.plan;
     const standing = rejected === null ? ledger.rejected.map(({ sha }) => sha) : [];
     if (rejected?.length) standing.push(await this.write(base, rejected));
-    for (const sha of standing) if (!ledger.found.has(refs.rejected(sha))) await store.setRef(refs.rejected(sha), sha);
-    for (const [name, sha] of ledger.found)
-      if (name === refs.rejected(sha) && !standing.includes(sha)) await store.setRef(name, null);
-    if (open === null) return;
-
-    if (ending) await removeBranch(store, ending);
-    const current = open.unchanged && open.continues?.tip.base === base ? open.continues.tip.sha : null;
-    this.tip = current ?? (await this.write(base, open.commits));
-    if (current === null) await store.setRef(refs.held, this.tip);
+    for (const sha of standing) await this.record(refs.rejected(sha), sha);
+    if (open !== null) {
+      if (ending) await removeBranch(store, ending);
+      const current = open.unchanged && open.continues?.tip.base === base ? open.continues.tip.sha : null;
+      this.tip = current ?? (await this.write(base, open.commits));
+      if (!(await this.record(refs.held, this.tip, guarded))) return false;
+    }
+    for (const [name, sha] of known)
+      if (name === refs.rejected(sha) && !standing.includes(sha)) await this.record(name, null);
+    return true;
   }
 
   /** Shows the review to people, once the base has moved. `alerts` are this run's. Returns warnings. */
@@ -62,28 +70,33 @@ export class ReviewPublisher {
     const { open, ending, outcome } = this.plan;
     if (open === null) {
       if (ending) await withdraw(store, ending, templates);
-      if (ending) await store.setRef(this.refs.held, null);
+      if (ending) await this.record(this.refs.held, null, true);
       if (outcome?.url === '') outcome.url = (await store.desk?.findPull(outcome.branch))?.url ?? '';
       return [];
     }
 
     const { branch, revision } = open.mark;
-    const branchAt = open.continues?.branchAt ?? null;
-    const isCurrent =
-      !open.continues?.edited &&
-      (branchAt === this.tip || (await store.setRef(`refs/heads/${branch}`, this.tip, branchAt)));
-    const warnings = isCurrent
-      ? []
-      : [
-          `Someone has committed to ${branch}, so it was not rebuilt. Changes that alert stay held; any that it lacks get the next review.`,
-        ];
+    const moved = await this.moveBranch(open);
+    const warnings =
+      moved === 'edited'
+        ? [
+            `Someone has committed to ${branch}, or has it checked out, so it was not rebuilt. Changes that alert stay held; any that it lacks get the next review.`,
+          ]
+        : [];
     const { desk } = store;
     if (desk === undefined) return warnings;
 
     const text = open.text();
-    const pull = open.continues?.pull ?? (await desk.openPull(branch, text));
+    const pull = open.continues?.pull ? (await desk.findPull(branch))! : await desk.openPull(branch, text);
     outcome!.url = pull.url;
-    if (isCurrent && (pull.title !== text.title || pull.body !== text.body)) await desk.editPull(pull, text);
+    if (pull.state !== 'open' && pull.head !== this.tip) {
+      if (outcome!.state === 'pending') return [];
+      outcome!.state = 'pending';
+      return [
+        `${pull.url} was ${pull.state} during this run. The changes that it lacks stay held, and the next run opens their review.`,
+      ];
+    }
+    if (moved === 'current' && (pull.title !== text.title || pull.body !== text.body)) await desk.editPull(pull, text);
     if (outcome!.state === 'updated')
       await desk.comment(pull, `revision ${revision}`, commentText(templates, 'updated', alerts));
     if (outcome!.state === 'opened' || !open.continues?.pull)
@@ -91,9 +104,36 @@ export class ReviewPublisher {
     return warnings;
   }
 
-  async markAnnounced(): Promise<void> {
-    if (this.tip !== null && this.plan.outcome?.state !== 'pending')
-      await this.store.setRef(this.refs.announced, this.tip);
+  /** Whether this run is the one to tell people of the review. If another was, the review is `pending` here. */
+  async claimAnnouncement(): Promise<boolean> {
+    const { open, outcome } = this.plan;
+    if (open === null || outcome!.state === 'pending') return false;
+    const claimed = await claimAnnouncement(this.store, this.refs, open, this.tip!);
+    if (!claimed) outcome!.state = 'pending';
+    return claimed;
+  }
+
+  /** Another run may be moving the branch too. The one whose tip is held has the last word. */
+  private async moveBranch({ mark, continues }: OpenReview): Promise<'current' | 'edited' | 'overtaken'> {
+    const { store, refs, tip } = this;
+    if (continues?.edited) return 'edited';
+    const name = `refs/heads/${mark.branch}`;
+    for (let at = continues?.branchAt ?? null; at !== tip && !(await store.setRef(name, tip, at));) {
+      const now = await readRef(store, name);
+      if (now === at || (now !== null && !(await isOwnTip(store, refs, now)))) return 'edited';
+      if (now === null || (await readRef(store, refs.held)) !== tip) return 'overtaken';
+      at = now;
+    }
+    return 'current';
+  }
+
+  /** With `guarded`, a ref that someone else has moved is left alone, and the result is false. */
+  private async record(name: string, sha: string | null, guarded = false): Promise<boolean> {
+    const before = this.known.get(name) ?? null;
+    if (before !== sha && !(await this.store.setRef(name, sha, guarded ? before : undefined))) return false;
+    if (sha === null) this.known.delete(name);
+    else this.known.set(name, sha);
+    return true;
   }
 
   /** Every tip gets a ref of its own at once, so that no observed version becomes unreachable. */

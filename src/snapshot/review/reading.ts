@@ -47,6 +47,8 @@ export interface Standing {
   tip: Tip;
   changes: RowChanges;
   footing: Footing;
+  /** Whether the base has all of another tip's changes. */
+  isInBase: (tip: Tip) => boolean;
 }
 
 export function noReview(table: string, wanted: string): DriftdbError {
@@ -86,10 +88,12 @@ export async function readReviews(
     addColumns: (same) => same,
     measures: measuresOf({ before: version, equality, zone }, record.key),
   };
+  const known = ({ changes }: Tip): KnownChanges => new KnownChanges(changes, version.columns, equality);
+  const isInBase = (tip: Tip): boolean => known(tip).areIn(version.whole());
   const standing = (state: Standing['state'], tips: Tip[]): Standing[] =>
     tips.flatMap((tip) => {
-      const changes = new KnownChanges(tip.changes, version.columns, equality).rebasedOn(version.whole());
-      return changeCount(changes) > 0 ? { state, stored, tip, changes, footing } : [];
+      const changes = known(tip).rebasedOn(version.whole());
+      return changeCount(changes) > 0 ? { state, stored, tip, changes, footing, isInBase } : [];
     });
   const [open = null] = standing('open', ledger.review && !ledger.review.over ? [ledger.review.tip] : []);
   return {

@@ -15,7 +15,7 @@ export class ReviewRefs {
   readonly announced: string;
 
   constructor(
-    private readonly table: string,
+    readonly table: string,
     readonly base: string,
   ) {
     this.prefix = `${tableRefs(table)}${refComponent(base)}/`;

@@ -50,7 +50,7 @@ function splitKnown(
   for (let row = 0; row < pair.to.length; row++) {
     pair.moveTo(row);
     const picked = cellsOf(
-      known.flatMap((set) => set.modifiedColumns(pair, row)),
+      known.flatMap((set) => set.reportedColumns(pair, row)),
       pair,
       row,
     );
@@ -113,8 +113,10 @@ export function sift(comparison: Comparison, ledger: Ledger): Sifted {
   // A rejected cell stays off the base without freezing the rest of its row.
   const [seenRejected, open] = splitKnown(all, refused, (cells) => cells);
   const [seenHeld, fresh] = splitKnown(open, holding, (cells, pair, row) => {
-    if (cells.length === 0 || columns.every((_, column) => !pair.differs(column) || cells.includes(column)))
-      return cells;
+    if (cells.length === 0) return cells;
+    // The cell that was undone may be the one that alerted, so handlers judge what is left of the row.
+    if (holding[0].isPartlyUndone(pair, row)) return [];
+    if (columns.every((_, column) => !pair.differs(column) || cells.includes(column))) return cells;
     grown.add(pair.to.key(row));
     return [];
   });

@@ -4,7 +4,6 @@ import { describeDrift, type DriftDescription } from '../../messages/describe-dr
 import type { Measures } from '../../messages/measures.js';
 import type { Templates } from '../../messages/templates.js';
 import type { TicketText } from '../../store/desk.js';
-
 import type { Version } from '../../table/version.js';
 import { counted, oneLine, truncate } from '../../text/display.js';
 import { inert } from '../../text/inert.js';
@@ -16,6 +15,7 @@ import type { Footing } from './side-commits.js';
 const MAX_TITLE = 250;
 const MAX_BODY = 60_000;
 const MAX_ALERT = 2500;
+const CHANGE_NOUNS = { newRows: 'new row', added: 'late addition', modified: 'modification', deleted: 'deletion' };
 const REVIEW_LIMITS = { impacts: 12, rows: 20 };
 
 /** Held new rows count toward totals as additions do. */
@@ -49,11 +49,17 @@ function bounded(table: string, headline: string, body: string): TicketText {
   return { title, body: `${body.slice(0, body.lastIndexOf('\n', MAX_BODY) + 1)}\n… cut here, at GitHub's size limit.` };
 }
 
-/** Built-in alerts list monthly totals, patterns and rows, which a review shows for all its changes at once. */
-export function withoutRowLists({ handler, message }: Alert): Alert {
-  if (handler !== 'drift' && handler !== 'threshold') return { handler, message };
-  const own = message.split('\n\n').filter((text) => !/^(?:Rows:|Commonest changes:|\d{4}-\d\d .+ → )/.test(text));
-  return { handler, message: own.join('\n\n') || message };
+/** Built-in alerts list counts, monthly totals, patterns and rows, which a review shows for all its changes at once. */
+export function briefAlerts(alerts: readonly Alert[]): Alert[] {
+  const isList = (text: string): boolean =>
+    /^(?:Drift detected:\n|Rows:|Commonest changes:|(?:\d{4}-\d\d|undated) .+ → )/.test(text);
+  const brief = alerts.map(({ handler, message }) => {
+    if (handler !== 'drift' && handler !== 'threshold') return { handler, message };
+    const own = message.split('\n\n').filter((text) => !isList(text));
+    if (message.startsWith('Drift detected:\n')) own.unshift('History changed, and this table alerts on any drift.');
+    return { handler, message: own.join('\n\n') || message };
+  });
+  return brief.filter(({ message }, i) => brief.findIndex((other) => other.message === message) === i);
 }
 
 export function reviewText(footing: Footing, changes: RowChanges, alerts: readonly Alert[], base: string): TicketText {
@@ -65,11 +71,15 @@ export function reviewText(footing: Footing, changes: RowChanges, alerts: readon
   const headline = impact
     ? `${impact.period} ${impact.column} ${impact.before} → ${impact.after}, ${impact.change} (${rows})`
     : `${rows} to review`;
-  const data = asMarkdown({ table, base, count, ...description, ...countsOf(changes) });
+  const counts = countsOf(changes);
+  const kinds = Object.entries(CHANGE_NOUNS)
+    .filter(([kind]) => counts[kind as keyof typeof counts] > 0)
+    .map(([kind, noun]) => counted(counts[kind as keyof typeof counts], noun));
+  const data = asMarkdown({ table, base, count, kinds: kinds.join(', '), ...description, ...counts });
   return bounded(
     table,
     headline,
-    templates.render('pull-request', { ...data, alerts: quotedAlerts(alerts.map(withoutRowLists)) }),
+    templates.render('pull-request', { ...data, alerts: quotedAlerts(briefAlerts(alerts)) }),
   );
 }
 

@@ -2,7 +2,7 @@ import { noChanges, type RowChanges } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
 import type { Alert } from '../../handlers/types.js';
 import { readDrift } from '../../store/commit-diff.js';
-import { factsFor, type ReviewMark } from '../../store/commit-message.js';
+import { factsFor, parseCommitFacts, type ReviewMark } from '../../store/commit-message.js';
 import { contentDigest } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import { openTable } from '../../store/stored-table.js';
@@ -67,7 +67,10 @@ export async function findOwnTip(
   let sha: string | undefined = head;
   for (let i = 0; sha !== undefined && i < MOST_COMMITS_BY_PEOPLE; i++) {
     if (await isOwn(sha)) return sha;
-    sha = (await store.readCommit(sha))?.parents[0];
+    const commit = await store.readCommit(sha);
+    // A snapshot's own commit is on the base: the person has rewritten the review's.
+    if (parseCommitFacts(commit?.message ?? '').some(({ review }) => !review)) break;
+    sha = commit?.parents[0];
   }
   return null;
 }

@@ -1,0 +1,26 @@
+import { randomUUID } from 'node:crypto';
+import type { Store } from '../../store/store.js';
+import type { OpenReview } from './plan-review.js';
+import { readRef, type ReviewRefs } from './refs.js';
+import { readMark } from './tip.js';
+
+const MAX_ATTEMPTS = 5;
+
+/** Records that people are being told of this revision. False if another run has recorded that already. */
+export async function claimAnnouncement(
+  store: Store,
+  refs: ReviewRefs,
+  { mark, commits }: OpenReview,
+  tip: string,
+): Promise<boolean> {
+  // Two runs can share a tip, and would both seem to win a swap to it. This empty commit is one run's alone.
+  const message = commits.at(-1)!.message.replace(/.*/, `ANNOUNCED: ${randomUUID()}`);
+  const [claim] = await store.writeCommits(tip, [{ message, authoredAt: Date.now(), files: [] }]);
+  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+    const sha = await readRef(store, refs.announced);
+    const told = sha === null ? undefined : await readMark(store, refs.table, sha);
+    if (told && (told.number - mark.number || told.revision - mark.revision) >= 0) return false;
+    if (await store.setRef(refs.announced, claim, sha)) break;
+  }
+  return true;
+}

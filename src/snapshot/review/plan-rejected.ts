@@ -1,0 +1,38 @@
+import { changeCount, type RowChanges } from '../../diff/row-changes.js';
+import { RowPair } from '../../diff/row-pair.js';
+import { missingFrom } from '../../table/columns.js';
+import type { PlannedCommit } from '../commit-chain.js';
+import { KnownChanges } from './known-changes.js';
+import { latestOf } from './ledger.js';
+import type { ReviewCase } from './plan-review.js';
+import { sideCommits } from './side-commits.js';
+
+/** Counts each added or deleted row, and each modified cell. */
+function valueCount(changes: RowChanges): number {
+  const pair = new RowPair(changes.drift.modifiedFrom, changes.drift.modifiedTo);
+  let count = changeCount(changes) - pair.to.length;
+  for (let row = 0; row < pair.to.length; row++) {
+    pair.moveTo(row);
+    count += pair.to.columns.filter((_, column) => pair.differs(column)).length;
+  }
+  return count;
+}
+
+/** A value that the source has stopped reporting is forgotten, so that its return is judged afresh. */
+export function planRejected({ ledger, rejected, footing, comparison }: ReviewCase): PlannedCommit[] | null {
+  const latest = latestOf(ledger.rejected);
+  if (latest === undefined) return null;
+  // Rejected rows need a new column's values too, or accepting them would store blanks.
+  const { columns } = footing.addColumns(footing.version);
+  const stands =
+    ledger.rejected.length === 1 &&
+    !ledger.reopened &&
+    valueCount(latest.changes) === valueCount(rejected) &&
+    missingFrom(latest.changes.newRows.columns, columns).length === 0;
+  if (stands) return null;
+  // Other cells of these rows may be landing, and must not be put back.
+  const rebased = new KnownChanges(rejected, footing.version.columns, comparison.equality).rebasedOn(
+    footing.version.whole(),
+  );
+  return sideCommits(footing, rebased, latest.mark, latest.alerts).commits;
+}
