@@ -9,7 +9,6 @@ import type { Ledger } from './review/ledger.js';
 import { Notices } from './review/notices.js';
 import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
-import { checkRekeying } from './review/rekeying.js';
 
 export interface FullPlan extends Plan {
   measuredAt: number;
@@ -38,7 +37,7 @@ export class Applier {
     const { store } = this;
     const { result, commits, reviewPlan } = plan;
     const scope = snapshotScope(stored.name);
-    const warnings = plan.review ? await checkRekeying(store, stored, plan.review) : [];
+
     await store.flush?.();
     // With nothing to land, no swap of the base would show that the review has just been merged.
     if (reviewPlan && commits.length === 0 && (await store.head()) !== stored.commit) return false;
@@ -49,17 +48,12 @@ export class Applier {
     const { publisher } = this;
     if (plan.superseded) await this.keepSuperseded(plan, tip);
     else {
-      if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) {
-        // The table's files may be as they were, but the plan no longer stands.
-        stored.identity = '';
-        return false;
-      }
+      if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) return false;
       if (tip !== null && this.owesIssue(plan)) await this.notices.note(tip);
       if (tip !== null && !(await store.advance(stored.commit, tip, scope))) return false;
     }
     result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
     result.warnings.push(
-      ...warnings,
       ...((await store.refreshWorkingFiles?.(
         scope,
         commits.flatMap(({ files }) => files),

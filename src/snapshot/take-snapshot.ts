@@ -17,6 +17,7 @@ import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
 import type { Outcome } from './result.js';
 import { EMPTY_LEDGER, type Ledger, readAnnounced, readLedger, refsFor } from './review/ledger.js';
 import { planReview } from './review/plan-review.js';
+import { checkRekeying } from './review/rekeying.js';
 import { checkFileSizes, checkNotOwnFile, checkRoom } from './write-checks.js';
 
 const MAX_ATTEMPTS = 40;
@@ -48,6 +49,7 @@ async function planAll(
   // A run that failed before it told anyone has left its alerts in the review.
   if (reviewPlan?.open && result.review?.state !== 'pending' && plan.review!.holding.gained === 0)
     result.alerts.push(...reviewPlan.open.alerts);
+  if (plan.review) result.warnings.push(...(await checkRekeying(store, stored, plan.review)));
   checkFileSizes(store, name, [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])]);
   await checkRoom(store, stored, plan.commits);
   return { ...plan, measuredAt: request.measuredAt, ledger, reviewPlan };
@@ -101,7 +103,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     const { identity } = stored;
     stored = await openTable(store, await store.head(), name);
     // If only other tables moved, the plan stands and its handlers need not run again.
-    if (stored.identity === identity) continue;
+    if (stored.identity === identity && plan.reviewPlan === null) continue;
     plan = await planAll(
       store,
       stored,
