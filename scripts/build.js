@@ -6,10 +6,37 @@ import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 import Handlebars from 'handlebars';
 
+const require = createRequire(import.meta.url);
+
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+execFileSync(process.execPath, [require.resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+
+// Importing a CommonJS or built-in module makes Node scan or evaluate all its exports first; requiring it does not.
+const requireInstead = {
+  name: 'require-instead',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(node:|commander$|picocolors$|big\.js$)/ }, ({ path, kind }) =>
+      kind === 'import-statement' ? { path, namespace: 'required' } : { path, external: true },
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => {
+      const names = Object.keys(require(path)).filter((name) => name !== 'default');
+      const lines = [
+        `const pick = (name) => require('${path}')[name];`,
+        `export default /* @__PURE__ */ (() => require('${path}'))();`,
+        ...names.map(
+          (name, i) => `const ${name}_${i} = /* @__PURE__ */ pick('${name}'); export { ${name}_${i} as ${name} };`,
+        ),
+      ];
+      return { contents: lines.join('\n') };
+    });
+  },
+};
 
 await build({
+  plugins: [requireInstead],
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+  },
   entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/cli/action/main.ts'],
   outdir: 'dist',
   // One folder down, as most of the source is, so that paths to templates/ hold.

@@ -1,7 +1,7 @@
 import { compareDates } from '../table/calendar.js';
 import type { Equality } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
-import { replaceKeys, selectRows } from '../table/select.js';
+import { flaggedRows, replaceKeys, selectRows } from '../table/select.js';
 import { isSorted, keyOrder, sortByKey } from '../table/sort.js';
 import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
@@ -38,27 +38,47 @@ export function likeness(equality: Equality): RowLikeness {
 
 /** The rows with a really changed cell. In the new state, equal cells keep their stored spelling. */
 function modifications(stored: Table, observed: Table, matching: Matching, equality: Equality): [Table, Table] {
+  const differing = flaggedRows(matching.differs);
+  // Gathered first, so that the cache misses are not mixed with the work on each row.
+  const pair = new RowPair(
+    selectRows(stored, differing),
+    selectRows(
+      observed,
+      differing.map((row) => matching.partner[row]),
+    ),
+  );
   const width = stored.columns.length;
-  const pair = new RowPair(stored, observed);
+  const byValue = stored.columns.map((_, column) => equality.comparesByValue(column));
+  const isEqual = (column: number): boolean => {
+    const difference = byValue[column] ? pair.oldNumber(column) - pair.newNumber(column) : NaN;
+    return Number.isNaN(difference)
+      ? equality.equal(column, pair.oldCell(column), pair.newCell(column))
+      : difference === 0;
+  };
   const changed = new Uint8Array(width);
   const rows: number[] = [];
-  const builder = new TableBuilder(stored.columns);
-  for (let row = matching.differs.indexOf(1); row >= 0; row = matching.differs.indexOf(1, row + 1)) {
-    pair.moveTo(row, matching.partner[row]);
+  const builder = new TableBuilder(stored.columns, pair.to.byteLength, differing.length);
+  for (let row = 0; row < differing.length; row++) {
+    pair.moveTo(row);
     let any = 0;
+    let respelled = pair.differs(0);
     for (let column = 1; column < width; column++) {
-      const same = !pair.differs(column) || equality.equal(column, pair.oldCell(column), pair.newCell(column));
-      any |= changed[column] = same ? 0 : 1;
+      const differs = pair.differs(column);
+      any |= changed[column] = differs && !isEqual(column) ? 1 : 0;
+      respelled ||= differs && changed[column] === 0;
     }
     if (!any) continue;
     rows.push(row);
-    for (let column = 0; column < width; column++) {
-      const bounds = changed[column] ? pair.newBounds : pair.oldBounds;
-      builder.copyCells(changed[column] ? observed : stored, bounds[column], bounds[column + 1] - 1);
+    if (!respelled) builder.copyRows(pair.to, row, row + 1);
+    else {
+      for (let column = 0; column < width; column++) {
+        const bounds = changed[column] ? pair.newBounds : pair.oldBounds;
+        builder.copyCells(changed[column] ? pair.to : pair.from, bounds[column], bounds[column + 1] - 1);
+      }
+      builder.endRow();
     }
-    builder.endRow();
   }
-  const [from, to] = [selectRows(stored, rows), builder.finish()];
+  const [from, to] = [rows.length === differing.length ? pair.from : selectRows(pair.from, rows), builder.finish()];
   if (isSorted(from)) return [from, to];
   const order = keyOrder(from);
   return [selectRows(from, order), selectRows(to, order)];

@@ -1,3 +1,5 @@
+import { flaggedRows, selectRows } from '../table/select.js';
+import type { Table } from '../table/table.js';
 import type { Drift } from './drift.js';
 import { RowPair } from './row-pair.js';
 
@@ -55,10 +57,13 @@ function bucketOf({ from, to, oldBounds, newBounds }: RowPair, column: number): 
   return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) >>> 10;
 }
 
-/** Counts patterns by hash, so that only cells in the fullest buckets need decoding. */
-function likelyCommon(drift: Modified, limit: number): (pair: RowPair, column: number) => boolean {
+/** Counts patterns by hash, so that only rows with a cell in the fullest buckets need decoding. */
+function likelyCommon(drift: Modified, limit: number): { rows: Uint32Array; wanted: Set<number> } {
   const counts = new Uint32Array(BUCKETS);
-  eachChangedCell(drift, (pair, _, column) => counts[bucketOf(pair, column)]++);
+  const buckets: number[] = [];
+  const ends = new Uint32Array(drift.modifiedTo.length);
+  eachChangedCell(drift, (pair, row, column) => (ends[row] = buckets.push(bucketOf(pair, column))));
+  for (let i = 0; i < buckets.length; i++) counts[buckets[i]]++;
   let fullest: number[] = [];
   let floor = 1;
   for (let bucket = 0; bucket < BUCKETS; bucket++) {
@@ -67,16 +72,32 @@ function likelyCommon(drift: Modified, limit: number): (pair: RowPair, column: n
     floor = counts[fullest.at(-1)!];
   }
   const wanted = new Set(fullest);
-  return (pair, column) => {
-    const bucket = bucketOf(pair, column);
-    return counts[bucket] >= floor && wanted.has(bucket);
-  };
+  const flags = new Uint8Array(ends.length);
+  for (let row = 0, i = 0; row < ends.length; row++)
+    for (; i < ends[row]; i++) if (counts[buckets[i]] >= floor && wanted.has(buckets[i])) flags[row] = 1;
+  return { rows: flaggedRows(flags), wanted };
 }
 
-/** The commonest patterns that more than one row shares, with exact counts. */
-export function commonPatterns(drift: Modified, limit: number): (Omit<ModifiedPattern, 'keys'> & { count: number })[] {
-  return collect(drift, drift.modifiedTo.length <= FEW_ROWS ? () => true : likelyCommon(drift, limit))
+type CommonPattern = Omit<ModifiedPattern, 'keys'> & { count: number };
+
+function findCommon(drift: Modified, limit: number): CommonPattern[] {
+  const likely = drift.modifiedTo.length > FEW_ROWS ? likelyCommon(drift, limit) : null;
+  const searched = likely
+    ? {
+        modifiedFrom: selectRows(drift.modifiedFrom, likely.rows),
+        modifiedTo: selectRows(drift.modifiedTo, likely.rows),
+      }
+    : drift;
+  return collect(searched, (pair, column) => likely?.wanted.has(bucketOf(pair, column)) ?? true)
     .filter(({ rows }) => rows.length > 1)
     .slice(0, limit)
     .map(({ rows, ...pattern }) => ({ ...pattern, count: rows.length }));
+}
+
+const found = new WeakMap<Table, CommonPattern[]>();
+
+/** The five commonest patterns that more than one row shares, with exact counts. Handlers and commits ask alike. */
+export function commonPatterns(drift: Modified): CommonPattern[] {
+  if (!found.has(drift.modifiedTo)) found.set(drift.modifiedTo, findCommon(drift, 5));
+  return found.get(drift.modifiedTo)!;
 }

@@ -25,6 +25,18 @@ export interface MovedTotal extends TotalDelta {
   after: Decimal;
 }
 
+function addRow(
+  targets: ExactSum[] | null,
+  table: Table,
+  row: number,
+  columns: readonly number[],
+  bounds: Uint32Array,
+): void {
+  if (targets === null) return;
+  table.locateCells(row, bounds);
+  for (let i = 0; i < columns.length; i++) targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1);
+}
+
 /** For each period, or each of `only`, one sum for each of `columns`. */
 function sumByPeriod(
   tables: Iterable<Table>,
@@ -43,15 +55,8 @@ function sumByPeriod(
       .get(lastDay)!;
   });
   const bounds = new Uint32Array(Math.max(0, ...columns) + 2);
-  for (const table of tables) {
-    for (let row = 0; row < table.length; row++) {
-      const targets = sumsOf(table, row);
-      if (targets === null) continue;
-      table.locateCells(row, bounds);
-      for (let i = 0; i < columns.length; i++)
-        targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1);
-    }
-  }
+  for (const table of tables)
+    for (let row = 0; row < table.length; row++) addRow(sumsOf(table, row), table, row, columns, bounds);
   return sums;
 }
 

@@ -11,7 +11,7 @@ import type { Alert, Handler, HandlerResult, Stage } from './types.js';
 export interface RaisedAlert extends Alert {
   stage: Stage;
   /** The rows that alerted; undefined means the stage's whole step. */
-  keys: readonly string[] | undefined;
+  keys: () => readonly string[] | undefined;
   /** It repeats what an earlier snapshot said, so nobody is notified of it again. */
   repeated?: boolean;
 }
@@ -34,7 +34,9 @@ export function checkHandlerColumns(handlers: Handlers, current: readonly string
   }
 }
 
-function checkResult(result: unknown): HandlerResult {
+/** A built-in handler's result is sound, and its keys are not read until they are needed. */
+function checkResult(result: unknown, isBuiltIn: boolean): HandlerResult {
+  if (isBuiltIn) return result as HandlerResult;
   const { shouldAlert, keys } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
   if (typeof result === 'function' || !('shouldAlert' in Object(result ?? { shouldAlert }))) {
     throw new Error('it must return { shouldAlert, message }');
@@ -70,7 +72,7 @@ export async function runHandler<Context>(
 
   let result: HandlerResult = { shouldAlert: false };
   try {
-    if (context) result = checkResult(await handler(context));
+    if (context) result = checkResult(await handler(context), handler.stage !== undefined);
   } catch (error) {
     result = {
       shouldAlert: true,
@@ -78,7 +80,7 @@ export async function runHandler<Context>(
     };
   }
   if (!result.shouldAlert)
-    return notice ? { handler: name, message: notice, stage, keys: [], repeated: !justVanished } : null;
+    return notice ? { handler: name, message: notice, stage, keys: () => [], repeated: !justVanished } : null;
   const message = truncate(paragraphs(result.message || `The ${name} handler raised an alert.`, notice), MAX_MESSAGE);
-  return { handler: name, message, stage, keys: result.keys?.length ? result.keys : undefined };
+  return { handler: name, message, stage, keys: () => (result.keys?.length ? result.keys : undefined) };
 }

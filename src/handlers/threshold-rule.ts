@@ -20,17 +20,18 @@ export class ThresholdRule {
     return move.gt(this.threshold.times(before.abs())) && (this.minChange === null || move.gte(this.minChange));
   }
 
+  /** Floats settle all but the cases near the boundary; their error is a billion times below this margin. */
+  roughlyExceededBy(before: number, after: number): boolean | undefined {
+    const move = Math.abs(after - before);
+    const limit = this.roughThreshold * Math.abs(before);
+    if (!(Math.abs(move - limit) > 1e-6 * (Math.abs(before) + Math.abs(after) + limit))) return undefined;
+    return move > limit && this.minChange !== null ? undefined : move > limit;
+  }
+
   /** A change that is not between two numbers cannot be shown to be small, so it exceeds any threshold. */
   exceededByCells(oldCell: string, newCell: string): boolean {
-    if (this.minChange === null && PLAIN.test(oldCell) && PLAIN.test(newCell)) {
-      // Floats settle all but the cases near the boundary; their error is a billion times below this margin.
-      const [a, b] = [Number(oldCell), Number(newCell)];
-      const [move, limit] = [Math.abs(b - a), this.roughThreshold * Math.abs(a)];
-      if (Math.abs(move - limit) > 1e-6 * (Math.abs(a) + Math.abs(b) + limit)) return move > limit;
-    }
     const [before, after] = [parseDecimal(oldCell), parseDecimal(newCell)];
+    if (before === null && after === null) return this.named;
     return before === null || after === null || this.exceededBy(before, after);
   }
 }
-
-const PLAIN = /^-?(?:0|[1-9]\d{0,30})(?:\.\d{1,30})?$/;

@@ -2,6 +2,7 @@ import { type Drift, driftSize, noDrift, splitRows } from '../diff/drift.js';
 import { RowPair } from '../diff/row-pair.js';
 import { movedTotals, totalDeltas } from '../diff/totals.js';
 import { DriftdbError } from '../errors.js';
+import { lazy } from '../lazy.js';
 import { formatAmounts, formatCellPair, formatChange } from '../messages/amounts.js';
 import {
   describeDrift,
@@ -12,7 +13,7 @@ import {
 } from '../messages/describe-drift.js';
 import { absoluteAmount, amount, type Amount, flag, names, oneOf, perColumn } from '../options/checks.js';
 import { distinctColumns, findColumn } from '../table/columns.js';
-import { type Decimal, isNumber, parseAmount, parseDecimal } from '../table/decimal.js';
+import { type Decimal, parseAmount, parseDecimal } from '../table/decimal.js';
 import { type Period, periodOf, PERIODS } from '../table/periods.js';
 import { filterRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
@@ -91,21 +92,30 @@ function judgeCells(
     for (const tally of tallies) {
       const { rule } = tally;
       if (!pair.differs(rule.column)) continue;
-      const [oldCell, newCell] = [pair.oldCell(rule.column), pair.newCell(rule.column)];
-      if (!rule.named && !isNumber(oldCell) && !isNumber(newCell)) continue;
-      if (!rule.exceededByCells(oldCell, newCell)) continue;
+      const before = pair.oldNumber(rule.column);
+      const after = pair.newNumber(rule.column);
+      const exceeds =
+        rule.roughlyExceededBy(before, after) ??
+        rule.exceededByCells(pair.oldCell(rule.column), pair.newCell(rule.column));
+      if (!exceeds) continue;
       exceeded[row] = 1;
       tally.count++;
-      const size = Math.abs(Number(newCell) / Number(oldCell) - 1) || 0;
+      const ratio = Number.isNaN(after - before)
+        ? Number(pair.newCell(rule.column)) / Number(pair.oldCell(rule.column))
+        : after / before;
+      const size = Math.abs(ratio - 1) || 0;
       if (size > tally.size) [tally.size, tally.row] = [size, row];
     }
   }
-  const alerted = {
-    ...noDrift(columns),
-    ...(deletions && { deleted: drift.deleted }),
-    modifiedFrom: filterRows(drift.modifiedFrom, (row) => exceeded[row] === 1),
-    modifiedTo: filterRows(drift.modifiedTo, (row) => exceeded[row] === 1),
-  };
+  const everything = !exceeded.includes(0) && drift.added.length + (deletions ? 0 : drift.deleted.length) === 0;
+  const alerted = everything
+    ? drift
+    : {
+        ...noDrift(columns),
+        ...(deletions && { deleted: drift.deleted }),
+        modifiedFrom: filterRows(drift.modifiedFrom, (row) => exceeded[row] === 1),
+        modifiedTo: filterRows(drift.modifiedTo, (row) => exceeded[row] === 1),
+      };
   const limits = tallies
     .filter(({ count }) => count > 0)
     .slice(0, MAX_TOTALS)
@@ -205,10 +215,14 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
       { table: context.tableName, period, ...description, ...finding },
       template,
     );
+    // Only a review needs them, and a million keys take a while to decode.
+    const keys = lazy(() => [drift.modifiedTo, drift.added, drift.deleted].flatMap((table) => table.column(0)));
     return {
       shouldAlert: true,
       message: template === undefined ? paragraphs(message, adviceFor(drift)) : message,
-      keys: [drift.modifiedTo, drift.added, drift.deleted].flatMap((table) => table.column(0)),
+      get keys() {
+        return keys();
+      },
     };
   });
 }

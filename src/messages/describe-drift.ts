@@ -47,7 +47,7 @@ export interface DriftDescription {
   moreRows: number;
 }
 
-const LIMITS = { impacts: 6, impactColumns: 24, patterns: 5, rows: 10, changes: 5 };
+const LIMITS = { impacts: 6, impactColumns: 24, rows: 10, changes: 5 };
 const ICONS = { added: '🆕', modified: '♻️', deleted: '🗑️' };
 
 export function describeTotal(total: MovedTotal, columns: readonly string[], period: Period): Impact {
@@ -129,7 +129,7 @@ export function describeRows(drift: Drift, most = LIMITS.rows): DriftDescription
     deleted: drift.deleted.length,
     impacts: [],
     moreImpacts: 0,
-    patterns: commonPatterns(drift, LIMITS.patterns).map(({ column, oldValue, newValue, count }) => ({
+    patterns: commonPatterns(drift).map(({ column, oldValue, newValue, count }) => ({
       column: oneLine(column),
       ...formatCellPair(oldValue, newValue),
       count,

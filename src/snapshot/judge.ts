@@ -121,7 +121,7 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
     const context = list.length > 0 ? makeContext() : null;
     for (const handler of list) {
       const alert = await runHandler(handler, { stage, context, columns, columnsRemoved, templates });
-      if (alert) alerts.push({ ...alert, keys: alert.keys ?? stepKeys(stage, context) });
+      if (alert) alerts.push({ ...alert, keys: () => alert.keys() ?? stepKeys(stage, context) });
     }
   };
 

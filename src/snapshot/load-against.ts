@@ -9,7 +9,7 @@ import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { KeyIndex } from '../table/key-index.js';
 import { rowsByPeriod } from '../table/periods.js';
-import { concatTables, selectRows } from '../table/select.js';
+import { concatTables, flaggedRows, selectRows } from '../table/select.js';
 import type { ShapedTable } from '../table/shape.js';
 import { keyOrder } from '../table/sort.js';
 import type { Table } from '../table/table.js';
@@ -94,11 +94,12 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   await readWaiting();
   for (const rows of periods.values()) for (const row of rows) unsettled[row] = 1;
 
-  const rest: number[] = [];
-  for (let row = unsettled.indexOf(1); row >= 0; row = unsettled.indexOf(1, row + 1)) rest.push(row);
   return {
     version: new Version(observed.columns, stored.partition, parts),
     shaped,
-    residue: { stored: concatTables(observed.columns, storedResidue), observed: selectRows(observed, rest) },
+    residue: {
+      stored: concatTables(observed.columns, storedResidue),
+      observed: selectRows(observed, flaggedRows(unsettled)),
+    },
   };
 }

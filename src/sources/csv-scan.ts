@@ -1,6 +1,6 @@
 import { COMMA, CR, LF, QUOTE, viewOf } from '../table/csv-cells.js';
 
-const ROWS_PER_SLICE = 2048;
+const ROWS_PER_SLICE = 128;
 const TOP_BITS = 0x80808080 | 0;
 
 /**

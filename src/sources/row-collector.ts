@@ -83,6 +83,11 @@ export class RowCollector {
   }
 
   private addValue(value: unknown, column: number): void {
+    if (typeof value === 'number' && !Number.isNaN(value)) this.builder.addNumber(value);
+    else if (typeof value !== 'string' || !this.builder.addAscii(value)) this.addOther(value, column);
+  }
+
+  private addOther(value: unknown, column: number): void {
     try {
       const date = typeof value === 'object' && isDate(value);
       this.builder.addCell(date ? (this.dates[column] ??= new DateValues()).text(value) : cellText(value));

@@ -15,6 +15,7 @@ export class Equality {
   private readonly textual: boolean[];
   private readonly tolerances: ({ size: Decimal; percent: boolean } | null | undefined)[];
   private readonly nullValues: ReadonlySet<string>;
+  private readonly hasNumericNull: boolean;
   private readonly zone: TimeZone;
 
   constructor(columns: readonly string[], options: EqualityOptions) {
@@ -24,11 +25,17 @@ export class Equality {
     this.textual = columns.map((name, position) => position < 2 || text.has(columnId(name)));
     this.tolerances = columns.map((name) => tolerance.get(columnId(name)));
     this.nullValues = new Set(options.nullValues);
+    this.hasNumericNull = options.nullValues.some((text) => canonicalNumber(text) !== null);
     this.zone = options.zone;
   }
 
   get hasTolerance(): boolean {
     return this.tolerances.some(Boolean);
+  }
+
+  /** Whether the column's numbers are equal exactly when their values are. */
+  comparesByValue(column: number): boolean {
+    return !this.textual[column] && !this.tolerances[column] && !this.hasNumericNull;
   }
 
   isText(column: number): boolean {

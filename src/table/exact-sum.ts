@@ -1,4 +1,4 @@
-import { decodeCell } from './csv-cells.js';
+import { decodeCell, QUOTE } from './csv-cells.js';
 import { type Decimal, decimal, parseDecimal, ZERO } from './decimal.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
@@ -29,7 +29,10 @@ export class ExactSum {
     }
     const leadingZero = bytes[first] === DIGIT_0 && end - first > 1 && point !== first + 1;
     if (at < end || end === first || end - first > MAX_DIGITS || leadingZero) {
-      return this.addSlowly(decodeCell(bytes, start, end));
+      // No number starts with a letter or a quote.
+      if (bytes[first] > DIGIT_0 + 9 || bytes[first] === QUOTE) this.others++;
+      else this.addSlowly(decodeCell(bytes, start, end));
+      return;
     }
     this.numbers++;
     const scale = point < 0 ? 0 : end - point - 1;

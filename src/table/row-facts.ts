@@ -14,7 +14,7 @@ export interface RowFacts {
 }
 
 const DASH = 45;
-const ROWS_PER_SLICE = 2048;
+const ROWS_PER_SLICE = 128;
 const SHORTEST_SUFFIXED = 'B-duplicate-1'.length;
 const known = new WeakMap<Uint32Array, RowFacts>();
 

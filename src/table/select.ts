@@ -3,7 +3,7 @@ import { columnPositions } from './columns.js';
 import { TableBuilder } from './table-builder.js';
 import { Table } from './table.js';
 
-const ROWS_PER_SLICE = 2048;
+const ROWS_PER_SLICE = 128;
 
 /** A copy of the given rows, in the given order. A caller that will not keep it may lend the memory. */
 export function selectRows(
@@ -11,7 +11,7 @@ export function selectRows(
   rows: ArrayLike<number>,
   allocate = (size: number) => Buffer.allocUnsafeSlow(size),
 ): Table {
-  const list = rows instanceof Uint32Array ? rows : Uint32Array.from(rows);
+  const list = rows instanceof Uint32Array ? rows : new Uint32Array(rows);
   const header = Buffer.from(encodeRow(table.columns));
   const offsets = new Uint32Array(list.length + 1);
   const size = placeRows(table.offsets, list, offsets, header.length);
@@ -56,6 +56,14 @@ export function rowsWhere(length: number, test: (row: number) => boolean): numbe
   const rows: number[] = [];
   for (let row = 0; row < length; row++) if (test(row)) rows.push(row);
   return rows;
+}
+
+/** The rows whose flag is 1. */
+export function flaggedRows(flags: Uint8Array): Uint32Array {
+  const rows: number[] = [];
+  for (let row = flags.indexOf(1); row >= 0; row = flags[row + 1] === 1 ? row + 1 : flags.indexOf(1, row + 1))
+    rows.push(row);
+  return new Uint32Array(rows);
 }
 
 export function filterRows(table: Table, keep: (row: number) => boolean): Table {

@@ -4,6 +4,7 @@ import { compareKeys, type Table } from './table.js';
 
 const INSERTION_LIMIT = 48;
 const SHORT_RUN = 6;
+const ROWS_PER_SLICE = 128;
 
 export function isSorted(table: Table): boolean {
   for (let row = 1; row < table.length; row++) if (compareKeys(table, row - 1, table, row) > 0) return false;
@@ -46,16 +47,19 @@ function locateKeys(
   ends: Uint32Array,
 ): void {
   const { bytes, offsets } = table;
-  for (let i = 0; i < order.length; i++) {
-    order[i] = i;
-    starts[i] = offsets[rows ? rows[i] : i];
-  }
-  // A loop of its own touches each row first, so that the cache misses overlap.
-  for (let i = 0; i < order.length; i++) ends[i] = bytes[starts[i]] === QUOTE ? 1 : 0;
-  for (let i = 0; i < order.length; i++) {
-    const quote = ends[i];
-    ends[i] = cellEnd(bytes, starts[i]) - quote;
-    starts[i] += quote;
+  for (let from = 0; from < order.length; from += ROWS_PER_SLICE) {
+    const to = Math.min(from + ROWS_PER_SLICE, order.length);
+    // A loop of its own touches each row first, so that the cache misses overlap.
+    for (let i = from; i < to; i++) {
+      order[i] = i;
+      starts[i] = offsets[rows ? rows[i] : i];
+      ends[i] = bytes[starts[i]];
+    }
+    for (let i = from; i < to; i++) {
+      const quote = ends[i] === QUOTE ? 1 : 0;
+      ends[i] = cellEnd(bytes, starts[i]) - quote;
+      starts[i] += quote;
+    }
   }
 }
 
@@ -140,21 +144,30 @@ function sortRange(digits: Uint32Array, order: Uint32Array, from: number, to: nu
   if (to - from <= INSERTION_LIMIT) return insertionSort(digits, order, from, to);
   const { counts, digits: nextDigits, order: nextOrder } = spare;
   for (let shift = 0; shift < 32; shift += 8) {
-    counts.fill(0);
-    for (let i = from; i < to; i++) counts[(digits[i] >>> shift) & 255]++;
+    countBytes(digits, from, to, shift, counts);
     if (counts[(digits[from] >>> shift) & 255] === to - from) continue;
     for (let value = 0, at = from; value < 256; value++) {
       const size = counts[value];
       counts[value] = at;
       at += size;
     }
-    for (let i = from; i < to; i++) {
-      const at = counts[(digits[i] >>> shift) & 255]++;
-      nextDigits[at] = digits[i];
-      nextOrder[at] = order[i];
-    }
+    scatter(digits, order, from, to, shift, spare);
     digits.set(nextDigits.subarray(from, to), from);
     order.set(nextOrder.subarray(from, to), from);
+  }
+}
+
+function countBytes(digits: Uint32Array, from: number, to: number, shift: number, counts: Uint32Array): void {
+  counts.fill(0);
+  for (let i = from; i < to; i++) counts[(digits[i] >>> shift) & 255]++;
+}
+
+function scatter(digits: Uint32Array, order: Uint32Array, from: number, to: number, shift: number, spare: Spare): void {
+  const { counts, digits: nextDigits, order: nextOrder } = spare;
+  for (let i = from; i < to; i++) {
+    const at = counts[(digits[i] >>> shift) & 255]++;
+    nextDigits[at] = digits[i];
+    nextOrder[at] = order[i];
   }
 }
 

@@ -30,16 +30,53 @@ export class TableBuilder {
   }
 
   addCell(text: string): void {
-    if (this.at + text.length + 1 > this.bytes.length) this.grow(text.length + 1);
+    if (!this.addAscii(text)) this.addEncoded(encodeCell(text));
+  }
+
+  /** False, and nothing is added, unless the text is ASCII with no quote or control character. */
+  addAscii(text: string): boolean {
+    if (this.at + text.length + 3 > this.bytes.length) this.grow(text.length + 3);
     const { bytes } = this;
     let at = this.at;
+    let commas = false;
     for (let i = 0; i < text.length; i++) {
       const code = text.charCodeAt(i);
-      if (code > 127 || code < 32 || code === COMMA || code === QUOTE) return this.addEncoded(encodeCell(text));
+      if (code > 127 || code < 32 || code === QUOTE) return false;
+      if (code === COMMA) commas = true;
       bytes[at++] = code;
+    }
+    if (commas) {
+      for (let i = at; i > this.at; i--) bytes[i] = bytes[i - 1];
+      bytes[this.at] = bytes[at + 1] = QUOTE;
+      at += 2;
     }
     bytes[at++] = COMMA;
     this.at = at;
+    return true;
+  }
+
+  /** As `String(value)` spells it. Amounts with up to three decimal places skip the string. */
+  addNumber(value: number): void {
+    const size = Math.abs(value);
+    let units = Math.round(size * 1000);
+    if (!(units < 2 ** 31) || units / 1000 !== size) return this.addCell(String(value));
+    if (this.at + 14 > this.bytes.length) this.grow(14);
+    const { bytes } = this;
+    units |= 0;
+    let places = 3;
+    for (; places > 0 && units % 10 === 0; places--) units = (units / 10) | 0;
+    let digits = 1;
+    for (let rest = units; rest >= 10; rest = (rest / 10) | 0) digits++;
+    if (value < 0) bytes[this.at++] = 45;
+    const start = this.at;
+    let at = start + Math.max(digits, places + 1) + (places > 0 ? 1 : 0);
+    bytes[at] = COMMA;
+    this.at = at + 1;
+    for (const point = places > 0 ? at - places - 1 : -1; --at >= start;) {
+      if (at === point) bytes[at--] = 46;
+      bytes[at] = 48 + (units % 10);
+      units = (units / 10) | 0;
+    }
   }
 
   /** Copies one or more adjacent cells that are canonical already. */

@@ -9,7 +9,11 @@ export type Row = Record<string, string>;
 
 export function rowObject(table: Table, row: number): Row {
   const cells = table.row(row);
-  return Object.fromEntries(table.columns.map((name, column) => [name, cells[column]]));
+  const { columns } = table;
+  if (columns.includes('__proto__')) return Object.fromEntries(columns.map((name, column) => [name, cells[column]]));
+  const object: Row = {};
+  for (let column = 0; column < columns.length; column++) object[columns[column]] = cells[column];
+  return object;
 }
 
 /** A read-only table, sorted by key. Cells are decoded only when asked for. */

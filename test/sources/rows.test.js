@@ -1,6 +1,8 @@
 import { Readable } from 'node:stream';
 import Big from 'big.js';
+import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import { TableBuilder } from '../../src/table/table-builder.ts';
 import { diff, newStore, rows } from '../support/index.js';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -135,4 +137,15 @@ test('a source that gains its own unique_key keeps it as a column', async () => 
   await store.snapshot('date,id\n2024-01-01,1\n', { key: 'id' });
   const result = await store.snapshot('unique_key,date,id\nx,2024-01-01,1\n');
   expect(result.columnsAdded).toEqual(['unique_key_source']);
+});
+
+test('a number is spelled as String spells it', () => {
+  const amounts = fc.tuple(fc.integer(), fc.nat(5)).map(([units, places]) => units / 10 ** places);
+  const property = fc.property(fc.oneof(amounts, fc.double({ noNaN: true })), (value) => {
+    const builder = new TableBuilder(['v']);
+    builder.addNumber(value);
+    builder.endRow();
+    expect(builder.finish().cell(0, 0)).toBe(String(value));
+  });
+  fc.assert(property, { numRuns: 5000, examples: [[0], [-0], [0.001], [-0.05], [1000], [2147483.647], [1e-7]] });
 });

@@ -26,7 +26,10 @@ export function undecidedDuplicates(duplicates: DuplicateKey[], { held, rejected
 /** Pure. `alerts` are those that may hold rows: none, unless alerts go to a review. */
 export function hold({ fresh, held, grown }: Sifted, alerts: readonly RaisedAlert[]): Holding {
   if (alerts.length === 0 && grown.size === 0) return { landing: fresh, held, gained: 0, alerts: [] };
-  const claims = alerts.map((alert) => ({ alert, keys: alert.keys && new Set(alert.keys), used: false }));
+  const claims = alerts.map((alert) => {
+    const keys = alert.keys();
+    return { alert, keys: keys && new Set(keys), used: false };
+  });
   const isHeld = (table: Table, row: number): boolean => {
     const key = table.key(row);
     const stage = table === fresh.newRows ? 'newDataHandler' : 'driftHandler';

@@ -4,6 +4,8 @@ const LONGEST_COPY = 0xffffff;
 const LONGEST_INSERT = 127;
 // A shorter match costs more to describe than to repeat.
 const SHORTEST_COPY = 8;
+// From here on, native comparisons repay the cost of calling them.
+const LONG_MATCH = 1024;
 
 /** Git's delta format: the two sizes, then instructions to copy from the base or to insert bytes. */
 class DeltaWriter {
@@ -49,12 +51,13 @@ class DeltaWriter {
 function matchLength(a: Buffer, aView: DataView, i: number, b: Buffer, bView: DataView, j: number): number {
   const most = Math.min(a.length - i, b.length - j);
   let length = 0;
-  while (length < 256 && length < most && a[i + length] === b[j + length]) length++;
-  if (length < 256) return length;
-  for (let step = 8192; step >= 512; step /= 16)
-    while (length + step <= most && a.compare(b, j + length, j + length + step, i + length, i + length + step) === 0)
-      length += step;
-  while (length + 32 <= most && sameBytes(aView, i + length, bView, j + length, 32)) length += 32;
+  while (length + 32 <= most && length < LONG_MATCH && sameBytes(aView, i + length, bView, j + length, 32))
+    length += 32;
+  if (length === LONG_MATCH) {
+    const same = (size: number): boolean =>
+      a.compare(b, j + length, j + length + size, i + length, i + length + size) === 0;
+    for (let step = LONG_MATCH * 4; step >= 64; step /= 4) while (length + step <= most && same(step)) length += step;
+  }
   while (length < most && a[i + length] === b[j + length]) length++;
   return length;
 }
