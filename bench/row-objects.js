@@ -14,6 +14,8 @@ if (form === 'objects') {
     amount: Number(amount),
   }));
 }
+// What making the rows left behind is not the snapshot's to collect.
+globalThis.gc();
 const started = performance.now();
 const result = await new LocalConnector({ store }).snapshotTable({ tableName: 't', data });
 console.log(JSON.stringify({ ...result, seconds: (performance.now() - started) / 1000 }));

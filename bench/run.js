@@ -56,7 +56,7 @@ const SUITES = {
     const files = workload(1e6);
     const from = (form) =>
       onStoreOf(files, [], () => {
-        const measured = checked(files.expected, script('row-objects.js'), STORE, files.after, form);
+        const measured = checked(files.expected, '--expose-gc', script('row-objects.js'), STORE, files.after, form);
         return { ...measured, seconds: measured.json.seconds };
       });
     const times = inTurn(ROUNDS, { file: from('file'), objects: from('objects') });

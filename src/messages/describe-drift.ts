@@ -84,8 +84,8 @@ function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets, m
     buckets,
   );
   return totals
-    .map((total, i) => ({ total, rank: ranked[i].rank }))
-    .sort((a, b) => a.rank - b.rank || relativeSize(b.total) - relativeSize(a.total))
+    .map((total, i) => ({ total, rank: ranked[i].rank, size: relativeSize(total) }))
+    .sort((a, b) => a.rank - b.rank || b.size - a.size)
     .slice(0, most)
     .map(({ total }) => total);
 }

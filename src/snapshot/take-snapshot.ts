@@ -79,7 +79,8 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     measuredAt,
     options.at !== undefined,
   );
-  const source = early ?? readData(options.data, 'data', onProgress);
+  // A tick later, so that the stored file is being inflated on another thread while rows are encoded on this one.
+  const source = early ?? Promise.resolve().then(() => readData(options.data, 'data', onProgress));
   const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
 
   onProgress?.({ phase: 'comparing', fraction: 0.3 });

@@ -53,7 +53,7 @@ export class LocalStore implements Store {
     this.repository ??= await findRepository(this.git);
     if (this.repository === null) return null;
     this.checkedOut = await readHead(this.git, this.repository);
-    if (this.branch === undefined) return this.resolve('HEAD');
+    if (this.branch === undefined) return this.resolve(this.checkedOut ?? 'HEAD');
     // A branch that does not exist yet starts as git switch would start it.
     return (
       (await this.resolve(`refs/heads/${this.branch}`)) ??

@@ -44,6 +44,12 @@ export async function readHead(git: Git, { gitDir }: Repository): Promise<string
   return exitCode === 0 ? stdout.toString().trim() : null;
 }
 
+/** A branch's commit if the branch is a file of its own, as one that has just moved is. Otherwise Git must be asked. */
+export function readLooseBranch({ commonDir }: Repository, name: string): string | null {
+  if (!name.startsWith('refs/heads/')) return null;
+  return /^([0-9a-f]{40}|[0-9a-f]{64})\n$/.exec(readText(join(commonDir, name)) ?? '')?.[1] ?? null;
+}
+
 /** False when no ref can start with `prefix`, which is the usual answer for reviews and needs no call to Git. */
 export function mayHaveRefs({ commonDir }: Repository, prefix: string): boolean {
   const folder = prefix.slice(0, prefix.lastIndexOf('/'));

@@ -10,7 +10,7 @@ import { FileIds } from './file-ids.js';
 import { type Git, storeFailure } from './git.js';
 import type { ObjectDatabase } from './objects/object-database.js';
 import { PendingRefresh } from './pending-refresh.js';
-import { pathspecs } from './read-log.js';
+import { readIndex } from './read-index.js';
 import type { Repository } from './repository.js';
 import { StagedFiles } from './staged-files.js';
 
@@ -37,7 +37,7 @@ export class WorkingFiles {
     const pending = new PendingRefresh(this.repository, this.scope);
     const list = (commit: string): Promise<StoredFile[]> => this.objects.listFiles(commit, this.scope);
     const [indexed, files, ...earlier] = await Promise.all([
-      this.readIndex(),
+      readIndex(this.git, this.repository, this.scope),
       ...[this.head, ...pending.commits()].map(list),
     ]);
     this.outdated = new Set(earlier.flat().map(({ id }) => id));
@@ -109,16 +109,6 @@ export class WorkingFiles {
       const entry = lstatSync(join(this.git.folder, ...segments.slice(0, i + 1)), { throwIfNoEntry: false });
       return entry === undefined || (i < segments.length - 1 ? entry.isDirectory() : entry.isFile());
     });
-  }
-
-  private async readIndex(): Promise<Map<string, string>> {
-    const output = await this.git.run(['ls-files', '--stage', '-z', '--', ...pathspecs(this.scope)]);
-    return new Map(
-      [...output.matchAll(/\d+ (\w+) (\d)\t([^\0]*)\0/g)].map(([, id, stage, path]) => [
-        path,
-        stage === '0' ? id : 'in conflict',
-      ]),
-    );
   }
 
   /** A stale entry would make the user's next commit undo the snapshot. */

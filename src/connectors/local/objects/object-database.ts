@@ -1,18 +1,19 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { deflateSync } from 'node:zlib';
+import { deflateSync, inflateSync } from 'node:zlib';
 import { DriftdbError } from '../../../errors.js';
 import type { Scope, StoredFile } from '../../../store/store.js';
 import type { Git } from '../git.js';
-import type { Repository } from '../repository.js';
+import { readLooseBranch, type Repository } from '../repository.js';
 import { type GitObject, ObjectReader } from './object-reader.js';
 import { OwnPacks } from './own-packs.js';
 import { listTree } from './trees.js';
 
 const CACHE_SIZE = 500;
+const LARGEST_READ_DIRECTLY = 1 << 20;
 
-/** A repository's objects. They are read through Git, and written directly, in Git's own formats. */
+/** A repository's objects. They are written directly, in Git's own formats; Git reads whatever is not in such a place. */
 export class ObjectDatabase {
   readonly packs: OwnPacks;
   private readonly folder: string;
@@ -31,12 +32,14 @@ export class ObjectDatabase {
 
   /** The commit that a ref or an id's prefix names. */
   async resolve(name: string): Promise<string | null> {
+    const loose = readLooseBranch(this.repository, name);
+    if (loose !== null) return loose;
     const commit = await this.reader.read(`${name}^{commit}`);
     return commit && this.remember(commit).id;
   }
 
   async read(id: string): Promise<GitObject> {
-    const object = this.cache.get(id) ?? (await this.reader.read(id));
+    const object = this.cache.get(id) ?? this.readLoose(id) ?? (await this.reader.read(id));
     if (object !== null) return this.remember(object);
     throw new DriftdbError(
       'STORE_CORRUPT',
@@ -79,6 +82,20 @@ export class ObjectDatabase {
     const folder = join(this.folder, name);
     if (mkdirSync(folder, { recursive: true }) !== undefined) chmodSync(folder, statSync(this.folder).mode & 0o7777);
     return folder;
+  }
+
+  private readLoose(id: string): GitObject | null {
+    const path = join(this.folder, id.slice(0, 2), id.slice(2));
+    try {
+      if ((statSync(path, { throwIfNoEntry: false })?.size ?? Infinity) > LARGEST_READ_DIRECTLY) return null;
+      const object = inflateSync(readFileSync(path));
+      const start = object.indexOf(0) + 1;
+      const [type, size] = object.toString('latin1', 0, start - 1).split(' ');
+      return Number(size) === object.length - start ? { id, type, content: object.subarray(start) } : null;
+    } catch {
+      // Packed meanwhile, or damaged: Git says which.
+      return null;
+    }
   }
 
   private remember(object: GitObject): GitObject {
