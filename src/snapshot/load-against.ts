@@ -22,7 +22,7 @@ export interface Loaded {
   residue?: Baseline['residue'];
 }
 
-const BYTES_PER_READ = 32 << 20;
+const BYTES_PER_READ = 16 << 20;
 
 /** Rows whose stored key depends on other rows, so that equal bytes do not settle them. */
 function entangledRows(observed: Table): Set<number> {
@@ -49,7 +49,7 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   const entangled = entangledRows(observed);
   const periods = rowsByPeriod(observed, stored.partition!);
   const parts = new Map<string, Part>();
-  const recent = new RecentParts();
+  const recent = new RecentParts(observed);
   const storedResidue: Table[] = [];
   const unsettled = new Uint8Array(observed.length);
 

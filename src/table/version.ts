@@ -9,11 +9,18 @@ import { Table } from './table.js';
 export const FLAT = '';
 
 const RECENT_BYTES = 96 << 20;
+// Passes over a larger table evict each partition before it is wanted again, so keeping many gains nothing.
+const RECENT_BYTES_OF_LARGE = 40 << 20;
 
 /** The partitions of one table that were made last. Older ones are let go, so that memory does not grow with the table. */
 export class RecentParts {
   private readonly tables = new Map<Part, Table>();
+  private readonly budget: number;
   private bytes = 0;
+
+  constructor(whole: Table) {
+    this.budget = whole.byteLength > RECENT_BYTES ? RECENT_BYTES_OF_LARGE : RECENT_BYTES;
+  }
 
   get(part: Part, make: () => Table): Table {
     let table = this.tables.get(part);
@@ -21,7 +28,7 @@ export class RecentParts {
     this.tables.delete(part);
     this.tables.set(part, table);
     for (const [oldest, { byteLength }] of this.tables) {
-      if (this.bytes <= RECENT_BYTES || this.tables.size <= 2) break;
+      if (this.bytes <= this.budget || this.tables.size <= 2) break;
       this.tables.delete(oldest);
       this.bytes -= byteLength;
     }
@@ -74,7 +81,7 @@ export class Version {
   static of(table: Table, partition: Period | null): Version {
     if (partition === null)
       return new Version(table.columns, null, new Map([[FLAT, new Part(table.length, () => sortByKey(table))]]));
-    const recent = new RecentParts();
+    const recent = new RecentParts(table);
     const parts = [...rowsByPeriod(table, partition)].map(([name, rows]): [string, Part] => {
       const order = lazy(() => keyOrder(table, rows));
       return [name, new Part(rows.length, () => selectRows(table, order()), recent)];
