@@ -6,8 +6,8 @@ import { KeyIndex } from '../table/key-index.js';
 import type { Period } from '../table/periods.js';
 import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
 
-import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
 import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, listed } from '../text/display.js';
@@ -29,7 +29,11 @@ export interface Baseline {
   /** The version's rows in any order, when they are at hand without sorting. */
   rows?: Table;
   /** The stored and observed rows that are left once those with equal bytes on both sides are set aside. */
-  residue?: { stored: Table; observed: Table };
+  residue?: {
+    stored: Table;
+    observed: Table;
+    /** Where each of those observed rows is in the whole. */ rows: Uint32Array;
+  };
   measuredAt: number;
   horizon: string | null;
   literalKeys: readonly string[];
@@ -112,7 +116,8 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
     },
   );
 
-  const source = lazy(() => new KeyIndex(replaceKeys(observed, keys)));
+  const renamed = new Map([...keys].map(([row, key]) => [residue?.rows[row] ?? row, key]));
+  const source = lazy(() => new KeyIndex(replaceKeys(observed, renamed)));
   const addColumns = (version: Version): Version =>
     columnsAdded.length === 0 ? version : version.map(observed.columns, (table) => appendColumns(table, source()));
   const observes = (table: Table, row: number): boolean => source().find(table, row) >= 0;

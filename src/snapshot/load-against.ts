@@ -94,12 +94,14 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   await readWaiting();
   for (const rows of periods.values()) for (const row of rows) unsettled[row] = 1;
 
+  const rows = flaggedRows(unsettled);
   return {
     version: new Version(observed.columns, stored.partition, parts),
     shaped,
     residue: {
       stored: concatTables(observed.columns, storedResidue),
-      observed: selectRows(observed, flaggedRows(unsettled)),
+      observed: selectRows(observed, rows),
+      rows,
     },
   };
 }

@@ -17,7 +17,7 @@ const RULES: [test: (segment: string) => boolean, reason: string][] = [
   ],
   [(s) => /^[.\-\s]/.test(s), 'no part may start with a dot, a dash or a space'],
   [(s) => /[.\s]$/.test(s), 'no part may end with a dot or a space'],
-  [(s) => /^git~\d/i.test(s), 'Windows reads that as .git'],
+  [(s) => /^(git|gitmod|gitatt|gi[0-9a-f]{0,4})~\d/i.test(s), "Windows reads that as one of Git's own files"],
   [(s) => /\.csv$/i.test(s), 'leave out .csv, which is added to the file name'],
   [(s) => Buffer.byteLength(s) > MAX_SEGMENT_BYTES, `a part may have at most ${MAX_SEGMENT_BYTES} bytes`],
 ];

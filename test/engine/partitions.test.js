@@ -90,3 +90,15 @@ test("Python driftdb's partitioned table opens as one, and its last input is unc
   const latest = readFileSync(join(SHARED, 'python-store/orders-latest.csv'), 'utf8');
   expect(await store.snapshot(latest, { tableName: 'orders' })).toMatchObject({ status: 'unchanged', commits: [] });
 });
+
+test.for(['month', 'none'])(
+  'with %s, a partial load with duplicates withdraws a reverted change',
+  async (partition) => {
+    const store = newStore();
+    const table = (v) => rows('a,2024-02-01,1', `b,2024-02-01,${v}`, 'd,2024-02-01,1', 'd,2024-02-01,2');
+    const options = { partition, alertOnDrift: true, onAlert: 'review' };
+    await store.snapshot(table(1), options);
+    await store.snapshot(table(9), options);
+    expect((await store.snapshot(table(1), { ...options, since: '2024-01-01' })).review.state).toBe('withdrawn');
+  },
+);

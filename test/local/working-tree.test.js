@@ -153,6 +153,7 @@ test.for([
   '.git/config',
   'a/.GIT/x',
   'git~1/x',
+  'gitmod~1/x',
   '.g\u200cit/x',
   '.driftdb/x',
   '--force',
