@@ -1,5 +1,5 @@
 import zlib from 'node:zlib';
-import { lazy } from '../../../lazy.js';
+import { lazy } from './lazy.js';
 
 const table = lazy(() =>
   Int32Array.from({ length: 256 }, (_, byte) => {

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ALERT_MODES } from '../snapshot/options.js';
+import { ALERT_MODES, DECIMAL_MARKS } from '../snapshot/options.js';
+import { FORMATS } from '../sources/read-options.js';
 import { parseAmount } from '../table/decimal.js';
 import { PERIODS } from '../table/periods.js';
 
@@ -22,6 +23,17 @@ function amounts(bare: boolean): (value: string, earlier?: Record<string, string
     if (bare && entries.length === 0) throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
     return { ...earlier, ...(Object.fromEntries(entries) as Record<string, string>) };
   };
+}
+
+/** `comma`, or `price=comma,code=none`. */
+function decimalMarks(value: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const entries = list(value).map((item) => {
+    const at = item.lastIndexOf('=');
+    return [at < 0 ? '*' : item.slice(0, at).trim(), item.slice(at + 1)] as const;
+  });
+  if (entries.length === 0 || entries.some(([, mark]) => !(DECIMAL_MARKS as readonly string[]).includes(mark)))
+    throw new InvalidArgumentError('Write point, comma or none, or name a column, as in amount=comma.');
+  return { ...earlier, ...Object.fromEntries(entries) };
 }
 
 export function wholeNumber(value: string): number {
@@ -53,8 +65,25 @@ export function addStoreFlags(command: Command): Command {
     .option('--config <file>', 'a config file (default: driftdb.config.{ts,js,json}, if there is one)');
 }
 
-export function addComparisonFlags(command: Command): Command {
+export function addFileFlags(command: Command): Command {
   return command
+    .optionsGroup('Reading a file (each is detected if left out):')
+    .addOption(new Option('--format <format>', 'the kind of file').choices(FORMATS))
+    .option('--encoding <name>', 'such as utf-8, windows-1250 or shift_jis')
+    .option('--delimiter <character>', 'what separates cells, such as ";" or tab')
+    .option('--header-line <number>', 'the line that holds the column names', wholeNumber)
+    .option('--trim', 'drop spaces around cells')
+    .option('--no-trim', 'keep spaces around cells')
+    .option('--sheet <name|number>', "a workbook's sheet, or the JSON property that holds the rows")
+    .option(
+      '--decimal <mark>',
+      'point (1,234.5), comma (1.234,5) or none; or by column, as amount=comma',
+      decimalMarks,
+    );
+}
+
+export function addComparisonFlags(command: Command): Command {
+  return addFileFlags(command)
     .optionsGroup('Keys and dates:')
     .option('--key <columns>', 'the columns that identify a row (default: unique_key)', list)
     .option('--date <column>', 'the column that says when a row happened (default: date)')

@@ -5,8 +5,9 @@ import { parseSince } from '../diff/windows.js';
 import { hasCode } from '../errors.js';
 import { checkHandlerColumns } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
-import { anything, checkOptions, text } from '../options/checks.js';
+import { anything, checkOptions, pickOptions, text } from '../options/checks.js';
 import { readData, type TableData } from '../sources/read-data.js';
+import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
 import { type TableSettings, textColumns } from '../store/settings.js';
 import type { RawTable } from '../table/raw-table.js';
 import type { ShapedTable } from '../table/shape.js';
@@ -14,10 +15,11 @@ import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { judge, rulesFrom } from './judge.js';
 import { measureTime } from './measure-time.js';
-import { duplicateWarnings, shapeSource } from './observe.js';
+import { duplicateWarnings } from './observe.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from './options.js';
-import { checkNamedColumns, resolveSettings } from './resolve-settings.js';
+import { checkNamedColumns, expectationsOf, resolveSettings } from './resolve-settings.js';
 import { type Outcome, resultOf, resultOrAlert, type SnapshotResult } from './result.js';
+import { learnFrom, shapeSource } from './shape-source.js';
 import { rowSteps } from './steps.js';
 
 export interface DiffOptions extends ComparisonOptions {
@@ -29,23 +31,28 @@ export interface DiffOptions extends ComparisonOptions {
   at?: string | Date;
 }
 
-/** Either table may settle the order of day and month for both. */
+/** Either table may settle the order of day and month, or the decimal mark, for both. */
 function shapeBoth(
   before: RawTable,
   after: RawTable,
-  settings: TableSettings,
+  asked: TableSettings,
   options: DiffOptions,
-): [ShapedTable, ShapedTable] {
-  const shape = (raw: RawTable, other?: ShapedTable, columns = other?.table.columns ?? []): ShapedTable =>
-    shapeSource(raw, { ...settings, dateFormat: other?.dateFormat ?? settings.dateFormat }, options, columns);
+): [ShapedTable, ShapedTable, TableSettings] {
+  let settings = asked;
+  const shape = (raw: RawTable, other?: ShapedTable): ShapedTable => {
+    const shaped = shapeSource(raw, settings, options, other?.table.columns ?? []);
+    settings = learnFrom(raw, shaped, settings, options);
+    return shaped;
+  };
   let first: ShapedTable;
   try {
     first = shape(before);
   } catch (error) {
-    if (!hasCode(error, 'AMBIGUOUS_DATE', 'INPUT_EMPTY')) throw error;
+    if (!hasCode(error, 'AMBIGUOUS_DATE', 'AMBIGUOUS_NUMBER', 'INPUT_EMPTY')) throw error;
     first = shape(before, shape(after));
   }
-  return [first, shape(after, first)];
+  const second = shape(after, first);
+  return [first, second, settings];
 }
 
 export async function compareTables(options: DiffOptions): Promise<Outcome> {
@@ -57,12 +64,13 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
   const measuredAt = measureTime(options.at, Date.now(), settings.timezone);
 
   onProgress?.({ phase: 'reading', fraction: 0 });
+  const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected: expectationsOf(settings) };
   const [rawBefore, rawAfter] = await Promise.all([
-    readData(options.before, 'before', onProgress),
-    readData(options.after, 'after', onProgress),
+    readData(options.before, 'before', reading, onProgress),
+    readData(options.after, 'after', reading, onProgress),
   ]);
   const warnings = checkNamedColumns(options, settings, rawAfter, rawBefore.table.columns);
-  const [before, after] = shapeBoth(rawBefore, rawAfter, settings, options);
+  const [before, after, learnt] = shapeBoth(rawBefore, rawAfter, settings, options);
   checkHandlerColumns(rules.handlers, after.table.columns, before.table.columns);
 
   onProgress?.({ phase: 'comparing', fraction: 0.5 });
@@ -75,7 +83,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
     literalKeys: literalKeysOf(before.table),
   };
   const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
-  const comparison = compare(baseline, after.table, { ...settings, zone, since });
+  const comparison = compare(baseline, after.table, { ...learnt, zone, since });
   const measures = measuresOf(comparison, settings.key);
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;

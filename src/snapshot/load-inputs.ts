@@ -2,10 +2,11 @@ import { loadVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
-import { type Loaded, loadAgainst } from './load-against.js';
-import { rememberedSettings, shapeSource } from './observe.js';
+import { loadAgainst, type Loaded } from './load-against.js';
+import { rememberedSettings } from './observe.js';
 import type { TableOptions } from './options.js';
 import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
+import { shapeSource } from './shape-source.js';
 
 /** Reads as little of the stored table as the observation allows. A flat one is read while the source is. */
 export async function loadStored(

@@ -7,9 +7,6 @@ import type { StoredTable } from '../store/stored-table.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import type { RawTable } from '../table/raw-table.js';
-import { type ShapedTable, shapeTable } from '../table/shape.js';
-import { shapeStoredForm } from '../table/stored-form.js';
-import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, quoted } from '../text/display.js';
@@ -17,10 +14,12 @@ import type { Loaded } from './load-against.js';
 import type { TableOptions } from './options.js';
 import { rekey, respellFormerDate } from './rekey.js';
 import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
+import { learnFrom, newSettings, shapeSource } from './shape-source.js';
 
 /** One reading of the source, set against the stored table. */
 export interface Observation {
   settings: TableSettings;
+  newSettings: string[];
   /** The stored rows after any upkeep, which changes no value: format, key or partitioning. */
   base: Version;
   storedParts: Version['parts'];
@@ -36,35 +35,6 @@ export interface Observation {
 
 export function rememberedSettings(stored: StoredTable): TableSettings {
   return { ...settingsOf(stored.record ?? DEFAULT_SETTINGS), partition: stored.partition };
-}
-
-/** Shapes a source by the table's settings. */
-export function shapeSource(
-  raw: RawTable,
-  settings: TableSettings,
-  options: TableOptions,
-  storedColumns: readonly string[],
-  keepDateSource = false,
-): ShapedTable {
-  const shapeOptions = {
-    ...settings,
-    zone: TimeZone.of(settings.timezone),
-    storedColumns,
-    keepDateSource,
-    dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
-    rememberedFormat: settings.dateFormat,
-  };
-  if (raw.table.columns.length > 0) return shapeStoredForm(raw, shapeOptions) ?? shapeTable(raw, shapeOptions);
-  // No rows means no property names. That empties a table, and says nothing of its columns.
-  if (storedColumns.length === 0)
-    throw new DriftdbError('INPUT_EMPTY', `${raw.name} has no rows, so the columns of a new table are unknown.`);
-  const columns = missingFrom(settings.ignore, storedColumns.slice(2));
-  return {
-    table: Table.empty([KEY_COLUMN, DATE_COLUMN, ...columns]),
-    warnings: [],
-    dateFormat: undefined,
-    offsets: new Set(),
-  };
 }
 
 export function duplicateWarnings({ duplicates }: Comparison): string[] {
@@ -85,7 +55,8 @@ export function observe(
 ): Observation {
   const { version } = loaded;
   const remembered = rememberedSettings(stored);
-  const settings = resolveSettings(options, remembered);
+  const asked = resolveSettings(options, remembered);
+  let settings = asked;
   // A table with no record has a key and date, but nothing says which columns they came from.
   const changes = (stored.exists ? reconfigurations(remembered, settings) : []).filter(
     ({ what }) => stored.record !== null || what === 'partitioning' || options.reconfigure,
@@ -111,7 +82,7 @@ export function observe(
   if (base.partition !== settings.partition) base = Version.of(base.whole(), settings.partition);
 
   const shaped = loaded.shaped ?? shapeSource(raw, settings, options, stored.exists ? base.columns : [], !dateChanged);
-  settings.dateFormat = shaped.dateFormat ?? settings.dateFormat;
+  settings = learnFrom(raw, shaped, asked, options);
   const zone = TimeZone.of(settings.timezone);
   const compareOptions = {
     ...settings,
@@ -151,6 +122,7 @@ export function observe(
     : compareWithNothing(shaped.table, settings.partition, compareOptions);
   return {
     settings,
+    newSettings: newSettings(remembered, asked, settings),
     base: stored.exists ? base : comparison.before,
     storedParts: version.parts,
     upkeep,

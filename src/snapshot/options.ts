@@ -12,21 +12,26 @@ import {
   nameOrNames,
   names,
   oneOf,
+  perColumn,
   text,
   texts,
 } from '../options/checks.js';
 import type { OnProgress } from '../progress.js';
 import type { TableData } from '../sources/read-data.js';
+import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
 import type { Audience } from '../store/desk.js';
 import { type Period, PERIODS } from '../table/periods.js';
 
 export const ALERT_MODES = ['commit', 'review', 'issue'] as const;
 export type AlertMode = (typeof ALERT_MODES)[number];
 
+export const DECIMAL_MARKS = ['point', 'comma', 'none'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
 export const AUDIENCE_CHECKS: Record<keyof Audience, Check> = { assignees: names, reviewers: names, labels: names };
 
 /** How rows are read, compared and judged; shared by snapshots and by diffs of two tables. */
-export interface ComparisonOptions extends HandlerOptions {
+export interface ComparisonOptions extends HandlerOptions, FileOptions {
   /** The columns that identify a row. By default the data has a `unique_key` column. Remembered. */
   key?: string | readonly string[];
   /** The column that says when a row happened; `date` by default. Remembered. */
@@ -35,6 +40,8 @@ export interface ComparisonOptions extends HandlerOptions {
   dateFormat?: string;
   /** The zone of times written without one; UTC by default. Remembered. */
   timezone?: string;
+  /** The decimal mark, for all columns or by column, where a file's own numbers do not tell. Remembered. */
+  decimal?: DecimalMark | Readonly<Record<string, DecimalMark>>;
   /** Columns to leave out. Remembered. */
   ignore?: readonly string[];
   /** Columns compared as text even where they hold numbers. Remembered. */
@@ -74,6 +81,8 @@ export interface SnapshotOptions extends TableOptions {
 
 export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   ...HANDLER_CHECKS,
+  ...FILE_CHECKS,
+  decimal: perColumn(oneOf(DECIMAL_MARKS)),
   key: nameOrNames,
   date: text,
   dateFormat: text,

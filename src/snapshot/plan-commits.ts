@@ -8,7 +8,7 @@ import { formatInstant } from '../table/calendar.js';
 import { distinctColumns } from '../table/columns.js';
 import { listed } from '../text/display.js';
 import { chainCommits, type Step, stepsForRows } from './commit-chain.js';
-import { type Observation, rememberedSettings } from './observe.js';
+import type { Observation } from './observe.js';
 import type { RowSteps } from './steps.js';
 
 export interface PlanInput {
@@ -50,11 +50,7 @@ function changeSteps({ stored, observation, steps }: PlanInput): Step[] {
 
 /** Upkeep gets a commit of its own, so that the commits after it show only real changes. */
 function withUpkeep(changes: Step[], { stored, observation, settled, holdsBack }: PlanInput): Step[] {
-  const { settings, upkeep, base } = observation;
-  const remembered = rememberedSettings(stored);
-  const changed = (Object.keys(settings) as (keyof typeof settings)[]).filter(
-    (field) => JSON.stringify(settings[field]) !== JSON.stringify(remembered[field]),
-  );
+  const { newSettings: changed, upkeep, base } = observation;
   const needed =
     changes.length > 0
       ? upkeep.length > 0

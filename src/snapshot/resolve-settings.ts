@@ -1,7 +1,9 @@
 import { DriftdbError } from '../errors.js';
+import type { Expectations } from '../sources/read-options.js';
 import { DEFAULT_SETTINGS, type TableSettings } from '../store/settings.js';
 import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
 import { parseDateFormat } from '../table/dates.js';
+import { type DecimalMarks, markOf } from '../table/number-columns.js';
 import type { RawTable } from '../table/raw-table.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
@@ -28,6 +30,22 @@ function givenKey({ key }: TableOptions): string[] | null | undefined {
   return parts.length === 1 && columnId(parts[0]) === KEY_COLUMN ? null : parts;
 }
 
+export function givenDecimal({ decimal }: TableOptions): DecimalMarks | undefined {
+  return typeof decimal === 'string' ? { '*': decimal } : decimal;
+}
+
+/** A new mark for all columns replaces those learnt for single ones. */
+export function withMarks(earlier: DecimalMarks, later: DecimalMarks): DecimalMarks {
+  if (later['*'] !== undefined && later['*'] !== earlier['*']) return later;
+  const kept = Object.entries(earlier).map(([name, mark]) => [name, markOf(later, name) ?? mark] as const);
+  return Object.fromEntries([...kept, ...Object.entries(later).filter(([name]) => !markOf(earlier, name))]);
+}
+
+/** What the reader of a file may use to break ties. */
+export function expectationsOf({ key, date, encoding, sheet }: TableSettings): Expectations {
+  return { columns: [...(key ?? [KEY_COLUMN]), date], encoding, sheet };
+}
+
 /** This run's options over the table's remembered ones. */
 export function resolveSettings(options: TableOptions, remembered: TableSettings = DEFAULT_SETTINGS): TableSettings {
   const asSet = (names: string[]): string[] => ids(names).sort();
@@ -49,6 +67,10 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     ),
     timezone: options.timezone === 'UTC' ? null : (options.timezone ?? remembered.timezone),
     dateFormat: options.dateFormat === undefined ? remembered.dateFormat : parseDateFormat(options.dateFormat),
+    decimal: withMarks(remembered.decimal, givenDecimal(options) ?? {}),
+    decimalSeenWith: remembered.decimalSeenWith,
+    encoding: options.encoding ?? remembered.encoding,
+    sheet: options.sheet?.toString() ?? remembered.sheet,
   };
 }
 
@@ -88,7 +110,11 @@ export function checkNamedColumns(
       `--ignore cannot leave out ${oneLine(needed)}: every row needs its key and date.`,
     );
   const columns = [...raw.table.columns, ...known];
-  const named = { '--text': options.text ?? [], '--tolerance': Object.keys(options.tolerance ?? {}) };
+  const named = {
+    '--text': options.text ?? [],
+    '--tolerance': Object.keys(options.tolerance ?? {}),
+    '--decimal': Object.keys(givenDecimal(options) ?? {}).filter((name) => name !== '*'),
+  };
   for (const [flag, wanted] of Object.entries(named)) {
     const [unknown] = missingFrom(columns, wanted);
     if (unknown !== undefined) throw unknownColumn(flag, unknown, raw.name, raw.table.columns);

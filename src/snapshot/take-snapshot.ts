@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../errors.js';
-import { checkOptions } from '../options/checks.js';
+import { checkOptions, pickOptions } from '../options/checks.js';
 import { readData } from '../sources/read-data.js';
+import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
 import { TableFile } from '../sources/table-file.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
@@ -12,8 +13,10 @@ import { rulesFrom } from './judge.js';
 import type { Loaded } from './load-against.js';
 import { loadStored } from './load-inputs.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
+import { rememberedSettings } from './observe.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
 import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
+import { expectationsOf, resolveSettings } from './resolve-settings.js';
 import type { Outcome } from './result.js';
 import { EMPTY_LEDGER, type Ledger, readAnnounced, readLedger, refsFor } from './review/ledger.js';
 import { planReview } from './review/plan-review.js';
@@ -67,8 +70,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
 
   onProgress?.({ phase: 'reading', fraction: 0 });
   // A file can be read while the store is opened. A stream must not be consumed before the checks below.
-  const early = options.data instanceof TableFile && options.data.path !== null ? options.data.read() : undefined;
-  early?.catch(() => {});
+  if (options.data instanceof TableFile) options.data.prefetch();
   let stored = await openTable(store, await store.head(), name);
   checkNotOwnFile(store, stored, options.data);
   if (stored.partition === null) options.partition ??= defaultPartition;
@@ -79,8 +81,10 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     measuredAt,
     options.at !== undefined,
   );
+  const expected = expectationsOf(resolveSettings(options, rememberedSettings(stored)));
+  const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected };
   // A tick later, so that the stored file is being inflated on another thread while rows are encoded on this one.
-  const source = early ?? Promise.resolve().then(() => readData(options.data, 'data', onProgress));
+  const source = Promise.resolve().then(() => readData(options.data, 'data', reading, onProgress));
   const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
 
   onProgress?.({ phase: 'comparing', fraction: 0.3 });

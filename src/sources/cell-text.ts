@@ -1,9 +1,21 @@
 import { formatInstant } from '../table/calendar.js';
+import { canonicalNumber } from '../table/decimal.js';
 
 /** A value that cannot be a cell. The reader adds the row and column. */
 export class UnstorableValue extends Error {}
 
-const MAX_DEPTH = 200;
+/** A number with every digit that its source gave. */
+export class ExactNumber {
+  constructor(readonly text: string) {}
+
+  /** Inside JSON no rule of equality applies, so 1.0 and 1 must be spelled alike. */
+  get inJson(): string {
+    const short = String(Number(this.text));
+    return canonicalNumber(short) === canonicalNumber(this.text) ? short : this.text;
+  }
+}
+
+export const MAX_DEPTH = 200;
 const ISO_START = /^\d{4}-\d{2}-\d{2}|^\d{2}:\d{2}:\d{2}/;
 
 function isPlain(value: object): boolean {
@@ -17,6 +29,7 @@ export function isDate(value: unknown): value is Date {
 
 /** The text of an object that stands for one value, or undefined for a nested one. */
 function scalarText(value: object): string | undefined {
+  if (value instanceof ExactNumber) return value.text;
   if (isDate(value)) {
     if (Number.isNaN(value.getTime())) throw new UnstorableValue('is an invalid Date');
     return formatInstant(value.getTime());
@@ -43,6 +56,7 @@ function nestedJson(value: unknown, depth: number): string {
   if (depth > MAX_DEPTH) throw new UnstorableValue(`is circular, or nested more than ${MAX_DEPTH} deep`);
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'null';
+  if (value instanceof ExactNumber) return value.inJson;
   const scalar = scalarText(value);
   if (scalar !== undefined) return JSON.stringify(scalar);
   if (value instanceof Promise) throw new UnstorableValue('is a Promise; await it first');

@@ -1,18 +1,22 @@
-import { DriftdbError } from '../errors.js';
+import type { DriftdbError } from '../errors.js';
 import { COMMA, CR, LF, QUOTE, viewOf } from '../table/csv-cells.js';
 import { MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from '../table/limits.js';
 import type { TableBuilder } from '../table/table-builder.js';
+import { malformed } from './malformed.js';
 
 const SPACE = 32;
 
-export interface CsvDialect {
+export interface CsvLayout {
   /** One ASCII character's code. */
   delimiter: number;
-  /** Spaces after a delimiter are layout, not data. */
-  skipSpaces: boolean;
+  /** Spaces beside a delimiter are layout, not data. */
+  trim: boolean;
+  /** Where the header starts. */
+  at: number;
+  line: number;
 }
 
-export const PLAIN_CSV: CsvDialect = { delimiter: COMMA, skipSpaces: false };
+export const PLAIN_CSV: CsvLayout = { delimiter: COMMA, trim: false, at: 0, line: 1 };
 
 /** Walks UTF-8 CSV cell by cell, with any line ends, keeping count of lines for errors. */
 export class CsvCursor {
@@ -20,16 +24,19 @@ export class CsvCursor {
   /** The current cell's text, without its quotes. */
   start = 0;
   end = 0;
+  /** Whether spaces were trimmed from the current cell. */
+  padded = false;
+  at: number;
+  line: number;
   private quoted = false;
   private needsQuotes = false;
 
   constructor(
     readonly bytes: Buffer,
     private readonly name: string,
-    private readonly dialect: CsvDialect,
-    public at = 0,
-    public line = 1,
+    private readonly layout = PLAIN_CSV,
   ) {
+    ({ at: this.at, line: this.line } = layout);
     this.view = viewOf(bytes);
   }
 
@@ -40,10 +47,11 @@ export class CsvCursor {
   /** Moves to the next cell. True when more follow in this record. */
   next(): boolean {
     const { bytes } = this;
-    const { delimiter } = this.dialect;
+    const { delimiter, trim } = this.layout;
     const size = bytes.length;
     let at = this.at;
-    if (this.dialect.skipSpaces) while (bytes[at] === SPACE) at++;
+    if (trim) while (bytes[at] === SPACE) at++;
+    this.padded = at > this.at;
     this.needsQuotes = false;
     this.quoted = at < size && bytes[at] === QUOTE;
     if (this.quoted) at = this.readQuoted(at);
@@ -56,12 +64,24 @@ export class CsvCursor {
         if (byte === COMMA || byte === QUOTE) this.needsQuotes = true;
       }
       this.end = at;
+      if (trim) while (this.end > this.start && bytes[this.end - 1] === SPACE) this.end--;
+      if (this.end < at) this.padded = true;
     }
     this.at = at + 1;
     if (at < size && bytes[at] === delimiter) return true;
     if (at + 1 < size && bytes[at] === CR && bytes[at + 1] === LF) this.at++;
     this.line++;
     return false;
+  }
+
+  /** Moves past the rest of the line, whatever quotes it has, and returns its start. */
+  skipLine(): string {
+    const { bytes, at: start } = this;
+    while (!this.done && bytes[this.at] !== LF && bytes[this.at] !== CR) this.at++;
+    const text = bytes.toString('utf8', start, Math.min(this.at, start + 200));
+    this.at += bytes[this.at] === CR && bytes[this.at + 1] === LF ? 2 : 1;
+    this.line++;
+    return text;
   }
 
   text(): string {
@@ -87,7 +107,7 @@ export class CsvCursor {
   }
 
   error(line: number, cause: string): DriftdbError {
-    return new DriftdbError('INPUT_MALFORMED', `${this.name}, line ${line}: ${cause}`, { file: this.name, line });
+    return malformed(this.name, line, cause);
   }
 
   private readQuoted(opening: number): number {
@@ -105,8 +125,8 @@ export class CsvCursor {
       this.needsQuotes = true;
     }
     this.end = at++;
-    while (at < bytes.length && bytes[at] === SPACE && this.dialect.delimiter !== SPACE) at++;
-    if (at < bytes.length && bytes[at] !== this.dialect.delimiter && bytes[at] !== LF && bytes[at] !== CR) {
+    while (at < bytes.length && bytes[at] === SPACE && this.layout.delimiter !== SPACE) at++;
+    if (at < bytes.length && bytes[at] !== this.layout.delimiter && bytes[at] !== LF && bytes[at] !== CR) {
       const where = this.line > firstLine ? ` on line ${this.line}` : '';
       throw this.error(
         firstLine,

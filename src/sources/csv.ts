@@ -1,22 +1,19 @@
 import { isUtf8 } from 'node:buffer';
-import { DriftdbError } from '../errors.js';
-import { LF } from '../table/csv-cells.js';
+import { COMMA, LF } from '../table/csv-cells.js';
 import type { RawTable } from '../table/raw-table.js';
-import { TableBuilder } from '../table/table-builder.js';
 import { Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
 import { counted } from '../text/display.js';
-import { CsvCursor, type CsvDialect, PLAIN_CSV } from './csv-cursor.js';
+import { CsvCursor, type CsvLayout, PLAIN_CSV } from './csv-cursor.js';
 import { expectedRows, scanCanonical } from './csv-scan.js';
+import { emptyFile, malformed } from './malformed.js';
 
 function readHeader(cursor: CsvCursor, name: string): string[] {
   while (!cursor.done) {
     const cells = cursor.record();
     if (cells.some((cell) => cell.trim() !== '')) return cells;
   }
-  throw new DriftdbError(
-    'INPUT_EMPTY',
-    `${name}, line 1: the file is empty. Even a table with no rows needs its header.`,
-  );
+  throw emptyFile(name);
 }
 
 function countLines(bytes: Buffer, from: number, to: number): number {
@@ -25,60 +22,71 @@ function countLines(bytes: Buffer, from: number, to: number): number {
   return lines;
 }
 
-function readRows(cursor: CsvCursor, columns: string[]): { table: Table; lines: number[] } {
+function ragged(cursor: CsvCursor, line: number, cells: number, width: number): Error {
+  const advice =
+    cells > width ? 'A cell that holds the separator must be quoted.' : cursor.done ? 'Is the file cut off?' : '';
+  return cursor.error(line, `the row has ${counted(cells, 'cell')}, but the header has ${width}. ${advice}`.trim());
+}
+
+/** Separators may trail the header, or every row. On only some rows, one may be a comma that was not quoted. */
+function readRows(cursor: CsvCursor, header: string[]): { table: Table; lines: number[] } {
+  const width = header.findLastIndex((name) => name.trim() !== '') + 1;
+  const columns = header.slice(0, width);
   const builder = new TableBuilder(columns, cursor.bytes.length - cursor.at + 2, expectedRows(cursor.bytes, cursor.at));
   const lines: number[] = [];
+  let firstCells = 0;
   while (!cursor.done) {
     const { line } = cursor;
     let cells = 0;
-    let extra = 0;
-    for (let more = true; more;) {
+    let stray = 0;
+    for (let more = true; more; cells++) {
       more = cursor.next();
-      if (!more && cells === 0 && columns.length > 1 && cursor.text().trim() === '') break;
-      if (cells < columns.length) cursor.copyTo(builder);
-      else if (cursor.end > cursor.start) extra++;
-      cells++;
+      if (!more && cells === 0 && width > 1 && cursor.text().trim() === '') break;
+      if (cells < width) cursor.copyTo(builder);
+      else if (stray === 0 && cursor.end > cursor.start && cursor.text().trim() !== '') stray = cells + 1;
     }
-    if (extra === 0 && builder.dropRowIfEmpty(Math.min(cells, columns.length))) continue;
-    if (cells !== columns.length) {
-      const advice =
-        cells > columns.length
-          ? 'A cell that holds the separator must be quoted.'
-          : cursor.done
-            ? 'Is the file cut off?'
-            : '';
-      throw cursor.error(
-        line,
-        `the row has ${counted(cells, 'cell')}, but the header has ${columns.length}. ${advice}`.trim(),
-      );
-    }
+    if (stray === 0 && builder.dropRowIfBlank()) continue;
+    if (stray > 0 && stray <= header.length) throw cursor.error(line, `column ${stray} has a value but no name.`);
+    firstCells ||= cells;
+    if (stray > 0 || cells < width) throw ragged(cursor, line, cells, cells < width ? width : header.length);
+    if (cells !== firstCells && Math.max(cells, firstCells) > header.length)
+      throw ragged(cursor, cells > firstCells ? line : lines[0], Math.max(cells, firstCells), header.length);
     builder.endRow();
     lines.push(line);
   }
   return { table: builder.finish(), lines };
 }
 
-/** Reads the table in place if it is canonical CSV already, and valid UTF-8. */
-export function parseCanonical(bytes: Buffer, name: string): RawTable | null {
-  const cursor = new CsvCursor(bytes, name, PLAIN_CSV);
+/** Reads the table in place if it is canonical CSV already. */
+export function parseCanonical(bytes: Buffer, name: string, layout = PLAIN_CSV): RawTable | null {
+  if (layout.delimiter !== COMMA || layout.trim) return null;
+  const cursor = new CsvCursor(bytes, name, layout);
   const columns = readHeader(cursor, name);
   const { at, line } = cursor;
-  const scan = at <= bytes.length ? scanCanonical(bytes, at, columns.length) : null;
-  if (scan === null || !isUtf8(scan.ascii ? bytes.subarray(0, at) : bytes)) return null;
+  const scan = at <= bytes.length && columns.at(-1)!.trim() !== '' ? scanCanonical(bytes, at, columns.length) : null;
+  if (scan === null) return null;
   const locate = (row: number): string => `${name}, line ${line + countLines(bytes, at, scan.offsets[row])}`;
-  return { name, table: new Table(columns, bytes, scan.offsets), locate, warnings: [] };
+  const numbers = { separator: ',', allPlain: !scan.mayHaveWrittenNumbers };
+  return {
+    name,
+    table: new Table(columns, bytes, scan.offsets),
+    locate,
+    warnings: [],
+    numbers,
+    headerLine: layout.line,
+  };
 }
 
-export function parseDelimited(bytes: Buffer, name: string, dialect: CsvDialect): RawTable {
-  const cursor = new CsvCursor(bytes, name, dialect);
+export function parseDelimited(bytes: Buffer, name: string, layout: CsvLayout): RawTable {
+  const cursor = new CsvCursor(bytes, name, layout);
   const { table, lines } = readRows(cursor, readHeader(cursor, name));
-  return { name, table, locate: (row) => `${name}, line ${lines[row]}`, warnings: [] };
+  const locate = (row: number): string => `${name}, line ${lines[row]}`;
+  const numbers = { separator: String.fromCharCode(layout.delimiter) };
+  return { name, table, locate, warnings: [], numbers, headerLine: layout.line };
 }
 
-/** Reads UTF-8 CSV whose first filled record is its header. Empty rows are skipped, and ragged ones refused. */
+/** Reads a file from the store, guessing nothing: it is UTF-8 with commas, and its cells stay as they are. */
 export function parseCsv(bytes: Buffer, name: string): RawTable {
-  const canonical = parseCanonical(bytes, name);
-  if (canonical) return canonical;
-  if (!isUtf8(bytes)) throw new DriftdbError('INPUT_MALFORMED', `${name} is not UTF-8 text.`);
-  return parseDelimited(bytes, name, PLAIN_CSV);
+  if (!isUtf8(bytes)) throw malformed(name, null, 'the file is not UTF-8 text.');
+  return { ...(parseCanonical(bytes, name) ?? parseDelimited(bytes, name, PLAIN_CSV)), numbers: undefined };
 }

@@ -4,6 +4,7 @@ import { type DataFrameLike, frameValues, isDataFrame } from '../table/data-fram
 import type { RawTable } from '../table/raw-table.js';
 import { TableView } from '../table/table-view.js';
 import { unreadable } from './read-bytes.js';
+import type { Reading } from './read-options.js';
 import { RowCollector } from './row-collector.js';
 import { TableFile } from './table-file.js';
 
@@ -37,8 +38,13 @@ async function readRows(
   return collector.finish();
 }
 
-export async function readData(data: unknown, name: string, onProgress?: OnProgress): Promise<RawTable> {
-  if (data instanceof TableFile) return data.read();
+export async function readData(
+  data: unknown,
+  name: string,
+  reading: Omit<Reading, 'name'>,
+  onProgress?: OnProgress,
+): Promise<RawTable> {
+  if (data instanceof TableFile) return data.read(reading);
   if (data instanceof TableView) {
     return { name, table: data.version.whole(), locate: (row) => `${name}, row ${row + 1}`, warnings: [] };
   }

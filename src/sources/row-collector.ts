@@ -2,15 +2,17 @@ import { DriftdbError } from '../errors.js';
 import { MAX_COLUMNS, tooManyColumns } from '../table/limits.js';
 import type { RawTable } from '../table/raw-table.js';
 import { concatTables } from '../table/select.js';
-import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
 import { quoted } from '../text/display.js';
-import { cellText, isDate, UnstorableValue } from './cell-text.js';
+import { cellText, ExactNumber, isDate, UnstorableValue } from './cell-text.js';
 import { DateValues } from './date-values.js';
 
 /** Encodes rows as they arrive, so that a stream of objects is never held whole. */
 export class RowCollector {
   rows = 0;
+  /** The columns that have held an `ExactNumber`. */
+  readonly typed = new Set<number>();
   private columns: string[];
   private readonly known: Set<string>;
   private builder: TableBuilder;
@@ -29,16 +31,28 @@ export class RowCollector {
     this.builder = new TableBuilder(this.columns);
   }
 
+  get bytes(): number {
+    return this.builder.size;
+  }
+
   addObject(row: unknown): void {
-    if (typeof row !== 'object' || row === null || Array.isArray(row) || row instanceof Uint8Array) {
+    if (
+      typeof row !== 'object' ||
+      row === null ||
+      Array.isArray(row) ||
+      row instanceof Uint8Array ||
+      row instanceof ExactNumber
+    ) {
       const kind =
         row === null
           ? 'null'
           : Array.isArray(row)
             ? 'an array'
-            : typeof row === 'object'
-              ? 'a buffer'
-              : `a ${typeof row}`;
+            : row instanceof ExactNumber
+              ? 'a number'
+              : typeof row === 'object'
+                ? 'a buffer'
+                : `a ${typeof row}`;
       const advice =
         Array.isArray(row) && typeof row[0] === 'object'
           ? " If this is a client's [rows, details] reply, pass the rows."
@@ -89,6 +103,7 @@ export class RowCollector {
 
   private addOther(value: unknown, column: number): void {
     try {
+      if (value instanceof ExactNumber) this.typed.add(column);
       const date = typeof value === 'object' && isDate(value);
       this.builder.addCell(date ? (this.dates[column] ??= new DateValues()).text(value) : cellText(value));
     } catch (error) {

@@ -1,11 +1,13 @@
 import { fileURLToPath } from 'node:url';
 import { DriftdbError } from '../errors.js';
+import { checkOptions, pickOptions, text } from '../options/checks.js';
 import type { RawTable } from '../table/raw-table.js';
 import { type Row, rowObject } from '../table/table-view.js';
-import { parseCsv } from './csv.js';
+import { parseFile } from './parse-file.js';
 import { readFileBytes, readStreamBytes } from './read-bytes.js';
+import { FILE_CHECKS, type FileOptions, NO_EXPECTATIONS, type Reading } from './read-options.js';
 
-export interface ReadOptions {
+export interface ReadOptions extends FileOptions {
   /** What error messages call a stream. */
   name?: string | undefined;
 }
@@ -13,12 +15,12 @@ export interface ReadOptions {
 /** A file or stream to snapshot. Nothing is read until it is used. */
 export class TableFile implements AsyncIterable<Row> {
   readonly name: string;
-  private streamed: Promise<Buffer> | undefined;
+  private bytes: Promise<Buffer> | undefined;
 
   /** @internal */
   constructor(
     private readonly source: string | AsyncIterable<Uint8Array | string>,
-    options: ReadOptions,
+    private readonly options: ReadOptions,
   ) {
     this.name = options.name ?? (typeof source === 'string' ? source : 'the stream');
   }
@@ -28,17 +30,23 @@ export class TableFile implements AsyncIterable<Row> {
     return typeof this.source === 'string' ? this.source : null;
   }
 
-  /** @internal */
-  async read(): Promise<RawTable> {
-    const { source, name } = this;
-    const bytes = await (typeof source === 'string'
-      ? readFileBytes(source, name)
-      : (this.streamed ??= readStreamBytes(source, name)));
-    const marked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-    return parseCsv(marked ? bytes.subarray(3) : bytes, name);
+  /** @internal Starts reading a file for the next `read`. A stream is left alone, since it can be read only once. */
+  prefetch(): void {
+    if (this.path === null) return;
+    this.bytes = readFileBytes(this.path, this.name);
+    this.bytes.catch(() => {});
   }
 
-  /** The file's records in order, with its own columns. */
+  /** @internal The file's own options go before those of the snapshot. */
+  async read(reading: Omit<Reading, 'name'> = { expected: NO_EXPECTATIONS }): Promise<RawTable> {
+    const { source, name } = this;
+    const bytes =
+      this.bytes ?? (typeof source === 'string' ? readFileBytes(source, name) : readStreamBytes(source, name));
+    this.bytes = typeof source === 'string' ? undefined : bytes;
+    return parseFile(await bytes, { ...reading, ...pickOptions<FileOptions>(this.options, FILE_CHECKS), name });
+  }
+
+  /** The file's records in order, with its own columns and spellings. */
   async *[Symbol.asyncIterator](): AsyncIterator<Row> {
     const { table } = await this.read();
     for (let row = 0; row < table.length; row++) yield rowObject(table, row);
@@ -55,6 +63,7 @@ export function readTable(
   source: string | URL | AsyncIterable<Uint8Array | string>,
   options: ReadOptions = {},
 ): TableFile {
+  checkOptions(options, { ...FILE_CHECKS, name: text }, 'readTable');
   if (source instanceof URL) return new TableFile(fileURLToPath(source), options);
   if (typeof source === 'string' || Symbol.asyncIterator in Object(source)) return new TableFile(source, options);
   throw new DriftdbError('INVALID_OPTION', "readTable needs a file's path or a stream of its bytes.");

@@ -13,6 +13,7 @@ import {
   wholeNumber,
 } from '../options/checks.js';
 import type { DateFormat } from '../table/dates.js';
+import type { DecimalMarks } from '../table/number-columns.js';
 import { type Period, PERIODS } from '../table/periods.js';
 import { FORMAT_PATH } from './layout.js';
 
@@ -30,6 +31,11 @@ export interface TableSettings {
   tolerance: Record<string, string>;
   timezone: string | null;
   dateFormat: DateFormat | null;
+  decimal: DecimalMarks;
+  /** The separator of the file that `decimal` was learnt from or given for. */
+  decimalSeenWith: string | null;
+  encoding: string | null;
+  sheet: string | null;
 }
 
 /**
@@ -62,6 +68,10 @@ export const DEFAULT_SETTINGS: TableSettings = {
   tolerance: {},
   timezone: null,
   dateFormat: null,
+  decimal: {},
+  decimalSeenWith: null,
+  encoding: null,
+  sheet: null,
 };
 
 const orNull =
@@ -82,6 +92,10 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   tolerance: byColumn(amount),
   timezone: orNull(text),
   dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'my', 'iso', 'unix', 'unix-ms', 'excel'])),
+  decimal: byColumn(oneOf(['point', 'comma', 'whole', 'none'])),
+  decimalSeenWith: orNull(expecting('text', (value) => typeof value === 'string')),
+  encoding: orNull(text),
+  sheet: orNull(text),
   formerColumns: names,
   literalKeys: texts,
   pythonBefore: orNull(isoDate),

@@ -34,27 +34,24 @@ function findKeyColumn(columns: readonly string[]): number {
 }
 
 /** Positions of the columns that have names. Refuses a repeated name, and values under no name. */
-function namedColumns({ name, table }: RawTable, warnings: string[]): number[] {
+function namedColumns({ name, table, headerLine }: RawTable, warnings: string[]): number[] {
+  const header = `${name}, ${headerLine === undefined ? 'header' : `line ${headerLine}`}`;
   const seen = new Map<string, number>();
   table.columns.forEach((column, position) => {
     const id = columnId(column);
+    if (id === '' && table.column(position).every((cell) => cell.trim() === '')) return;
     if (position === 0 && DATAFRAME_INDEX.test(column.trim())) {
       warnings.push(`Dropped the unnamed first column of ${name}, which looks like a dataframe's index.`);
     } else if (id === '') {
-      if (table.column(position).every((cell) => cell.trim() === '')) return;
-      throw new DriftdbError('INPUT_MALFORMED', `${headerOf(name)}: column ${position + 1} has values but no name.`);
+      throw new DriftdbError('INPUT_MALFORMED', `${header}: column ${position + 1} has values but no name.`);
     } else if (seen.has(id)) {
       throw new DriftdbError(
         'INPUT_MALFORMED',
-        `${headerOf(name)}: the column name ${quoted(column)} is repeated (columns ${seen.get(id)! + 1} and ${position + 1}).`,
+        `${header}: the column name ${quoted(column)} is repeated (columns ${seen.get(id)! + 1} and ${position + 1}).`,
       );
     } else seen.set(id, position);
   });
   return [...seen.values()];
-}
-
-function headerOf(source: string): string {
-  return `${source}, header`;
 }
 
 function refuseWithoutKeyOrDate({ name, table }: RawTable, noKey: boolean, noDate: boolean): never {

@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
+import { columnId } from './columns.js';
 import { type DateOrder, NUMERIC_DATE, splitTime } from './date-parts.js';
 import { type DateContext, type DateFormat, expandCompactDate, parseCountedDate, parseDate } from './dates.js';
 import type { RawTable } from './raw-table.js';
@@ -79,6 +80,10 @@ export class DateColumn {
   }
 
   private refuse(text: string, row: number): never {
+    if (columnId(text) === columnId(this.raw.table.columns[this.column])) {
+      const cause = 'the header is repeated here. Were several files joined?';
+      throw new DriftdbError('INPUT_MALFORMED', `${this.raw.locate(row)}: ${cause}`);
+    }
     const unit = /^\d{12,13}$/.test(text) ? 'unix-ms' : /^\d{9,10}(\.\d+)?$/.test(text) ? 'unix' : null;
     throw new DriftdbError(
       'INVALID_DATE',

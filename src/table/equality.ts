@@ -1,13 +1,26 @@
 import { columnId } from './columns.js';
-import { parseIsoDate } from './dates.js';
+import type { DateOrder } from './date-parts.js';
+import { type DateFormat, parseCountedDate, parseDate, parseIsoDate } from './dates.js';
 import { canonicalNumber, type Decimal, parseAmount, parseDecimal } from './decimal.js';
+import { type DecimalMarks, markOf } from './number-columns.js';
 import type { TimeZone } from './time-zone.js';
+import { readNumber } from './written-numbers.js';
 
 export interface EqualityOptions {
   text: readonly string[];
   nullValues: readonly string[];
   tolerance: Readonly<Record<string, string>>;
   zone: TimeZone;
+  decimal?: DecimalMarks;
+  dateFormat?: DateFormat | null;
+}
+
+// A whole day with its century, so that no version number or month name counts.
+const WRITTEN_DAY = /^(?=.*\b\d{4}\b)(?:[a-z]+,? )?(?:\d{1,4}|[a-z]{3,9})[-/., ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d/i;
+
+/** Accents may be composed or not, and a line break inside a cell changes with those of the file. */
+function textIdentity(text: string): string {
+  return `t${text.normalize('NFC').replace(/\r\n?/g, '\n')}`;
 }
 
 /** Decides whether two cells of a column hold the same value, however they are spelled. */
@@ -17,6 +30,8 @@ export class Equality {
   private readonly nullValues: ReadonlySet<string>;
   private readonly hasNumericNull: boolean;
   private readonly zone: TimeZone;
+  private readonly marks: (DecimalMarks[string] | undefined)[];
+  private readonly orders: DateOrder[];
 
   constructor(columns: readonly string[], options: EqualityOptions) {
     const text = new Set(options.text.map(columnId));
@@ -27,6 +42,8 @@ export class Equality {
     this.nullValues = new Set(options.nullValues);
     this.hasNumericNull = options.nullValues.some((text) => canonicalNumber(text) !== null);
     this.zone = options.zone;
+    this.marks = columns.map((name) => markOf(options.decimal, name));
+    this.orders = options.dateFormat === 'mdy' ? ['mdy'] : options.dateFormat === 'dmy' ? ['dmy'] : ['dmy', 'mdy'];
   }
 
   get hasTolerance(): boolean {
@@ -49,16 +66,44 @@ export class Equality {
   /** The same string for all equal spellings, leaving tolerance aside. */
   identity(column: number, text: string): string {
     if (this.isMissing(text)) return '';
-    if (this.textual[column]) return `t${text}`;
-    const number = canonicalNumber(text);
+    if (this.textual[column]) return textIdentity(text);
+    const number = canonicalNumber(text) ?? this.writtenNumber(column, text);
     if (number !== null) return `n${number}`;
     if (/^(?:true|false)$/i.test(text)) return `b${text.toLowerCase()}`;
-    const date = parseIsoDate(text, this.zone);
-    return date === null ? `t${text}` : `d${date}`;
+    const date = parseIsoDate(text, this.zone) ?? this.writtenDate(text);
+    return date === null ? textIdentity(text) : `d${date}`;
+  }
+
+  /** A cell such as 1,5 may have been stored before its column was known to hold numbers. */
+  private writtenNumber(column: number, text: string): string | null {
+    const mark = this.marks[column];
+    return mark === undefined || mark === 'none' ? null : canonicalNumber(readNumber(text, mark) ?? '');
+  }
+
+  /** Only beside a date is a number known to be one: 20200315, or a spreadsheet's 43905. */
+  private countsAsDate(number: string, identity: string): boolean {
+    const { zone } = this;
+    const date = /^\d{8}$/.test(number)
+      ? parseDate(number, { zone, order: () => 'ymd' })
+      : parseCountedDate(number, 'excel', zone);
+    return identity === `d${date}` && Number(number) > 10_000;
+  }
+
+  /** A spreadsheet respells every date column alike, so the table's own order of day and month applies. */
+  private writtenDate(text: string): string | null {
+    if (text.length > 60 || !WRITTEN_DAY.test(text)) return null;
+    const read = (orders: DateOrder[]): Set<string> =>
+      new Set(orders.flatMap((order) => parseDate(text, { zone: this.zone, order: () => order }) ?? []));
+    const possible = read(['dmy', 'mdy']);
+    const dates = possible.size > 1 ? read(this.orders) : possible;
+    return dates.size === 1 ? [...dates][0] : null;
   }
 
   equal(column: number, stored: string, observed: string): boolean {
-    if (stored === observed || this.identity(column, stored) === this.identity(column, observed)) return true;
+    if (stored === observed) return true;
+    const [was, is] = [this.identity(column, stored), this.identity(column, observed)];
+    if (was === is || (was[0] === 'd' && is[0] === 'n' && this.countsAsDate(observed, was))) return true;
+    if (was[0] === 'n' && is[0] === 'd' && this.countsAsDate(stored, is)) return true;
     const tolerance = this.tolerances[column];
     if (!tolerance || this.textual[column] || this.isMissing(stored) || this.isMissing(observed)) return false;
     const [a, b] = [parseDecimal(stored), parseDecimal(observed)];

@@ -1,5 +1,5 @@
-import { TableBuilder, tableOf } from './table-builder.js';
 import { compareKeys, type Table } from './table.js';
+import { TableBuilder, tableOf } from './table-builder.js';
 
 /** The first row of sorted `table`, at or after `from`, whose key is not below that of `row` in `other`. */
 export function lowerBound(table: Table, from: number, other: Table, row: number): number {
@@ -26,7 +26,7 @@ export function findSorted(table: Table, other: Table, row: number): number {
 }
 
 export function findSortedKey(table: Table, key: string): number {
-  return findSorted(table, tableOf([''], [[key]]), 0);
+  return findSorted(table, tableOf([''], [[key.normalize('NFC')]]), 0);
 }
 
 /** `base` without the rows of `removed` and with those of `inserted`. All are sorted; untouched runs are copied whole. */

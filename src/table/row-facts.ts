@@ -11,6 +11,7 @@ export interface RowFacts {
   plain: boolean;
   /** Some key may end like a generated duplicate's. */
   maybeSuffixed: boolean;
+  asciiKeys: boolean;
 }
 
 const DASH = 45;
@@ -46,6 +47,7 @@ function mix(hash: number, word: number): number {
 
 function scanSlice({ bytes, view, offsets }: Table, from: number, to: number, facts: RowFacts): void {
   const { hashes, days } = facts;
+  let bits = 0;
   for (let row = from; row < to; row++) {
     const start = offsets[row] | 0;
     const rowEnd = offsets[row + 1] | 0;
@@ -57,11 +59,13 @@ function scanSlice({ bytes, view, offsets }: Table, from: number, to: number, fa
         const commas = word ^ 0x2c2c2c2c;
         if (((commas - 0x01010101) & ~commas & 0x80808080) !== 0) break;
         hash = mix(hash, word);
+        bits |= word;
       }
       let tail = 0;
       for (let byte = bytes[at]; byte !== COMMA && byte !== LF; byte = bytes[++at]) tail = (tail << 8) | byte;
       hash = mix(hash, tail);
-    } else for (const end = cellEnd(bytes, at); at < end; at++) hash = mix(hash, bytes[at]);
+      bits |= tail;
+    } else for (const end = cellEnd(bytes, at); at < end; bits |= bytes[at++]) hash = mix(hash, bytes[at]);
     hashes[row] = mix(hash, at - start);
     if (at - start >= SHORTEST_SUFFIXED && !facts.maybeSuffixed && endsSuffixed(bytes, at)) facts.maybeSuffixed = true;
 
@@ -69,6 +73,7 @@ function scanSlice({ bytes, view, offsets }: Table, from: number, to: number, fa
     if (day === 0 || at === start) facts.plain = false;
     days[row] = day !== 0 || at + 11 >= rowEnd ? day : Math.max(0, dayNumberAt(bytes, at + 1));
   }
+  if ((bits & 0x80808080) !== 0) facts.asciiKeys = false;
 }
 
 /** The bytes of "e-" before the last digits rule out nearly every key without decoding it. */
@@ -82,7 +87,13 @@ export function factsOf(table: Table): RowFacts {
   const { length, offsets } = table;
   let facts = known.get(offsets);
   if (facts === undefined) {
-    facts = { hashes: new Int32Array(length), days: new Int32Array(length), plain: true, maybeSuffixed: false };
+    facts = {
+      hashes: new Int32Array(length),
+      days: new Int32Array(length),
+      plain: true,
+      maybeSuffixed: false,
+      asciiKeys: true,
+    };
     for (let row = 0; row < length; row += ROWS_PER_SLICE)
       scanSlice(table, row, Math.min(row + ROWS_PER_SLICE, length), facts);
     known.set(offsets, facts);

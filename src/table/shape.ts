@@ -2,17 +2,20 @@ import { DriftdbError } from '../errors.js';
 import { counted, listed } from '../text/display.js';
 
 import { type ColumnOptions, type ColumnPlan, planColumns } from './column-plan.js';
+import { columnPositions } from './columns.js';
 import { decodeCell, encodeCell } from './csv-cells.js';
 import { DateColumn, type DateOptions } from './date-column.js';
 import type { DateFormat } from './dates.js';
 import { checkRowSizes, MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from './limits.js';
+import { type DecimalMarks, type NumberOptions, withPlainNumbers } from './number-columns.js';
 import type { RawTable } from './raw-table.js';
 import { factsOf, storedDayAt } from './row-facts.js';
-import { TableBuilder } from './table-builder.js';
+import { replaceKeys } from './select.js';
 import type { Table } from './table.js';
+import { TableBuilder } from './table-builder.js';
 
-export interface ShapeOptions extends ColumnOptions, DateOptions {
-  nullValues: readonly string[];
+export interface ShapeOptions extends ColumnOptions, DateOptions, NumberOptions {
+  text?: readonly string[];
 }
 
 /** An observation with `unique_key` and `date` first, in input order. Keys may still repeat. */
@@ -20,6 +23,8 @@ export interface ShapedTable {
   table: Table;
   warnings: string[];
   dateFormat: DateFormat | undefined;
+  /** How each column whose numbers were respelled had written them. */
+  decimal: DecimalMarks;
   /** The UTC offsets its dates were written with. */
   offsets: ReadonlySet<number>;
 }
@@ -95,15 +100,38 @@ function refuseEmptyKey(raw: RawTable, plan: ColumnPlan, row: number): never {
   throw new DriftdbError('EMPTY_KEY', `${raw.locate(row)}: the key (${names}) is empty. Every row needs one.`);
 }
 
-/** Builds the key, normalises the date and puts columns in stored order. Input that needs none of it is not copied. */
-export function shapeTable(raw: RawTable, options: ShapeOptions): ShapedTable {
-  if (raw.table.columns.length > MAX_COLUMNS) throw tooManyColumns(raw.name);
-  const plan = planColumns(raw, options);
+/** Systems differ in whether they save é as one character or two. */
+function withComposedKeys(table: Table): Table {
+  const keys = new Map<number, string>();
+  for (let row = factsOf(table).asciiKeys ? table.length : 0; row < table.length; row++) {
+    const key = table.key(row);
+    if (key.normalize('NFC') !== key) keys.set(row, key.normalize('NFC'));
+  }
+  return replaceKeys(table, keys);
+}
+
+/** Builds the key, normalises dates and numbers, and orders the columns. Input that needs none of it is not copied. */
+export function shapeTable(given: RawTable, options: ShapeOptions): ShapedTable {
+  const { columns } = given.table;
+  if (columns.length > MAX_COLUMNS) throw tooManyColumns(given.name);
+  const plan = planColumns(given, options);
+  const verbatim = new Set([...plan.keyParts, plan.date, ...columnPositions(columns, options.text ?? [])]);
+  const { raw, decimal } = withPlainNumbers(
+    given,
+    plan.rest.filter((column) => !verbatim.has(column)),
+    options,
+  );
   const dates = new DateColumn(raw, plan.date, options);
   const warnings = [...raw.warnings, ...plan.warnings];
   const table = isShapedAlready(raw.table, plan, options)
     ? raw.table.withColumns(plan.columns)
     : rewrite(raw, plan, dates, options, warnings);
   checkRowSizes(raw, table);
-  return { table, warnings: [...warnings, ...dates.warnings], dateFormat: dates.format, offsets: dates.offsets };
+  return {
+    table: withComposedKeys(table),
+    warnings: [...warnings, ...dates.warnings],
+    dateFormat: dates.format,
+    decimal,
+    offsets: dates.offsets,
+  };
 }

@@ -4,6 +4,10 @@ import { selectColumns } from './select.js';
 import { type ShapedTable, type ShapeOptions, shapeTable } from './shape.js';
 import { DATE_COLUMN, KEY_COLUMN } from './table.js';
 
+function withoutFirstColumn(numbers: RawTable['numbers']): RawTable['numbers'] {
+  return numbers && { ...numbers, typed: new Set([...(numbers.typed ?? [])].map((column) => column - 1)) };
+}
+
 /**
  * Shapes rows that came from `show` or its DataFrame, where the key is built and the date renamed already.
  * Null for any other input, such as a source that has gained a `unique_key` of its own.
@@ -23,7 +27,7 @@ export function shapeStoredForm(raw: RawTable, options: ShapeOptions): ShapedTab
   const date = wasRenamed ? DATE_COLUMN : options.date;
   if (key === null) return shapeTable(raw, { ...options, date });
   const shaped = shapeTable(
-    { ...raw, table: selectColumns(table, table.columns.slice(1)) },
+    { ...raw, table: selectColumns(table, table.columns.slice(1)), numbers: withoutFirstColumn(raw.numbers) },
     { ...options, date, key: key.map((part) => (columnId(part) === columnId(options.date) ? date : part)) },
   );
   for (let row = 0; row < table.length; row++) {

@@ -29,6 +29,10 @@ export class TableBuilder {
     this.offsets[0] = this.at;
   }
 
+  get size(): number {
+    return this.at;
+  }
+
   addCell(text: string): void {
     if (!this.addAscii(text)) this.addEncoded(encodeCell(text));
   }
@@ -92,9 +96,10 @@ export class TableBuilder {
     this.offsets[++this.rows] = this.at;
   }
 
-  /** Drops the row being written if all its cells are empty. */
-  dropRowIfEmpty(cells: number): boolean {
-    if (this.at - this.offsets[this.rows] > cells) return false;
+  /** Drops the row being written if its cells hold nothing but spaces. */
+  dropRowIfBlank(): boolean {
+    for (let at = this.offsets[this.rows]; at < this.at; at++)
+      if (this.bytes[at] !== COMMA && this.bytes[at] !== 32) return false;
     this.at = this.offsets[this.rows];
     return true;
   }

@@ -1,8 +1,9 @@
 import { findColumn, unknownColumn } from './columns.js';
 import { type DataFrameLike, toDataFrame } from './data-frame.js';
 import { findSortedKey } from './patch.js';
-import { Version } from './version.js';
+import { escapeFormulas } from './spreadsheet.js';
 import type { Table } from './table.js';
+import { Version } from './version.js';
 
 /** Cells are text; a missing value is the empty string. */
 export type Row = Record<string, string>;
@@ -65,9 +66,10 @@ export class TableView implements Iterable<Row> {
     return this.toRows();
   }
 
-  /** Canonical CSV, as it is stored. */
-  toCsv(): string {
-    return this.version.whole().toCsv().toString('utf8');
+  /** Canonical CSV, as it is stored. For a spreadsheet, `escapeFormulas` puts `'` before any cell it would run. */
+  toCsv(options: { escapeFormulas?: boolean } = {}): string {
+    const table = this.version.whole();
+    return (options.escapeFormulas ? escapeFormulas(table) : table).toCsv().toString('utf8');
   }
 
   /** A danfo DataFrame; needs the `danfojs-node` package. Pass its `DataFrame` type to type the result. */

@@ -109,11 +109,17 @@ test('any text survives a round trip, as a key and as a value', () => {
   const store = newStore();
   let run = 0;
   const text = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fc.constantFrom(...'",\r\n \0\ufeffa\\') }));
-  const data = fc.uniqueArray(fc.tuple(text.filter(Boolean), text), {
-    selector: ([key]) => key,
-    minLength: 30,
-    maxLength: 60,
-  });
+  const data = fc.uniqueArray(
+    fc.tuple(
+      text.filter(Boolean).map((key) => key.normalize('NFC')),
+      text,
+    ),
+    {
+      selector: ([key]) => key,
+      minLength: 30,
+      maxLength: 60,
+    },
+  );
   return fc.assert(
     fc.asyncProperty(data, async (pairs) => {
       const tableName = `t${run++}`;

@@ -10,7 +10,7 @@ import { csv, needsShared, SHARED } from '../support/index.js';
 
 test('the byte-level reader agrees with papaparse, and always yields canonical bytes', () => {
   const cell = fc.string({ unit: fc.constantFrom(...'ab1 ",\n\r;é\t'), maxLength: 4 });
-  const table = fc.array(fc.tuple(cell, cell, cell).filter((cells) => cells.some(Boolean)));
+  const table = fc.array(fc.tuple(cell, cell, cell).filter((cells) => cells.some((text) => /[^ ]/.test(text))));
   fc.assert(
     fc.property(
       table,

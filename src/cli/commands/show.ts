@@ -1,8 +1,9 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { isNumber } from '../../table/decimal.js';
 import { selectRows } from '../../table/select.js';
-import { rowObject } from '../../table/table-view.js';
+import { escapeFormulas } from '../../table/spreadsheet.js';
 import type { Table } from '../../table/table.js';
+import { rowObject } from '../../table/table-view.js';
 import { counted, groupDigits, oneLine } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
@@ -13,6 +14,7 @@ interface ShowFlags extends StoreFlags {
   asOf?: string;
   limit?: number;
   csv?: boolean;
+  escapeFormulas?: boolean;
   json?: boolean;
 }
 
@@ -55,11 +57,11 @@ function printAligned(table: Table, total: number): void {
 
 async function show(name: string, flags: ShowFlags): Promise<void> {
   const whole = (await (await openStore(flags)).show(name, { asOf: flags.asOf })).version.whole();
-  const aligned = process.stdout.isTTY && !flags.csv && !flags.json;
+  const aligned = process.stdout.isTTY && !flags.csv && !flags.escapeFormulas && !flags.json;
   const table = firstRows(whole, flags.limit ?? (aligned ? ROWS_ON_A_TERMINAL : Infinity));
   if (flags.json) printRowsAsJson(table);
   else if (aligned) printAligned(table, whole.length);
-  else process.stdout.write(table.toCsv());
+  else process.stdout.write((flags.escapeFormulas ? escapeFormulas(table) : table).toCsv());
 }
 
 export function addShow(program: Command): void {
@@ -71,6 +73,9 @@ export function addShow(program: Command): void {
     .option('-n, --limit <count>', 'print only the first rows', wholeNumber);
   addJsonFlag(addStoreFlags(command))
     .option('--csv', 'print CSV even on a terminal')
+    .addOption(
+      new Option('--escape-formulas', "print CSV for a spreadsheet, with ' before any formula").conflicts('json'),
+    )
     .addHelpText(
       'after',
       examples('driftdb show kpi/revenue', 'driftdb show kpi/revenue --as-of 2024-02-15 > board-pack.csv'),

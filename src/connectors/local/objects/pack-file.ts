@@ -11,8 +11,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { crc32 } from '../../../crc32.js';
 import type { HashAlgorithm } from '../../../store/store.js';
-import { crc32 } from './crc32.js';
 import { type EntryHeader, parseEntryHeader } from './pack-entry.js';
 
 // The layout of both files is in Git's gitformat-pack(5), version 2.

@@ -1,0 +1,79 @@
+import { DriftdbError } from '../errors.js';
+import type { TableSettings } from '../store/settings.js';
+import { missingFrom } from '../table/columns.js';
+import { markOf } from '../table/number-columns.js';
+import type { RawTable } from '../table/raw-table.js';
+import { type ShapedTable, shapeTable } from '../table/shape.js';
+import { shapeStoredForm } from '../table/stored-form.js';
+import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
+import { TimeZone } from '../table/time-zone.js';
+import type { TableOptions } from './options.js';
+import { givenDecimal, withMarks } from './resolve-settings.js';
+
+/** Shapes a source by the table's settings. */
+export function shapeSource(
+  raw: RawTable,
+  settings: TableSettings,
+  options: TableOptions,
+  storedColumns: readonly string[],
+  keepDateSource = false,
+): ShapedTable {
+  const shapeOptions = {
+    ...settings,
+    zone: TimeZone.of(settings.timezone),
+    storedColumns,
+    keepDateSource,
+    dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
+    rememberedFormat: settings.dateFormat,
+    givenDecimal: givenDecimal(options),
+  };
+  if (raw.table.columns.length > 0) return shapeStoredForm(raw, shapeOptions) ?? shapeTable(raw, shapeOptions);
+  // No rows means no property names. That empties a table, and says nothing of its columns.
+  if (storedColumns.length === 0)
+    throw new DriftdbError('INPUT_EMPTY', `${raw.name} has no rows, so the columns of a new table are unknown.`);
+  const columns = missingFrom(settings.ignore, storedColumns.slice(2));
+  return {
+    table: Table.empty([KEY_COLUMN, DATE_COLUMN, ...columns]),
+    warnings: [],
+    dateFormat: undefined,
+    decimal: {},
+    offsets: new Set(),
+  };
+}
+
+/** The settings with what this source has shown of its own habits. */
+export function learnFrom(
+  raw: RawTable,
+  shaped: ShapedTable,
+  settings: TableSettings,
+  options: TableOptions,
+): TableSettings {
+  const separator = raw.numbers?.separator ?? '';
+  // A column with no fraction today still has the mark it had.
+  const marks = Object.entries(shaped.decimal).filter(
+    ([name, mark]) => mark !== 'whole' || !markOf(settings.decimal, name),
+  );
+  return {
+    ...settings,
+    dateFormat: shaped.dateFormat ?? settings.dateFormat,
+    decimal: withMarks(settings.decimal, Object.fromEntries(marks)),
+    decimalSeenWith: marks.length > 0 || options.decimal !== undefined ? separator : settings.decimalSeenWith,
+    encoding: raw.encoding ?? settings.encoding,
+  };
+}
+
+/**
+ * The settings whose change deserves a commit of its own: those asked for, and guesses that contradict earlier ones.
+ * Other guesses wait for a change to the rows, so that another tool's export of the same table makes no commit.
+ */
+export function newSettings(remembered: TableSettings, asked: TableSettings, learnt: TableSettings): string[] {
+  const differs = (field: keyof TableSettings): boolean =>
+    JSON.stringify(asked[field]) !== JSON.stringify(remembered[field]);
+  const contradicted: Partial<Record<keyof TableSettings, boolean>> = {
+    dateFormat: asked.dateFormat !== null && learnt.dateFormat !== asked.dateFormat,
+    decimal:
+      learnt.decimalSeenWith === asked.decimalSeenWith &&
+      Object.entries(asked.decimal).some(([name, mark]) => learnt.decimal[name] !== mark),
+  };
+  return (Object.keys(asked) as (keyof TableSettings)[]).filter((field) => differs(field) || contradicted[field]);
+}

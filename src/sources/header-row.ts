@@ -1,0 +1,52 @@
+import { columnId } from '../table/columns.js';
+import { parseDate } from '../table/dates.js';
+import { TimeZone } from '../table/time-zone.js';
+import { counted, quoted } from '../text/display.js';
+
+/** How many records are looked at to find the header and the separator. */
+export const SAMPLE_RECORDS = 60;
+
+const filledCells = (record: readonly string[]): string[] => record.filter((cell) => cell.trim() !== '');
+
+/** A bare year may well name a column. */
+function isValue(cell: string): boolean {
+  if (/^\s*(19|20)\d\d\s*$/.test(cell)) return false;
+  if (/^[-+(\s]*\d[\d.,:\s)]*$/.test(cell.slice(0, 80))) return true;
+  return (['dmy', 'mdy'] as const).some((order) => parseDate(cell, { zone: TimeZone.UTC, order: () => order }));
+}
+
+/** Whether the record names the table's key and date; with none known, `unique_key` and `date`. */
+export function namesColumns(record: readonly string[], expected: readonly string[]): boolean {
+  const loose = (name: string): string => columnId(name).replace(/^unique[ -]?key$/, 'unique_key');
+  const names = new Set(record.map(loose));
+  const has = (columns: readonly string[]): boolean =>
+    columns.length > 0 && columns.every((name) => names.has(loose(name)));
+  return has(expected) || has(['unique_key', 'date']);
+}
+
+/**
+ * Which of the first records is the header. It is the first, unless a later one reads as names, is wider than all above
+ * it, and is as wide as the rows below.
+ */
+export function findHeader(records: readonly (readonly string[])[], expected: readonly string[]): number {
+  const named = records.findIndex((record) => namesColumns(record, expected));
+  let widestAbove = 0;
+  for (const [position, record] of records.entries()) {
+    const filled = filledCells(record);
+    // A note such as "Columns:,id,date" is narrower than the table, and a row that repeats the header comes too late.
+    const below = records.slice(position + 1, position + 11).map((row) => filledCells(row).length);
+    const fits = below.filter((width) => width > filled.length + (record[0].trim() ? 0 : 1)).length * 2 <= below.length;
+    const readsAsNames = filled.length > 1 && !filled.some(isValue);
+    const isComment = record[0].startsWith('#') && position < records.length - 1;
+    if (position === named && (position === 0 || filled.length >= widestAbove)) return position;
+    if (readsAsNames && fits && filled.length > widestAbove && !isComment) return position;
+    if (!isComment) widestAbove = Math.max(widestAbove, filled.length);
+  }
+  return 0;
+}
+
+export function skippedTitle(name: string, titles: readonly (readonly string[])[], unit: 'line' | 'row'): string[] {
+  if (titles.length === 0) return [];
+  const skipped = `${counted(titles.length, unit)} above the header of ${name}`;
+  return [`Skipped ${skipped}, starting ${quoted(filledCells(titles[0])[0])}. If that is wrong, pass --header-line.`];
+}

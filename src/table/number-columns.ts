@@ -1,0 +1,195 @@
+import { DriftdbError } from '../errors.js';
+import { listed, quoted, shellWord } from '../text/display.js';
+import { columnId } from './columns.js';
+import { decodeCell } from './csv-cells.js';
+import { isNumber } from './decimal.js';
+import { type ColumnSurvey, surveyNumbers } from './number-survey.js';
+import type { RawTable } from './raw-table.js';
+import type { Table } from './table.js';
+import { TableBuilder } from './table-builder.js';
+import { type NumberStyle, readNumber } from './written-numbers.js';
+
+/** By column name, with `*` for the rest. `none` leaves cells as they are. */
+export type DecimalMarks = Record<string, NumberStyle | 'none'>;
+
+export interface NumberOptions {
+  /** Asked for in this run. */
+  givenDecimal?: DecimalMarks | undefined;
+  /** Known from earlier snapshots, of files with the separator `decimalSeenWith`. */
+  decimal?: DecimalMarks;
+  decimalSeenWith?: string | null;
+  nullValues: readonly string[];
+}
+
+// 612 345 678 and 10.100.200.250 are numbers only in form.
+const CODE_NAME = /(^|[^a-z])(ids?|codes?|sku|ip|version|zip|tel|fax|siren|siret|iban)$|phone|mobile$|postal|ip.?addr/i;
+const DESCRIPTIONS = { comma: 'with a decimal comma', point: 'with a decimal point', whole: 'as whole numbers' };
+
+export function markOf(marks: DecimalMarks | undefined, name: string): DecimalMarks[string] | undefined {
+  const id = columnId(name);
+  return Object.entries(marks ?? {}).find(([column]) => columnId(column) === id)?.[1];
+}
+
+/** Decides how each column writes its numbers: by its own cells, else a flag, the other columns, or earlier snapshots. */
+class NumberColumns {
+  readonly warnings: string[] = [];
+  readonly surveys: ColumnSurvey[];
+  private readonly separator: string;
+
+  constructor(
+    private readonly raw: RawTable,
+    columns: readonly number[],
+    private readonly options: NumberOptions,
+  ) {
+    this.separator = raw.numbers?.separator ?? '';
+    const wanted = columns.filter((column) => {
+      if ((this.given(column) ?? this.remembered(column)) === 'none') return false;
+      return this.isKnown(column) || (!CODE_NAME.test(this.name(column)) && (raw.numbers || this.given(column)));
+    });
+    this.surveys = surveyNumbers(raw, wanted, (column) => this.isKnown(column), options.nullValues).filter(
+      ({ column, numbers, words, list }) => this.isKnown(column) || (list === undefined && numbers >= words * 9),
+    );
+  }
+
+  name(column: number): string {
+    return this.raw.table.columns[column].trim();
+  }
+
+  /** Whether this very column was named in a flag, or has been read as numbers before. */
+  isKnown(column: number): boolean {
+    const { givenDecimal, decimal } = this.options;
+    return (
+      (markOf(givenDecimal, this.name(column)) ?? (this.raw.numbers && markOf(decimal, this.name(column)))) !==
+      undefined
+    );
+  }
+
+  given(column: number): DecimalMarks[string] | undefined {
+    return markOf(this.options.givenDecimal, this.name(column)) ?? this.options.givenDecimal?.['*'];
+  }
+
+  /** Null leaves the column as it is. */
+  decide(survey: ColumnSurvey): NumberStyle | null {
+    const { column, point, comma, written, eitherWithComma, eitherWithPoint } = survey;
+    const given = this.given(column) as NumberStyle | undefined;
+    if (written === undefined && (point !== undefined || eitherWithPoint === undefined)) return null;
+    if (point !== undefined && comma !== undefined) return this.mixed(column, point, comma);
+    const shown = point !== undefined ? 'point' : comma !== undefined ? 'comma' : undefined;
+    if (shown && given && given !== shown) {
+      const cause = `${this.cell(column, (point ?? comma)!)} does not fit --decimal ${given}.`;
+      throw this.error(
+        'INPUT_MALFORMED',
+        column,
+        `${cause} Name single columns, as in --decimal ${this.word(column, `=${shown}`)}.`,
+      );
+    }
+    const either = eitherWithComma ?? eitherWithPoint;
+    if (shown || either === undefined) return shown ?? 'whole';
+    const style = given ?? this.infer(survey) ?? this.ambiguous(column, either);
+    return written === undefined && style === 'point' ? null : style;
+  }
+
+  private remembered(column: number): DecimalMarks[string] | undefined {
+    return markOf(this.options.decimal, this.name(column)) ?? this.options.decimal?.['*'];
+  }
+
+  /** For a column of nothing but numbers such as 1,234 or 1.234. */
+  private infer({ column, eitherWithComma }: ColumnSurvey): NumberStyle | undefined {
+    const { separator, surveys } = this;
+    const others = surveys.filter(({ point, comma }) => (point === undefined) !== (comma === undefined));
+    const commas = others.filter(({ comma }) => comma !== undefined);
+    // Semicolons suggest a decimal comma, and commas a point. Neither is proof, but either casts doubt on the opposite.
+    if (commas.length > 0 && commas.length === others.length)
+      if (separator !== ',' || commas.some(({ groupsByPoint }) => groupsByPoint)) return 'comma';
+    if (commas.length === 0 && others.length > 0 && (separator !== ';' || eitherWithComma === undefined))
+      return 'point';
+    // Another separator means another tool, whose habits are unknown.
+    const remembered = this.options.decimalSeenWith === separator ? this.remembered(column) : undefined;
+    if (remembered === 'point' || remembered === 'comma') return remembered;
+    return eitherWithComma === undefined && separator !== ';' && commas.length === 0 ? 'point' : undefined;
+  }
+
+  private mixed(column: number, point: number, comma: number): null {
+    const other = `${quoted(this.raw.table.cell(point, column))} (${this.raw.locate(point)}) has a decimal point`;
+    const cause = `${this.cell(column, comma)} has a decimal comma, but ${other}.`;
+    if (this.isKnown(column) || this.given(column))
+      throw this.error('INPUT_MALFORMED', column, `${cause} Correct the file, or pass --text ${this.word(column)}.`);
+    this.warnings.push(`${cause} The column is kept as it is written.`);
+    return null;
+  }
+
+  private ambiguous(column: number, row: number): never {
+    const [byPoint, byComma] = (['point', 'comma'] as const).map((style) =>
+      readNumber(this.raw.table.cell(row, column), style),
+    );
+    throw this.error(
+      'AMBIGUOUS_NUMBER',
+      column,
+      `${this.cell(column, row)} could be ${byPoint} or ${byComma}, and no other value settles it. ` +
+        `Pass --decimal point for ${byPoint}, --decimal comma for ${byComma}, or --text ${this.word(column)} to keep it as text.`,
+    );
+  }
+
+  private cell(column: number, row: number): string {
+    return `${this.raw.locate(row)}: ${quoted(this.raw.table.cell(row, column))} in column ${quoted(this.name(column))}`;
+  }
+
+  private word(column: number, suffix = ''): string {
+    return shellWord(this.name(column).replaceAll(',', '\\,') + suffix);
+  }
+
+  private error(code: 'AMBIGUOUS_NUMBER' | 'INPUT_MALFORMED', column: number, message: string): DriftdbError {
+    return new DriftdbError(code, message, { file: this.raw.name, column: this.name(column) });
+  }
+}
+
+function respell(
+  { table, numbers }: RawTable,
+  styles: readonly (NumberStyle | undefined)[],
+  nullValues: readonly string[],
+): Table {
+  const builder = new TableBuilder(table.columns, table.byteLength, table.length);
+  const bounds = new Uint32Array(table.columns.length + 1);
+  for (let row = 0; row < table.length; row++) {
+    table.locateCells(row, bounds);
+    for (let column = 0; column < table.columns.length; column++) {
+      const [start, end, style] = [bounds[column], bounds[column + 1] - 1, styles[column]];
+      const text = style && decodeCell(table.bytes, start, end);
+      const stays = !text || nullValues.includes(text) || (numbers?.typed?.has(column) && isNumber(text));
+      const number = stays ? null : readNumber(text, style);
+      if (number === null) builder.copyCells(table, start, end);
+      else builder.addCell(number);
+    }
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+/** Respells the numbers in `columns` plainly. `decimal` has the style of each column that needed it. */
+export function withPlainNumbers(
+  raw: RawTable,
+  columns: readonly number[],
+  options: NumberOptions,
+): { raw: RawTable; decimal: DecimalMarks } {
+  const remembered = raw.numbers?.separator === options.decimalSeenWith ? options.decimal : {};
+  const mayGroupByPoint = Object.values({ ...remembered, ...options.givenDecimal }).includes('comma');
+  if (raw.numbers ? raw.numbers.allPlain && !mayGroupByPoint : !options.givenDecimal) return { raw, decimal: {} };
+  const decider = new NumberColumns(raw, columns, options);
+  const styles: (NumberStyle | undefined)[] = [];
+  for (const survey of decider.surveys) styles[survey.column] = decider.decide(survey) ?? undefined;
+  const respelled = columns.filter((column) => styles[column]);
+  const notes = Object.entries(DESCRIPTIONS).flatMap(([style, description]) => {
+    const guessed = respelled.filter(
+      (column) => styles[column] === style && !decider.isKnown(column) && !decider.given(column),
+    );
+    const names = listed(guessed.map((column) => decider.name(column)));
+    return names
+      ? `Read ${names} in ${raw.name} ${description}. To keep a column as it is written, name it in --text.`
+      : [];
+  });
+  const table = respelled.length > 0 ? respell(raw, styles, options.nullValues) : raw.table;
+  return {
+    raw: { ...raw, table, warnings: [...raw.warnings, ...decider.warnings, ...notes] },
+    decimal: Object.fromEntries(respelled.map((column) => [decider.name(column), styles[column]!])),
+  };
+}

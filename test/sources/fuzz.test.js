@@ -1,0 +1,51 @@
+import { gzipSync } from 'node:zlib';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DriftdbError } from '../../src/index.ts';
+import { csv, diff, rows } from '../support/index.js';
+import { parquet, rawWorkbook, textRow } from './support.js';
+
+const TEXT = rows('a,2024-01-15,"1,234.5"', 'é,15/01/2024,(2)', '"c\n""",2024-W03,');
+const JSON_ROW = '{"unique_key":"a","date":"2024-01-01","v":[1.5e3,{"x":"\\u00e9"}]}';
+const SHEET = `${textRow('unique_key', 'date')}<row r="2"><c r="A2" t="s"><v>0</v></c><c s="1"><f>x</f><v>43905.5</v></c></row>`;
+const asWorkbook = (xml) => rawWorkbook(xml.toString(), { strings: '<si><t>a</t></si>', formats: ['yyyy'] });
+
+const piece = fc.oneof(
+  fc
+    .constantFrom(...',;\t|"\r\n \0{}[]:\\<>&.-(9', 'sep=', '\\ud800', '1e999', 'null', '_xD800_')
+    .map((text) => Buffer.from(text)),
+  fc.uint8Array({ maxLength: 4 }),
+);
+const edits = fc.array(fc.tuple(fc.nat(1000), fc.nat(6), piece), { minLength: 1, maxLength: 4 });
+
+function damaged(sample, list) {
+  return list.reduce((bytes, [place, dropped, added]) => {
+    const at = Math.floor((place / 1000) * bytes.length);
+    return Buffer.concat([bytes.subarray(0, at), added, bytes.subarray(at + dropped)]);
+  }, Buffer.from(sample));
+}
+
+test.for([
+  ['CSV', () => TEXT],
+  ['semicolons under a title', () => `sep=;\nTitle\n${TEXT.replaceAll(',', '; ')}`],
+  ['UTF-16', () => Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['gzip', () => gzipSync(TEXT)],
+  ['JSON', () => `{"data":[${JSON_ROW},\n${JSON_ROW}]}`],
+  ['JSON Lines', () => `${JSON_ROW}\n${JSON_ROW}`],
+  ['JSON columns', () => '{"unique_key":{"0":"a"},"date":{"0":"2024-01-01"}}'],
+  ['a sheet', () => SHEET, asWorkbook],
+  ['a workbook', () => asWorkbook(SHEET)],
+  ['Parquet', () => parquet("SELECT 'a' unique_key, DATE '2024-01-01' date, [1.5] v", 'COMPRESSION uncompressed')],
+])('damaged %s is read, or refused with a DriftdbError', async ([, make, wrap = (bytes) => bytes]) => {
+  const sample = await make();
+  await fc.assert(
+    fc.asyncProperty(edits, async (list) => {
+      const bytes = wrap(damaged(sample, list));
+      await diff(csv(bytes), csv(bytes)).then(
+        ({ status }) => expect(status).toBe('unchanged'),
+        (error) => expect(error).toBeInstanceOf(DriftdbError),
+      );
+    }),
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 300) },
+  );
+});

@@ -1,0 +1,112 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { diff, newStore, rows } from '../support/index.js';
+
+const file = (separator, ...lines) =>
+  [['unique_key', 'date', 'v', 'w'], ...lines.map(([v, w = 'x'], i) => [`k${i}`, '2024-01-01', v, w])]
+    .map((cells) => `${cells.map((cell) => (cell.includes(separator) ? `"${cell}"` : cell)).join(separator)}\n`)
+    .join('');
+const column = (separator, ...values) => file(separator, ...values.map((value) => [value]));
+
+async function stored(text, options, store = newStore()) {
+  await store.snapshot(text, options);
+  return (await store.connector.show('t')).column('v');
+}
+
+test.for([
+  [';', ['1,234', '2,5'], ['1.234', '2.5']],
+  [',', ['1,234', '2.5'], ['1234', '2.5']],
+  [',', ['1,234', '1,000,000'], ['1234', '1000000']],
+  [';', ['1.234', '2,5', 'N/A', '-'], ['1234', '2.5', 'N/A', '-']],
+  [';', ['0,123', '1,5E+3'], ['0.123', '1.5E+3']],
+  [',', ['(12)', '1 000'], ['-12', '1000']],
+])('with %j, %j is read as %j', async ([separator, values, expected]) => {
+  expect(await stored(column(separator, ...values))).toEqual(expected);
+});
+
+test.for([
+  [['1.234', '5.678']],
+  [['1,2,3', '4,5']],
+  [['1,5', 'apples']],
+  [['007', '1,5']],
+  [['1,5', '2.5']],
+  [['+33 612 345 678']],
+  [['1-', '2-']],
+  [['$1,200.50', '12%']],
+])('%j stays as it is written', async ([values]) => {
+  expect(await stored(column(',', ...values))).toEqual(values);
+});
+
+test('keys, their parts, --text columns, codes and rows from code are never respelled', async () => {
+  const text = column(';', '1,5');
+  expect(await stored(text, { key: 'v' })).toEqual(['1,5']);
+  expect(await stored(text, { text: ['v'] })).toEqual(['1,5']);
+  expect(await stored(text, { decimal: 'none' })).toEqual(['1,5']);
+  expect(await stored([{ unique_key: 'a', date: '2024-01-01', v: '1,5' }])).toEqual(['1,5']);
+  const store = newStore();
+  await store.snapshot('unique_key,date,phone\n"1,000",2024-01-01,612 345 678\n');
+  expect(await store.stored()).toBe('unique_key,date,phone\n"1,000",2024-01-01,612 345 678\n');
+});
+
+test.for([
+  [',', '1,234'],
+  [';', '1,234'],
+  [';', '1.234'],
+])('with %j, %j alone is ambiguous', async ([separator, value]) => {
+  await expect(newStore().snapshot(column(separator, '7', value))).rejects.toMatchObject({
+    code: 'AMBIGUOUS_NUMBER',
+    message: expect.stringMatching(
+      new RegExp(`input.csv, line 3: "${value}" in column "v" .* --decimal point .* --decimal comma`),
+    ),
+  });
+});
+
+test('a flag, another column or an earlier snapshot of the same tool settles it', async () => {
+  expect(await stored(column(',', '1,234'), { decimal: 'point' })).toEqual(['1234']);
+  expect(await stored(column(',', '1.234'), { decimal: { v: 'comma' } })).toEqual(['1234']);
+  expect(await stored(file(';', ['1.234', '2,5']))).toEqual(['1234']);
+  const store = newStore();
+  await store.snapshot(column(';', '2,5'));
+  expect(await stored(column(';', '1,234'), {}, store)).toEqual(['1.234']);
+  expect(await stored(column(';', '1,5', 'pending'), {}, store)).toEqual(['1.5', 'pending']);
+  expect(await stored(column(',', '1.234'), {}, store)).toEqual(['1.234']);
+  await expect(store.snapshot(column(',', '1,234'))).rejects.toMatchObject({ code: 'AMBIGUOUS_NUMBER' });
+  await expect(store.snapshot(column(';', '1,5', '2.5'))).rejects.toThrow('has a decimal comma, but "2.5"');
+});
+
+test('real numbers keep their value beside written ones', async () => {
+  const json = JSON.stringify([1.234, '(2,5)'].map((v, i) => ({ unique_key: `k${i}`, date: '2024-01-01', v })));
+  expect(await stored(json)).toEqual(['1.234', '-2.5']);
+});
+
+test('a column that turns from text into numbers shows only its real change', async () => {
+  const store = newStore();
+  await store.snapshot(column(';', '1,5', 'pending'));
+  expect(await store.snapshot(column(';', '1,5', '2,5'))).toMatchObject({ modified: 1 });
+});
+
+test('one written number is found wherever it stands in an otherwise clean file', async () => {
+  const spelling = fc.constantFrom(
+    ['"-1,234.5"'],
+    ['(1234.5)'],
+    ['1234.5-'],
+    ['-1 234.5'],
+    ["-1'234.5"],
+    ['\u22121234.5'],
+    [' -1234.5'],
+    ['-1234.5 '],
+  );
+  await fc.assert(
+    fc.asyncProperty(spelling, fc.nat(8), fc.boolean(), async ([written], shift, isLast) => {
+      const table = (value) => {
+        const text = rows(
+          ...Array.from({ length: 70 }, (_, i) => `k${i},2024-01-01,1`),
+          `z${'z'.repeat(shift)},2024-01-01,${value}`,
+        );
+        return isLast ? text : text.replaceAll('\n', ',x\n');
+      };
+      expect(await diff(table('-1234.5'), table(written))).toMatchObject({ status: 'unchanged' });
+    }),
+    { numRuns: 200 },
+  );
+});
