@@ -39,6 +39,17 @@ test('Git itself turns any delta back into its target', async () => {
   expect(output).toContain(`chain length = 1: ${pairs.length} objects`);
 });
 
+test.each([
+  ['cells of several lines', (i) => `${10_000 + i},2024-01-01,"note ${i}\nthanks, ""${i}"""`],
+  ['quoted keys', (i) => `"Paris, ""FR""_${10_000 + i}",2024-01-01,${i}`],
+  ['some quoted keys', (i) => `${i % 2 ? `"${10_000 + i},x"` : 10_000 + i},2024-01-01,${i}`],
+])('a delta holds only the rows that differ, with %s', (_, line) => {
+  const file = (...absent) => Buffer.from(rows(...LINES.flatMap((_, i) => (absent.includes(i) ? [] : [line(i)]))));
+  const [a, b] = [file(10, 2001), file(501, 3000)];
+  for (const delta of [deltaBetween(a, b, Infinity), deltaBetween(b, a, Infinity)])
+    expect(delta.length).toBeLessThan(150);
+});
+
 test.each(['none', 'month'])(
   'versions cost only their differences, and all stay readable (partition: %s)',
   async (partition) => {

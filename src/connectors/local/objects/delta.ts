@@ -1,4 +1,4 @@
-import { COMMA, LF, sameBytes, viewOf } from '../../../table/csv-cells.js';
+import { COMMA, LF, QUOTE, sameBytes, viewOf } from '../../../table/csv-cells.js';
 
 const LONGEST_COPY = 0xffffff;
 const LONGEST_INSERT = 127;
@@ -62,40 +62,64 @@ function matchLength(a: Buffer, aView: DataView, i: number, b: Buffer, bView: Da
   return length;
 }
 
+/** The byte of a cell's text at `at`, or -1 past its end. */
+function textByte(bytes: Buffer, at: number, quoted: boolean): number {
+  if (at >= bytes.length) return -1;
+  const byte = bytes[at];
+  return (quoted ? byte === QUOTE && bytes[at + 1] !== QUOTE : byte === COMMA || byte === LF) ? -1 : byte;
+}
+
+/** By their text, as rows are sorted, and not by their quoting. */
 function compareFirstCells(a: Buffer, i: number, b: Buffer, j: number): number {
-  for (; ; i++, j++) {
-    const x = i >= a.length || a[i] === COMMA || a[i] === LF ? -1 : a[i];
-    const y = j >= b.length || b[j] === COMMA || b[j] === LF ? -1 : b[j];
+  const aQuoted = a[i] === QUOTE;
+  const bQuoted = b[j] === QUOTE;
+  if (aQuoted) i++;
+  if (bQuoted) j++;
+  for (;;) {
+    const x = textByte(a, i, aQuoted);
+    const y = textByte(b, j, bQuoted);
     if (x !== y || x < 0) return x - y;
+    i += aQuoted && x === QUOTE ? 2 : 1;
+    j += bQuoted && y === QUOTE ? 2 : 1;
   }
 }
 
-function nextLine(bytes: Buffer, from: number): number {
+function nextRow(bytes: Buffer, from: number): number {
   let at = from;
-  while (at < bytes.length && bytes[at] !== LF) at++;
+  for (let quoted = false; at < bytes.length && (quoted || bytes[at] !== LF); at++)
+    if (bytes[at] === QUOTE) quoted = !quoted;
   return Math.min(at + 1, bytes.length);
 }
 
+/** How many of the `length` bytes from a row's start are whole rows. A line inside a cell has no key to go by. */
+function wholeRows(bytes: Buffer, from: number, length: number, hasQuotes: boolean): number {
+  let at = from + length;
+  let quoted = false;
+  if (hasQuotes) for (let i = from; i < at; i++) if (bytes[i] === QUOTE) quoted = !quoted;
+  for (; at > from && (quoted || bytes[at - 1] !== LF); at--) if (bytes[at - 1] === QUOTE) quoted = !quoted;
+  return at - from;
+}
+
 /**
- * A delta that turns `base` into `target`, or null if it would be over `limit` bytes. Lines sorted by their first cell
+ * A delta that turns `base` into `target`, or null if it would be over `limit` bytes. Rows sorted by their first cell
  * make it small and quick to find. It is right for any bytes, since it copies only what it has compared.
  */
 export function deltaBetween(base: Buffer, target: Buffer, limit: number): Buffer | null {
   const delta = new DeltaWriter(base.length, target.length);
   const [baseView, targetView] = [viewOf(base), viewOf(target)];
+  const hasQuotes = target.includes(QUOTE);
   let written = 0;
   for (let i = 0, j = 0; i < base.length && j < target.length;) {
     const order = compareFirstCells(base, i, target, j);
     const length = order === 0 ? matchLength(base, baseView, i, target, targetView, j) : 0;
-    let lines = length;
-    while (lines > 0 && target[j + lines - 1] !== LF) lines--;
-    if (lines >= SHORTEST_COPY) {
+    const rows = wholeRows(target, j, length, hasQuotes);
+    if (rows >= SHORTEST_COPY) {
       delta.insert(target, written, j);
-      delta.copy(i, lines);
-      written = j + lines;
+      delta.copy(i, rows);
+      written = j + rows;
     }
-    if (lines > 0) [i, j] = [i + lines, j + lines];
-    else [i, j] = [order <= 0 ? nextLine(base, i) : i, order >= 0 ? nextLine(target, j) : j];
+    if (rows > 0) [i, j] = [i + rows, j + rows];
+    else [i, j] = [order <= 0 ? nextRow(base, i) : i, order >= 0 ? nextRow(target, j) : j];
     if (delta.size + j - written > limit) return null;
   }
   if (delta.size + target.length - written > limit) return null;
