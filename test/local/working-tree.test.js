@@ -198,3 +198,49 @@ test('nothing is written through a link', async () => {
   ]);
   expect(readdirSync(outside)).toEqual([]);
 });
+
+test.for(['--merge', '--apply'])(
+  'a branch in a rebase (%s) is refused, since an abort would drop the snapshot',
+  async (how) => {
+    const store = usersRepository();
+    store.git('branch', 'other');
+    for (const branch of ['other', 'trunk']) {
+      store.git('switch', '--quiet', branch);
+      writeFileSync(join(store.path, 'README.md'), branch);
+      store.git('commit', '--quiet', '--all', '--message', branch);
+    }
+    expect(() => store.git('rebase', how, 'other')).toThrow();
+    const onTrunk = newStore(store.path, { branch: 'trunk' });
+    await expect(onTrunk.snapshot(v1)).rejects.toThrow('is being rebased');
+    store.git('rebase', '--abort');
+    expect((await onTrunk.snapshot(v1)).status).toBe('created');
+  },
+);
+
+test.for([
+  ['trunk', 'feature', v1],
+  ['feature', 'trunk', v2],
+])(
+  'after a switch from %s to %s during a snapshot, the files are those of the new branch',
+  async ([from, to, file]) => {
+    const store = newStore(usersRepository().path, { branch: 'trunk' });
+    await store.snapshot(v1);
+    store.git('branch', 'feature');
+    store.git('switch', '--quiet', from);
+    const driftHandler = () => void store.git('switch', '--quiet', to);
+    expect((await store.snapshot(v2, { driftHandler })).warnings).toEqual([]);
+    expect([await store.stored(), read(store), store.git('status', '--porcelain')]).toEqual([v2, file, '']);
+  },
+);
+
+test('catching up with a remote does not move a branch under another working tree', async () => {
+  const [origin, clone] = [newStore(), newStore()];
+  await origin.snapshot(v1);
+  git(scratch(), 'clone', '--quiet', origin.path, clone.path);
+  clone.git('switch', '--quiet', '--create', 'feature');
+  const tree = join(scratch(), 'tree');
+  clone.git('worktree', 'add', '--quiet', tree, 'main');
+  await origin.snapshot(v2);
+  await expect(newStore(clone.path, { branch: 'main', push: true }).snapshot(v2)).rejects.toThrow('is checked out in');
+  expect(git(tree, 'status', '--porcelain')).toBe('');
+});

@@ -16,7 +16,14 @@ import { Git, storeFailure } from './git.js';
 import { ObjectDatabase } from './objects/object-database.js';
 import { PendingRefresh } from './pending-refresh.js';
 import { pathspecs, readCommits } from './read-log.js';
-import { createRepository, findRepository, mayHaveRefs, readHead, type Repository } from './repository.js';
+import {
+  createRepository,
+  findRepository,
+  isBeingRebased,
+  mayHaveRefs,
+  readHead,
+  type Repository,
+} from './repository.js';
 import { StagedFiles } from './staged-files.js';
 import { StoreLock } from './store-lock.js';
 import { WorkingFiles } from './working-files.js';
@@ -90,12 +97,12 @@ export class LocalStore implements Store {
       await createRepository(this.location, this.branch ?? NEW_BRANCH);
       await this.head();
     }
-    await this.checkNotCheckedOutElsewhere();
+    await this.checkBaseMayMove();
     try {
       const identity = (this.identity ??= readIdentity(this.git));
       const write = (list: readonly NewCommit[]): Promise<void> =>
         writeBlobs(this.objects, list, (work) => this.locked(work));
-      const stages = this.hasWorkingFiles() && !commits[0].aside;
+      const stages = !commits[0].aside && (await this.hasWorkingFiles());
       await Promise.all([identity, stages ? new StagedFiles(this.repository!).along(commits, write) : write(commits)]);
       return await writeCommits(this.objects, parent, commits, await identity);
     } catch (error) {
@@ -106,7 +113,7 @@ export class LocalStore implements Store {
   advance(from: string | null, to: string, changed: Scope): Promise<boolean> {
     return this.locked(async () => {
       const ref = this.baseRef();
-      if (from !== null && this.hasWorkingFiles()) new PendingRefresh(this.repository!, changed).add(from);
+      if (from !== null && (await this.hasWorkingFiles())) new PendingRefresh(this.repository!, changed).add(from);
       const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
       const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
       if (exitCode === 0) return true;
@@ -153,10 +160,11 @@ export class LocalStore implements Store {
   }
 
   async refreshWorkingFiles(scope: Scope, written: readonly FileChange[]): Promise<string[]> {
-    if (!this.hasWorkingFiles()) return [];
+    if (this.repository === null) return [];
     try {
+      if (!(await this.hasWorkingFiles())) return [];
       return await this.locked(async () => {
-        const head = await this.resolve(this.baseRef());
+        const head = (await this.hasWorkingFiles()) ? await this.resolve(this.baseRef()) : null;
         return head === null ? [] : new WorkingFiles(this.git, this.objects, this.repository!, head, scope).refresh();
       });
     } catch (error) {
@@ -165,23 +173,28 @@ export class LocalStore implements Store {
         `The history is up to date, but the working files are not; the next snapshot refreshes them. ${storeFailure(this.location, error).message}`,
       ];
     } finally {
-      new StagedFiles(this.repository!).discard(written);
+      new StagedFiles(this.repository).discard(written);
     }
   }
 
-  protected hasWorkingFiles(): boolean {
-    return (
-      this.repository !== null &&
-      !this.repository.bare &&
-      this.checkedOut !== null &&
-      this.checkedOut === this.baseRef()
-    );
+  /** HEAD is read afresh, since a person may switch branches while a snapshot runs. */
+  protected async hasWorkingFiles(): Promise<boolean> {
+    if (this.repository === null || this.repository.bare) return false;
+    const ref = await readHead(this.git, this.repository);
+    return ref !== null && ref === this.baseRefIfAny();
   }
 
-  /** That working tree would fall behind its branch, and its next commit would undo the snapshot. */
-  private async checkNotCheckedOutElsewhere(): Promise<void> {
+  /** Refuses a branch where what a person does next would undo the move. */
+  protected async checkBaseMayMove(): Promise<void> {
     const ref = this.baseRef();
-    if (this.hasWorkingFiles() || !existsSync(join(this.repository!.commonDir, 'worktrees'))) return;
+    if (isBeingRebased(this.repository!, ref)) {
+      throw new DriftdbError(
+        'STORE_BUSY',
+        `${ref} is being rebased in the store ${this.location}, so a snapshot could be lost. Finish or abort the rebase, and run again.`,
+      );
+    }
+    // Another working tree would fall behind its branch, and its next commit would undo the snapshot.
+    if (!existsSync(join(this.repository!.commonDir, 'worktrees')) || (await this.hasWorkingFiles())) return;
     const folder = await this.folderWith(ref);
     if (folder)
       throw new DriftdbError('INVALID_OPTION', `${ref} is checked out in ${folder}. Use that folder as the store.`);
@@ -195,8 +208,12 @@ export class LocalStore implements Store {
     return trees.find((lines) => lines.includes(`branch ${ref}`))?.[0].replace('worktree ', '');
   }
 
+  private baseRefIfAny(): string | null {
+    return this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
+  }
+
   protected baseRef(): string {
-    const ref = this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
+    const ref = this.baseRefIfAny();
     if (ref !== null) return ref;
     throw new DriftdbError(
       'STORE_FAILED',

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { DriftdbError } from '../../errors.js';
@@ -42,6 +42,15 @@ export async function readHead(git: Git, { gitDir }: Repository): Promise<string
   if (named) return named;
   const { exitCode, stdout } = await git.attempt(['symbolic-ref', '--quiet', 'HEAD']);
   return exitCode === 0 ? stdout.toString().trim() : null;
+}
+
+/** Whether any working tree is in the middle of rebasing this branch. Its HEAD is detached meanwhile. */
+export function isBeingRebased({ commonDir }: Repository, ref: string): boolean {
+  const linked = join(commonDir, 'worktrees');
+  const gitDirs = [commonDir, ...(existsSync(linked) ? readdirSync(linked) : []).map((name) => join(linked, name))];
+  return gitDirs.some((gitDir) =>
+    ['rebase-merge', 'rebase-apply'].some((state) => readText(join(gitDir, state, 'head-name'))?.trim() === ref),
+  );
 }
 
 /** A branch's commit if the branch is a file of its own, as one that has just moved is. Otherwise Git must be asked. */

@@ -82,7 +82,8 @@ export class SyncedStore extends LocalStore {
     const contains = async (later: string, earlier: string | null): Promise<boolean> =>
       earlier === null || (await this.git.attempt(['merge-base', '--is-ancestor', earlier, later])).exitCode === 0;
     if (theirs !== null && (await contains(theirs, ours))) {
-      const move = this.hasWorkingFiles()
+      await this.checkBaseMayMove();
+      const move = (await this.hasWorkingFiles())
         ? ['merge', '--quiet', '--ff-only', '--no-autostash', theirs]
         : ['update-ref', base, theirs, ours ?? ''];
       const { exitCode, stderr } = await this.git.attempt(move, {
