@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
@@ -61,4 +61,19 @@ test.skipIf(process.platform === 'win32').each([
     store.git('fsck', '--strict', '--full');
   }
   expect(outcomes.size).toBe(2);
+});
+
+test.skipIf(process.platform === 'win32')("a run on another branch clears a killed run's Git lock", async () => {
+  const store = newStore();
+  await store.snapshot(OLD);
+  // Stands for a Git that is killed, along with the run, while it holds the branch's lock.
+  const bin = scratch();
+  const script = `case "$*" in *update-ref*) : > "$STORE/.git/refs/heads/main.lock"; kill -9 $PPID; exit 1;; esac`;
+  writeFileSync(join(bin, 'git'), `#!/bin/sh\n${script}\nPATH="\${PATH#*:}" exec git "$@"\n`, { mode: 0o755 });
+  const env = { ...process.env, STORE: store.path, PATH: `${bin}:${process.env.PATH}` };
+  const args = [COMMAND, 'snapshot', '-', '--table', 't', '--store', store.path];
+  expect(spawnSync(process.execPath, args, { env, input: NEW }).signal).toBe('SIGKILL');
+
+  await newStore(store.path, { branch: 'other' }).snapshot(NEW);
+  expect(await store.snapshot(NEW)).toMatchObject({ status: 'changed', warnings: [] });
 });

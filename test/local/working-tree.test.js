@@ -244,3 +244,29 @@ test('catching up with a remote does not move a branch under another working tre
   await expect(newStore(clone.path, { branch: 'main', push: true }).snapshot(v2)).rejects.toThrow('is checked out in');
   expect(git(tree, 'status', '--porcelain')).toBe('');
 });
+
+/** Leaves the branch at v2, and the index at v1. */
+async function interruptRefresh(store) {
+  writeFileSync(join(store.path, '.git/index.lock'), '');
+  await store.snapshot(v2);
+  rmSync(join(store.path, '.git/index.lock'));
+}
+
+test('files still catch up after a snapshot in another working tree', async () => {
+  const [store, tree] = [newStore(), newStore()];
+  await store.snapshot(v1);
+  store.git('worktree', 'add', '--quiet', '-b', 'other', tree.path);
+  await interruptRefresh(store);
+  expect((await tree.snapshot(v3)).warnings).toEqual([]);
+  expect([(await store.snapshot(v2)).warnings, store.git('status', '--porcelain')]).toEqual([[], '']);
+});
+
+test('files still catch up after the commit they were left at is pruned', async () => {
+  const store = usersRepository();
+  await store.snapshot(v1);
+  await interruptRefresh(store);
+  store.git('reset', '--quiet', '--hard', 'HEAD~2');
+  store.git('reflog', 'expire', '--expire=now', '--all');
+  store.git('gc', '--quiet', '--prune=now');
+  expect([(await newStore(store.path).snapshot(v3)).warnings, store.git('status', '--porcelain')]).toEqual([[], '']);
+});

@@ -237,17 +237,17 @@ export class LocalStore implements Store {
 
   protected async locked<T>(work: () => Promise<T>): Promise<T> {
     const { gitDir, commonDir } = this.repository!;
+    const ref = this.baseRefIfAny();
+    const ownGitLocks = [join(gitDir, 'index.lock'), join(gitDir, 'HEAD.lock')];
+    if (ref !== null) ownGitLocks.push(join(commonDir, `${ref}.lock`));
     const gitLocks = (): string[] => [
-      join(gitDir, 'index.lock'),
-      join(gitDir, 'HEAD.lock'),
       join(commonDir, 'packed-refs.lock'),
-      join(commonDir, `${this.baseRef()}.lock`),
       ...['refs/driftdb', 'refs/driftdb-remotes', `refs/heads/${REVIEW_BRANCHES}`].flatMap((folder) =>
         locksIn(join(commonDir, folder)),
       ),
     ];
     try {
-      return await new StoreLock(join(commonDir, 'driftdb'), gitLocks).hold(work);
+      return await new StoreLock(join(commonDir, 'driftdb'), gitLocks, ownGitLocks).hold(work);
     } catch (error) {
       throw storeFailure(this.location, error);
     }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Scope } from '../../store/store.js';
 import type { Repository } from './repository.js';
 
@@ -11,11 +11,13 @@ import type { Repository } from './repository.js';
 export class PendingRefresh {
   private readonly path: string;
 
-  constructor({ commonDir }: Repository, scope: Scope) {
-    this.path = join(commonDir, 'driftdb', `pending-${createHash('sha1').update(scope.folder).digest('hex')}`);
+  /** Each working tree has its own, as it has its own files. */
+  constructor({ gitDir }: Repository, scope: Scope) {
+    this.path = join(gitDir, 'driftdb', `pending-${createHash('sha1').update(scope.folder).digest('hex')}`);
   }
 
   add(commit: string): void {
+    mkdirSync(dirname(this.path), { recursive: true });
     appendFileSync(this.path, `\n${commit}\n`);
   }
 

@@ -1,7 +1,17 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, renameSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError, hasCode } from '../../errors.js';
 
@@ -42,10 +52,14 @@ function ignoring(codes: string[], action: () => void): boolean {
 export class StoreLock {
   private readonly path: string;
 
-  /** `gitLocks` lists the lock files that Git may leave if it is killed while working for an owner. */
+  /**
+   * Git may leave lock files if it is killed while working for an owner. `gitLocks` lists those that any owner may
+   * take. `ownGitLocks` depend on this one's branch and working tree, so its file names them for whoever comes next.
+   */
   constructor(
     private readonly folder: string,
     private readonly gitLocks: () => string[],
+    private readonly ownGitLocks: readonly string[],
   ) {
     this.path = join(folder, 'lock');
   }
@@ -70,7 +84,7 @@ export class StoreLock {
       const staging = join(this.folder, `tmp-${name}`);
       mkdirSync(staging, { recursive: true });
       try {
-        writeFileSync(join(staging, name), '');
+        writeFileSync(join(staging, name), this.ownGitLocks.map((lock) => relative(this.folder, lock)).join('\n'));
         if (ignoring(['ENOTEMPTY', 'EEXIST', 'EPERM'], () => renameSync(staging, this.path)))
           return join(this.path, name);
       } finally {
@@ -98,9 +112,11 @@ export class StoreLock {
     const [host, pid, since] = name.split('-');
     if ((host !== HOST || isRunning(Number(pid))) && Date.now() - lastSeen < SILENCE_MS) return;
 
+    let named: string[] = [];
+    ignoring(['ENOENT'], () => void (named = readFileSync(owner, 'utf8').match(/^.+\.lock$/gm) ?? []));
     // Only a Git lock from the owner's own time can be its leftover; another may be the user's, and in use.
     const leftovers = (): string[] =>
-      this.gitLocks().filter((lock) => {
+      [...named.map((lock) => join(this.folder, lock)), ...this.gitLocks()].filter((lock) => {
         const at = modifiedAt(lock);
         return at !== undefined && at >= Number(since) - 50 && at <= lastSeen + 3 * HEARTBEAT_MS;
       });

@@ -36,9 +36,16 @@ export class WorkingFiles {
   async refresh(): Promise<string[]> {
     const pending = new PendingRefresh(this.repository, this.scope);
     const list = (commit: string): Promise<StoredFile[]> => this.objects.listFiles(commit, this.scope);
+    // A person may have rewritten the branch since, and git gc removed the commit.
+    const listUnlessPruned = (commit: string): Promise<StoredFile[]> =>
+      list(commit).catch((error: unknown) => {
+        if (hasCode(error, 'STORE_CORRUPT')) return [];
+        throw error;
+      });
     const [indexed, files, ...earlier] = await Promise.all([
       readIndex(this.git, this.repository, this.scope),
-      ...[this.head, ...pending.commits()].map(list),
+      list(this.head),
+      ...pending.commits().map(listUnlessPruned),
     ]);
     this.outdated = new Set(earlier.flat().map(({ id }) => id));
     const wanted = new Map(files.map(({ path, id }) => [path, id]));
