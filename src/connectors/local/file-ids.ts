@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { blobId } from '../../store/blob-id.js';
 import type { Scope } from '../../store/store.js';
 import type { Repository } from './repository.js';
+import { share } from './sharing.js';
 
 // A smaller file is hashed every time, since an edit within one clock tick would leave its times as they were.
 const SMALLEST_REMEMBERED = 256 << 10;
@@ -52,7 +53,9 @@ export class FileIds {
 
   save(): void {
     const text = JSON.stringify(this.notes);
-    if (text !== JSON.stringify(this.earlier)) writeFileSync(this.path, text);
+    if (text === JSON.stringify(this.earlier)) return;
+    writeFileSync(this.path, text);
+    share(this.path);
   }
 
   private stamp(path: string): { size: number; content: string; inode: string } | null {

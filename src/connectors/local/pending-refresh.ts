@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Scope } from '../../store/store.js';
 import type { Repository } from './repository.js';
+import { makeSharedFolder, share } from './sharing.js';
 
 /**
  * The commits that the branch has left since a table's working files were last refreshed. It is written before the
@@ -17,8 +18,9 @@ export class PendingRefresh {
   }
 
   add(commit: string): void {
-    mkdirSync(dirname(this.path), { recursive: true });
+    makeSharedFolder(dirname(this.path));
     appendFileSync(this.path, `\n${commit}\n`);
+    share(this.path);
   }
 
   commits(): string[] {

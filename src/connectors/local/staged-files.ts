@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { FileChange, FileWrite, NewCommit } from '../../store/store.js';
 import type { Repository } from './repository.js';
+import { makeSharedFolder } from './sharing.js';
 import { HOST, isRunning } from './store-lock.js';
 
 const OWNER = `${HOST}-${process.pid}-${Math.random().toString(36).slice(2)}`;
@@ -17,6 +18,10 @@ export class StagedFiles {
 
   pathOf(id: string): string {
     return join(this.folder, `${OWNER}-${id}`);
+  }
+
+  makeFolder(): void {
+    for (const folder of [dirname(this.folder), this.folder]) makeSharedFolder(folder);
   }
 
   /** Runs `write` on the commits, staging each file's last version when `write` makes its content anyway. */
@@ -45,7 +50,7 @@ export class StagedFiles {
   }
 
   private sweep(): void {
-    mkdirSync(this.folder, { recursive: true });
+    this.makeFolder();
     for (const name of readdirSync(this.folder)) {
       const [host, pid] = name.split('-');
       const path = join(this.folder, name);

@@ -1,19 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
-import {
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
+import { readdirSync, readFileSync, renameSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError, hasCode } from '../../errors.js';
+import { makeSharedFolder, share } from './sharing.js';
 
 const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 30_000;
@@ -79,12 +70,14 @@ export class StoreLock {
   }
 
   private async acquire(): Promise<string> {
+    makeSharedFolder(this.folder);
     for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await sleep(5 + Math.random() * 20)) {
       const name = `${HOST}-${process.pid}-${Date.now()}-${randomUUID()}`;
       const staging = join(this.folder, `tmp-${name}`);
-      mkdirSync(staging, { recursive: true });
+      makeSharedFolder(staging);
       try {
         writeFileSync(join(staging, name), this.ownGitLocks.map((lock) => relative(this.folder, lock)).join('\n'));
+        share(join(staging, name));
         if (ignoring(['ENOTEMPTY', 'EEXIST', 'EPERM'], () => renameSync(staging, this.path)))
           return join(this.path, name);
       } finally {

@@ -89,12 +89,13 @@ export class WorkingFiles {
   /** A rename never leaves half a file. */
   private async write(target: string, id: string): Promise<void> {
     mkdirSync(dirname(target), { recursive: true });
-    const staged = new StagedFiles(this.repository).pathOf(id);
+    const staging = new StagedFiles(this.repository);
+    const staged = staging.pathOf(id);
     const temporary = `${target}.driftdb-tmp`;
     try {
       if (!existsSync(staged)) {
         const [content] = await this.objects.readBlobs([id]);
-        mkdirSync(dirname(staged), { recursive: true });
+        staging.makeFolder();
         writeFileSync(staged, content);
       }
       renameSync(staged, target);

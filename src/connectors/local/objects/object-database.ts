@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { DriftdbError } from '../../../errors.js';
 import type { Scope, StoredFile } from '../../../store/store.js';
 import type { Git } from '../git.js';
 import { readLooseBranch, type Repository } from '../repository.js';
+import { makeSharedFolder, share } from '../sharing.js';
 import { type GitObject, ObjectReader } from './object-reader.js';
 import { OwnPacks } from './own-packs.js';
 import { listTree } from './trees.js';
@@ -68,6 +69,7 @@ export class ObjectDatabase {
     const temporary = join(folder, `tmp_obj_${process.pid}_${Math.random().toString(36).slice(2)}`);
     try {
       writeFileSync(temporary, deflateSync(object), { flag: 'wx', mode: 0o444 });
+      share(temporary);
       renameSync(temporary, join(folder, id.slice(2)));
     } catch (error) {
       rmSync(temporary, { force: true });
@@ -77,10 +79,9 @@ export class ObjectDatabase {
     return this.remember({ id, type, content }).id;
   }
 
-  /** With the permissions of its parent, which a shared repository relies on. */
   makeFolder(name: string): string {
     const folder = join(this.folder, name);
-    if (mkdirSync(folder, { recursive: true }) !== undefined) chmodSync(folder, statSync(this.folder).mode & 0o7777);
+    makeSharedFolder(folder);
     return folder;
   }
 

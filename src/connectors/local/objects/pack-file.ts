@@ -13,6 +13,7 @@ import {
 import { join } from 'node:path';
 import { crc32 } from '../../../crc32.js';
 import type { HashAlgorithm } from '../../../store/store.js';
+import { share } from '../sharing.js';
 import { type EntryHeader, parseEntryHeader } from './pack-entry.js';
 
 // The layout of both files is in Git's gitformat-pack(5), version 2.
@@ -90,6 +91,7 @@ function writeDurably(path: string, chunks: readonly Buffer[]): void {
   const file = openSync(path, 'wx', 0o444);
   try {
     for (const chunk of chunks) for (let at = 0; at < chunk.length;) at += writeSync(file, chunk, at);
+    share(path);
     fsyncSync(file);
   } finally {
     closeSync(file);
