@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { deltaBetween } from '../../src/connectors/local/objects/delta.ts';
+import { ObjectDatabase } from '../../src/connectors/local/objects/object-database.ts';
 import { packEntry } from '../../src/connectors/local/objects/pack-entry.ts';
 import { writePack } from '../../src/connectors/local/objects/pack-file.ts';
 import { seededRandom } from '../../src/stats/random.ts';
@@ -91,6 +92,21 @@ test.each([
   for (const n of [2, 3]) await store.snapshot(version(n), { at: `2024-03-0${n + 1}` });
   store.git('fsck', '--strict', '--full');
   for (const n of [0, 1, 2, 3]) expect(await store.stored({ asOf: `2024-03-0${n + 1}` })).toBe(version(n));
+});
+
+test('a snapshot survives git gc removing a folder that it has just made', async () => {
+  const store = newStore();
+  const { makeFolder } = ObjectDatabase.prototype;
+  const spy = vi.spyOn(ObjectDatabase.prototype, 'makeFolder').mockImplementationOnce(function (name) {
+    const folder = makeFolder.call(this, name);
+    store.git('prune');
+    expect(existsSync(folder)).toBe(false);
+    return folder;
+  });
+  onTestFinished(() => spy.mockRestore());
+  await store.snapshot(version(0));
+  expect(await store.stored()).toBe(version(0));
+  store.git('fsck', '--strict', '--full');
 });
 
 test('two tables with the same content, and a SHA-256 repository', async () => {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync, inflateSync } from 'node:zlib';
-import { DriftdbError } from '../../../errors.js';
+import { DriftdbError, hasCode } from '../../../errors.js';
 import type { Scope, StoredFile } from '../../../store/store.js';
 import type { Git } from '../git.js';
 import { readLooseBranch, type Repository } from '../repository.js';
@@ -12,6 +12,7 @@ import { OwnPacks } from './own-packs.js';
 import { listTree } from './trees.js';
 
 const CACHE_SIZE = 500;
+const WRITE_ATTEMPTS = 5;
 const LARGEST_READ_DIRECTLY = 1 << 20;
 
 /** A repository's objects. They are written directly, in Git's own formats; Git reads whatever is not in such a place. */
@@ -65,18 +66,25 @@ export class ObjectDatabase {
   writeLoose(type: string, content: Buffer): string {
     const object = Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]);
     const id = createHash(this.repository.hashAlgorithm).update(object).digest('hex');
-    const folder = this.makeFolder(id.slice(0, 2));
+    this.placeLoose(id, deflateSync(object));
+    return this.remember({ id, type, content }).id;
+  }
+
+  private placeLoose(id: string, bytes: Buffer, attempt = 1): void {
+    const folder = join(this.folder, id.slice(0, 2));
     const temporary = join(folder, `tmp_obj_${process.pid}_${Math.random().toString(36).slice(2)}`);
     try {
-      writeFileSync(temporary, deflateSync(object), { flag: 'wx', mode: 0o444 });
+      this.makeFolder(id.slice(0, 2));
+      writeFileSync(temporary, bytes, { flag: 'wx', mode: 0o444 });
       share(temporary);
       renameSync(temporary, join(folder, id.slice(2)));
     } catch (error) {
       rmSync(temporary, { force: true });
+      // git gc removes a folder that it finds empty, even one made a moment ago.
+      if (hasCode(error, 'ENOENT') && attempt < WRITE_ATTEMPTS) return this.placeLoose(id, bytes, attempt + 1);
       // Windows will not replace a read-only file.
       if (!statSync(join(folder, id.slice(2)), { throwIfNoEntry: false })?.size) throw error;
     }
-    return this.remember({ id, type, content }).id;
   }
 
   makeFolder(name: string): string {
