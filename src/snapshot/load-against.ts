@@ -32,12 +32,10 @@ function entangledRows(observed: Table): Set<number> {
   return rows;
 }
 
-function without(rows: Uint32Array, positions: readonly number[]): Uint32Array {
-  if (positions.length === 0) return rows;
-  const kept = new Uint32Array(rows.length - positions.length);
-  for (let i = 0, from = 0; i <= positions.length; from = positions[i++] + 1)
-    kept.set(rows.subarray(from, positions[i]), from - i);
-  return kept;
+/** In place, since at ten million rows each copy of the row numbers is 40 MB. */
+function remove(rows: Uint32Array, positions: readonly number[]): Uint32Array {
+  positions.forEach((position, i) => rows.copyWithin(position - i, position + 1, positions[i + 1]));
+  return rows.subarray(0, rows.length - positions.length);
 }
 
 /**
@@ -55,11 +53,9 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
 
   const settle = (name: string, old: Table, rows: Uint32Array, fresh: Table): void => {
     const [gone, come] = unequalRows(old, fresh, entangled.size > 0 ? (row) => entangled.has(rows[row]) : undefined);
-    const [kept, own] = [
-      without(rows, come),
-      gone.length === old.length && old !== fresh ? old : selectRows(old, gone),
-    ];
     for (const row of come) unsettled[rows[row]] = 1;
+    const kept = remove(rows, come);
+    const own = gone.length === old.length && old !== fresh ? old : selectRows(old, gone);
     storedResidue.push(own);
     parts.set(
       name,
@@ -81,7 +77,8 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   };
 
   for (const [name, id] of stored.files) {
-    const rows = keyOrder(observed, periods.get(name) ?? new Uint32Array(0));
+    const rows = periods.get(name) ?? new Uint32Array(0);
+    rows.set(keyOrder(observed, rows));
     periods.delete(name);
     const fresh = selectRows(observed, rows, borrow);
     if (blobId(fresh.toCsv(), store.hashAlgorithm) !== id) {
