@@ -14,12 +14,13 @@ const LAYERS = [
   'messages',
   'handlers',
   'sources',
+  'duckdb',
   'store',
   'notify',
-  
   'snapshot',
   'history',
   'connectors',
+  'dashboard',
   'cli',
 ];
 const PURE = ['table', 'diff', 'stats', 'handlers'];

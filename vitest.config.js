@@ -8,9 +8,15 @@ export default defineConfig({
     maxWorkers: '100%',
     projects: [
       {
-        test: { ...shared, name: 'unit', include: ['test/**/*.test.js'], exclude: ['test/package/**', 'test/live/**'] },
+        test: {
+          ...shared,
+          name: 'unit',
+          include: ['test/**/*.test.js'],
+          exclude: ['test/package/**', 'test/live/**', 'test/browser/**'],
+        },
       },
       { test: { name: 'live', include: ['test/live/*.test.js'], testTimeout: 600_000 } },
+      { test: { ...shared, name: 'browser', include: ['test/browser/*.test.js'] } },
       // These install from the registry.
       { test: { name: 'package', include: ['test/package/*.test.js'], testTimeout: 600_000, hookTimeout: 600_000 } },
     ],

@@ -7,6 +7,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { baseline, firstSnapshot, folder, onStoreOf, snapshot, STORE, update, workload } from './fixtures.js';
 import { growth } from './growth.js';
+import { history } from './history.js';
 import { checked, COMMAND, inTurn, report, run, script } from './measure.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
@@ -103,6 +104,8 @@ const SUITES = {
     }
   },
 
+  history: () => history(ROUNDS),
+
   daff() {
     const files = workload(1e6);
     const args = [createRequire(import.meta.url).resolve('daff/bin/daff.js'), '--id', 'unique_key', '--context', '0'];
@@ -123,4 +126,4 @@ ok(
 );
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}, ${execFileSync('git', ['--version'])}`);
 console.log('| Work | Time | Peak memory | Result | Target |\n| --- | ---: | ---: | --- | --- |');
-for (const name of names) SUITES[name]();
+for (const name of names) await SUITES[name]();

@@ -56,6 +56,13 @@ step(
 
 step('4. Each change is a Git commit.', 'log revenue --store ./store');
 
+console.log(colors.bold('5. Months later. Recording 121 daily snapshots of a larger table, kpi/revenue.'));
+await (await import('./demo-history.js')).buildDemoHistory(join(folder, 'store'));
+step(
+  "January's revenue is not what it was when the month closed. Why?",
+  'explain kpi/revenue --column amount --period 2024-01 --from 2024-02-01 --top 5 --store ./store',
+);
+
 const shellWord = (text) => (/^[\w./:\\-]+$/.test(text) ? text : `"${text}"`);
 const store = shellWord(join(folder, 'store'));
 // npm runs scripts in the package's folder; INIT_CWD is where the user is.
@@ -65,4 +72,7 @@ console.log(`${colors.bold('The store is an ordinary Git repository:')} ${store}
 Try next:
   git -C ${store} show
   ${driftdb} show revenue --as-of 2024-04-01 --store ${store}
-  ${driftdb} snapshot --help`);
+  ${driftdb} snapshot --help
+
+${colors.bold('Open the dashboard:')}
+  ${driftdb} start --store ${store}`);

@@ -51,6 +51,27 @@ await build({
 });
 chmodSync('dist/cli/main.js', 0o755);
 
+const browser = await build({
+  entryPoints: ['src/dashboard/browser/main.ts'],
+  outfile: 'dist/browser.js',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+  metafile: true,
+  banner: {
+    js: '/*! Includes Observable Plot and D3, under the ISC licence: see browser.licenses.txt in driftdb-ts. */',
+  },
+  logLevel: 'warning',
+});
+const bundled = Object.keys(browser.metafile.outputs['dist/browser.js'].inputs).flatMap(
+  (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+);
+const licences = [...new Set(bundled)].map((folder) => {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  return `${folder.split('node_modules/').at(-1)}\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`;
+});
+writeFileSync('dist/browser.licenses.txt', licences.join('\n\n'));
+
 const templates = readdirSync('templates/messages').map((file) => {
   const source = readFileSync(`templates/messages/${file}`, 'utf8');
   return `exports[${JSON.stringify(file.replace('.hbs', ''))}] = ${Handlebars.precompile(source, { noEscape: true })};\n`;

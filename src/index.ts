@@ -22,8 +22,12 @@ export type {
   SchemaContext,
   SchemaHandler,
 } from './handlers/types.js';
+export type { BlameEntry } from './history/blame.js';
+export type { VersionDiff, VersionDiffOptions } from './history/diff-versions.js';
+export type { ExplainOptions, Explanation } from './history/explain/types.js';
 export type { TableInfo } from './history/list-tables.js';
 export type { LogEntry } from './history/log.js';
+export type { RevisionOptions, RevisionProfile } from './history/revisions.js';
 export type { Delivery } from './notify/options.js';
 export type { Progress } from './progress.js';
 export { type DiffOptions, diffTables } from './snapshot/diff-tables.js';

@@ -5,7 +5,7 @@ import { parseAmount } from '../table/decimal.js';
 import { PERIODS } from '../table/periods.js';
 
 /** `a,b` or the flag repeated. `\,` is a comma inside a name, and an empty value clears a remembered list. */
-function list(value: string, earlier: string[] = []): string[] {
+export function list(value: string, earlier: string[] = []): string[] {
   const items = value.split(/(?<!\\),/).map((item) => item.replaceAll('\\,', ',').trim());
   return [...earlier, ...items.filter(Boolean)];
 }

@@ -1,12 +1,18 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { addBlame } from './commands/blame.js';
 import { addDiff } from './commands/diff.js';
+import { addExplain } from './commands/explain.js';
 import { addInit } from './commands/init.js';
 import { addLog } from './commands/log.js';
+import { addReport } from './commands/report.js';
 import { addReview } from './commands/review.js';
+import { addRevisions } from './commands/revisions.js';
 import { addSeed } from './commands/seed.js';
 import { addShow } from './commands/show.js';
 import { addSnapshot } from './commands/snapshot.js';
+import { addSql } from './commands/sql.js';
+import { addStart } from './commands/start.js';
 import { addTables } from './commands/tables.js';
 import { EXIT, exitWith, reportError } from './exit.js';
 import { examples } from './flags.js';
@@ -18,7 +24,23 @@ function createProgram(): Command {
     .version(version)
     .exitOverride()
     .showHelpAfterError('Add --help for the options and some examples.');
-  for (const add of [addSnapshot, addDiff, addTables, addLog, addShow, addReview, addInit, addSeed]) add(program);
+  for (const add of [
+    addSnapshot,
+    addDiff,
+    addTables,
+    addLog,
+    addShow,
+    addBlame,
+    addExplain,
+    addRevisions,
+    addSql,
+    addStart,
+    addReport,
+    addReview,
+    addInit,
+    addSeed,
+  ])
+    add(program);
   return program.addHelpText(
     'after',
     `${examples('driftdb snapshot revenue.csv --key invoice_id --date issued_on --alert-on-drift', 'driftdb log revenue')}

@@ -1,14 +1,19 @@
+import type { BlameEntry } from '../history/blame.js';
+import type { VersionDiff, VersionDiffOptions } from '../history/diff-versions.js';
+import type { ExplainOptions, Explanation } from '../history/explain/types.js';
 import { listTables, type TableInfo } from '../history/list-tables.js';
 import { type LogEntry, type LogOptions, readLog } from '../history/log.js';
+import type { RevisionOptions, RevisionProfile } from '../history/revisions.js';
 import { type ShowOptions, showTable } from '../history/show.js';
-import { checkOptions, flag, moment, wholeNumber } from '../options/checks.js';
+import type { TableHistory } from '../history/table-history.js';
+import { checkOptions, flag, moment, requireOption, text, wholeNumber } from '../options/checks.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
 import { resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
 import { type AcceptOptions, acceptReview, type Decision, rejectReview } from '../snapshot/review/decide.js';
 import { listReviews, type ReviewDetails, type ReviewInfo, showReview } from '../snapshot/review/reading.js';
 import { takeSnapshot } from '../snapshot/take-snapshot.js';
 import type { Store } from '../store/store.js';
-import type { TableView } from '../table/table-view.js';
+import { type Row, rowObject, type TableView } from '../table/table-view.js';
 
 /** What every store can do, wherever it is. */
 export abstract class Connector {
@@ -44,6 +49,51 @@ export abstract class Connector {
   async show(tableName: string, options: ShowOptions = {}): Promise<TableView> {
     checkOptions(options, { asOf: moment }, 'show');
     return showTable(this.store, tableName, options);
+  }
+
+  /** What changed between two versions of a table. */
+  async diff(tableName: string, options: VersionDiffOptions): Promise<VersionDiff> {
+    checkOptions(options, { from: moment, to: moment, limit: wholeNumber }, 'diff');
+    requireOption(options, 'from', 'diff');
+    return (await import('../history/diff-versions.js')).diffVersions(this.store, tableName, options);
+  }
+
+  /** Every value that a row has had, oldest first. */
+  async blame(tableName: string, key: string): Promise<BlameEntry[]> {
+    checkOptions({ key }, { key: text }, 'blame');
+    requireOption({ key }, 'key', 'blame');
+    return (await import('../history/blame.js')).blame(await this.history(tableName), key);
+  }
+
+  /** How a period's sum or count came from its first report to today, and which rows moved it. */
+  async explain(tableName: string, options: ExplainOptions): Promise<Explanation> {
+    const { explain, EXPLAIN_CHECKS } = await import('../history/explain/explain.js');
+    checkOptions(options, EXPLAIN_CHECKS, 'explain');
+    requireOption(options, 'period', 'explain');
+    return explain(await this.history(tableName), options);
+  }
+
+  /** How far a period's value typically moves after it is first reported. */
+  async revisions(tableName: string, options: RevisionOptions = {}): Promise<RevisionProfile> {
+    const { revisionProfile, REVISION_CHECKS } = await import('../history/revisions.js');
+    checkOptions(options, REVISION_CHECKS, 'revisions');
+    return revisionProfile(await this.history(tableName), options);
+  }
+
+  /** One read-only DuckDB query over the tables, and their pasts as `<table>_history`. Cells are text. */
+  async sql(query: string): Promise<{ columns: string[]; rows: Row[] }> {
+    checkOptions({ query }, { query: text }, 'sql');
+    requireOption({ query }, 'query', 'sql');
+    const table = await (await import('../history/sql.js')).querySql(this.store, query);
+    return {
+      columns: [...table.columns],
+      rows: Array.from({ length: table.length }, (_, row) => rowObject(table, row)),
+    };
+  }
+
+  /** @internal */
+  async history(tableName: string): Promise<TableHistory> {
+    return (await import('../history/table-history.js')).TableHistory.open(this.store, tableName);
   }
 
   /** The open reviews, and with `all` the rejected ones that can still be accepted. */

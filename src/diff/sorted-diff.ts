@@ -38,16 +38,18 @@ export function driftBetween(columns: readonly string[], parts: Iterable<[before
     come.push(selectRows(after, into));
   }
   const [a, b] = [gone, come].map((tables) => sortByKey(concatTables(columns, tables)));
+  return pairByKey(a, b);
+}
+
+/** Two sorted tables as deletions, additions, and modifications wherever a key is in both. */
+export function pairByKey(a: Table, b: Table): Drift {
   const [deleted, added, from, to]: number[][] = [[], [], [], []];
   for (let i = 0, j = 0; i < a.length || j < b.length;) {
     const order = i === a.length ? 1 : j === b.length ? -1 : compareKeys(a, i, b, j);
     if (order <= 0) (order < 0 ? deleted : from).push(i++);
     if (order >= 0) (order > 0 ? added : to).push(j++);
   }
-  return {
-    added: selectRows(b, added),
-    deleted: selectRows(a, deleted),
-    modifiedFrom: selectRows(a, from),
-    modifiedTo: selectRows(b, to),
-  };
+  const pick = (table: Table, rows: number[]): Table =>
+    rows.length === table.length ? table : selectRows(table, rows);
+  return { added: pick(b, added), deleted: pick(a, deleted), modifiedFrom: pick(a, from), modifiedTo: pick(b, to) };
 }

@@ -33,7 +33,7 @@ async function describeTable(
   files: readonly StoredFile[],
 ): Promise<TableInfo | null> {
   try {
-    const stored = await openTable(store, commit, name, files);
+    const stored = await openTable(store, commit, name, { listing: files });
     const { record, partition } = stored;
     if (record === null && !stored.hasSnapshots) return null;
     const { columns, length: rows } =

@@ -45,7 +45,8 @@ function pythonCount(message: string, noun: string): number | null {
 
 /** When the base branch gained a commit. A rebase or fast-forward keeps a review's author date, which is earlier. */
 export function knownAt({ message, authoredAt, committedAt }: StoredCommit): number {
-  const waited = parseCommitFacts(message).some(({ review }) => review && !review.accepted);
+  const waited =
+    message.includes('Driftdb-Review: ') && parseCommitFacts(message).some(({ review }) => review && !review.accepted);
   return waited ? Math.max(authoredAt, committedAt) : authoredAt;
 }
 
@@ -95,8 +96,11 @@ function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry
 /** Newest first. Reads commit messages only. */
 export async function readLog(store: Store, table: string, { limit }: LogOptions): Promise<LogEntry[]> {
   const { commit } = await openExisting(store, table);
+  return logEntries(store, table, await store.log(commit, tableScope(table), limit));
+}
+
+export async function logEntries(store: Store, table: string, commits: readonly StoredCommit[]): Promise<LogEntry[]> {
   const entries: LogEntry[] = [];
-  for (const found of await store.log(commit, tableScope(table), limit))
-    entries.push(entryOf(found, await readFacts(store, found, table)));
+  for (const commit of commits) entries.push(entryOf(commit, await readFacts(store, commit, table)));
   return entries;
 }

@@ -19,27 +19,47 @@ export interface ShowOptions {
   asOf?: string | Date;
 }
 
-async function commitAsOf(
+/** A commit's full id, or the last instant that a time or day covers. */
+export async function resolveVersion(
   store: Store,
-  current: StoredTable & { commit: string },
-  asOf: string | Date,
-): Promise<string> {
-  if (typeof asOf === 'string' && /^[0-9a-f]{7,64}$/i.test(asOf)) {
-    const commit = await store.readCommit(asOf);
-    if (commit) return commit.sha;
-    if (!/^\d{8}$/.test(asOf)) throw new DriftdbError('UNKNOWN_VERSION', `The store has no commit ${quoted(asOf)}.`);
+  current: StoredTable,
+  flag: string,
+  version: string | Date,
+): Promise<{ sha: string } | { until: number; moment: string }> {
+  if (typeof version === 'string' && /^[0-9a-f]{7,64}$/i.test(version)) {
+    const commit = await store.readCommit(version);
+    if (commit) return { sha: commit.sha };
+    if (!/^\d{8}$/.test(version))
+      throw new DriftdbError('UNKNOWN_VERSION', `The store has no commit ${quoted(version)}.`);
   }
   const zone = TimeZone.of(current.record?.timezone);
-  const moment = parseMoment('--as-of', asOf, zone);
-  const until = isInstant(moment) ? Date.parse(moment) : zone.toInstant(Date.parse(moment) + DAY_MS) - 1;
-  const commits = await store.log(current.commit, tableScope(current.name));
-  const found = commits.find((commit) => knownAt(commit) <= until);
-  if (found) return found.sha;
-  const first = formatInstant(commits.at(-1)!.authoredAt);
-  throw new DriftdbError(
-    'UNKNOWN_VERSION',
-    `${current.name} did not exist as of ${moment}: its first snapshot is from ${first}.`,
-  );
+  const moment = parseMoment(flag, version, zone);
+  return { until: isInstant(moment) ? Date.parse(moment) : zone.toInstant(Date.parse(moment) + DAY_MS) - 1, moment };
+}
+
+/** The table as it was known at a time or commit; by default, now. */
+export async function openAsOf(
+  store: Store,
+  name: string,
+  asOf: ShowOptions['asOf'],
+  flag = '--as-of',
+): Promise<StoredTable> {
+  const current = await openExisting(store, name);
+  if (asOf === undefined) return current;
+  const wanted = await resolveVersion(store, current, flag, asOf);
+  const commitAt = async ({ until, moment }: { until: number; moment: string }): Promise<string> => {
+    const commits = await store.log(current.commit, tableScope(name));
+    const found = commits.find((commit) => knownAt(commit) <= until);
+    if (found) return found.sha;
+    const first = formatInstant(commits.at(-1)!.authoredAt);
+    throw new DriftdbError(
+      'UNKNOWN_VERSION',
+      `${name} did not exist as of ${moment}: its first snapshot is from ${first}.`,
+    );
+  };
+  const stored = await openTable(store, 'sha' in wanted ? wanted.sha : await commitAt(wanted), name);
+  if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${name} did not exist at commit ${stored.commit}.`);
+  return stored;
 }
 
 /** A stored table's rows, with Python driftdb's spellings of a missing value read as missing. */
@@ -50,8 +70,6 @@ export async function readVersion(store: Store, stored: StoredTable): Promise<Ve
 }
 
 export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<TableView> {
-  const current = await openExisting(store, table);
-  const stored = asOf === undefined ? current : await openTable(store, await commitAsOf(store, current, asOf), table);
-  if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${table} did not exist at commit ${stored.commit}.`);
+  const stored = await openAsOf(store, table, asOf);
   return new TableView(await readVersion(store, stored), textColumns(stored.record));
 }

@@ -100,3 +100,12 @@ export function pickOptions<Options extends object>(options: object, checks: Rec
     Object.entries(options).filter(([name, value]) => Object.hasOwn(checks, name) && value !== undefined),
   ) as Options;
 }
+
+export function requireOption<Options extends object>(
+  options: Options,
+  name: keyof Options & string,
+  owner: string,
+): void {
+  if (options[name] === undefined)
+    throw new DriftdbError('INVALID_OPTION', `${owner}: ${name} is needed.`, { option: name });
+}

@@ -1,6 +1,6 @@
 import { compare } from '../diff/compare.js';
 import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
-import { countsOf } from '../diff/row-changes.js';
+import { countsOf, type RowChanges } from '../diff/row-changes.js';
 import { parseSince } from '../diff/windows.js';
 import { hasCode } from '../errors.js';
 import { checkHandlerColumns } from '../handlers/run-handler.js';
@@ -55,7 +55,7 @@ function shapeBoth(
   return [first, second, settings];
 }
 
-export async function compareTables(options: DiffOptions): Promise<Outcome> {
+export async function compareTables(options: DiffOptions): Promise<Outcome & { changes: RowChanges }> {
   checkOptions(options, { ...COMPARISON_CHECKS, before: anything, after: anything, tableName: text }, 'diffTables');
   const { tableName = 'table', onProgress } = options;
   const rules = rulesFrom(options);
@@ -105,6 +105,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome> {
   warnings.push(...before.warnings, ...after.warnings, ...comparison.warnings, ...duplicateWarnings(comparison));
   return {
     result: resultOf(tableName, comparison, alerts, [...new Set(warnings)]),
+    changes: steps,
     landing: countsOf(steps),
     describeDrift: steps.describeDrift,
   };

@@ -1,4 +1,4 @@
-import { type Decimal, decimal } from '../table/decimal.js';
+import { decimal, type Decimal } from '../table/decimal.js';
 
 /**
  * Tukey's fences, `factor` × IQR beyond the quartiles. Quartiles are linearly interpolated (Hyndman and Fan's
@@ -21,4 +21,11 @@ export function tukeyFences(
   const [first, third] = [quartile(0.25), quartile(0.75)];
   const reach = third.minus(first).times(factor);
   return { low: first.minus(reach), high: third.plus(reach) };
+}
+
+/** Linearly interpolated, as above. */
+export function quantile(sorted: ArrayLike<number>, share: number): number {
+  const position = (sorted.length - 1) * share;
+  const below = sorted[Math.floor(position)];
+  return position % 1 === 0 ? below : below + (sorted[Math.ceil(position)] - below) * (position % 1);
 }

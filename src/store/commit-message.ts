@@ -106,8 +106,13 @@ function readMark(value: unknown): ReviewMark | undefined {
 export function parseCommitFacts(message: string): CommitFacts[] {
   const blocks = message.replaceAll('\r\n', '\n').match(/^Driftdb-Table: .*(?:\nDriftdb-[\w-]+: .*)+/gm) ?? [];
   return blocks.flatMap((block) => {
-    const all = (name: string): string[] =>
-      [...block.matchAll(new RegExp(`^Driftdb-${name}: (.*)$`, 'gm'))].map((match) => match[1]);
+    const trailers = new Map<string, string[]>();
+    for (const line of block.split('\n')) {
+      const name = line.slice('Driftdb-'.length, line.indexOf(':'));
+      const value = line.slice(line.indexOf(':') + 2);
+      if (!trailers.get(name)?.push(value)) trailers.set(name, [value]);
+    }
+    const all = (name: string): string[] => trailers.get(name) ?? [];
     const list = (name: string): string[] => [readJson(all(name)[0]) ?? []].flat().map(String);
     const [table, kind] = [readJson(all('Table')[0]), all('Kind')[0]];
     if (typeof table !== 'string' || !Object.hasOwn(SUBJECTS, kind)) return [];

@@ -58,6 +58,8 @@ export interface Store {
   readonly location: string;
   /** Known once `head` has been called. */
   readonly hashAlgorithm: HashAlgorithm;
+  /** Where answers about history may be kept. Known once `head` has been called. */
+  readonly cacheFolder: string;
   /** Pull requests and issues, where the store has them. */
   readonly desk?: Desk;
   /** The largest file that can be written, where there is a limit. */

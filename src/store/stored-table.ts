@@ -5,7 +5,7 @@ import { blobId } from './blob-id.js';
 import { pythonCommitKind } from './commit-message.js';
 import { FORMAT_PATH, partAt, partPath, settingsPath, snapshotScope } from './layout.js';
 import { checkFormat, contentDigest, FORMAT_FILE, parseRecord, type TableRecord } from './settings.js';
-import type { Store, StoredFile } from './store.js';
+import type { Store, StoredCommit, StoredFile } from './store.js';
 
 /** A table at one commit, before any of its rows are read. */
 export interface StoredTable {
@@ -42,12 +42,12 @@ function inferPartition(parts: readonly string[]): Period | null {
   return (['month', 'week'] as const).find((period) => days.every((day) => periodOf(day, period) === day)) ?? 'day';
 }
 
-/** `listing` is the commit's files, when the caller has them already. */
+/** A caller may have the commit's files already, or the table's `log` as of that commit. */
 export async function openTable(
   store: Store,
   commit: string | null,
   name: string,
-  listing?: readonly StoredFile[],
+  { listing, log }: { listing?: readonly StoredFile[]; log?: () => readonly StoredCommit[] } = {},
 ): Promise<StoredTable> {
   const all = listing ?? (commit === null ? [] : await store.listFiles(commit, snapshotScope(name)));
   const hasFormatFile = await checkStoreFormat(store, all);
@@ -82,13 +82,17 @@ export async function openTable(
     hasSnapshots: record !== null,
     measuredAt: record ? Date.parse(record.measuredAt) : 0,
   };
-  return table.exists && record?.content !== contentDigest(files) ? withForeignWriter(store, table) : table;
+  return table.exists && record?.content !== contentDigest(files) ? withForeignWriter(store, table, log?.()) : table;
 }
 
 /** A person's commit on top of Python's leaves Python's spellings in place, so look back to the last snapshot. */
-async function withForeignWriter(store: Store, table: StoredTable): Promise<StoredTable> {
+async function withForeignWriter(
+  store: Store,
+  table: StoredTable,
+  log?: readonly StoredCommit[],
+): Promise<StoredTable> {
   const scope = { paths: [partPath(table.name, FLAT)], folder: table.name };
-  const commits = await store.log(table.commit!, scope, COMMITS_TO_FIND_WRITER);
+  const commits = log ?? (await store.log(table.commit!, scope, COMMITS_TO_FIND_WRITER));
   const last = commits.find(({ message }) => pythonCommitKind(message) !== null || /^Driftdb-Table: /m.test(message));
   const byPython = last ? pythonCommitKind(last.message) !== null : table.record === null;
   const measuredAt = byPython || table.record === null ? ((last ?? commits[0])?.authoredAt ?? 0) : 0;

@@ -1,5 +1,7 @@
+import { DriftdbError } from '../errors.js';
+import { quoted } from '../text/display.js';
 import { DAY_MS, dayFromNumber, dayOf, daysInMonth, formatDay } from './calendar.js';
-
+import { parseDay } from './date-parts.js';
 import { factsOf } from './row-facts.js';
 import type { Table } from './table.js';
 import type { TimeZone } from './time-zone.js';
@@ -36,6 +38,26 @@ export function periodLabel(lastDay: string, period: Period): string {
   const year = dayOf(thursday).slice(0, 4);
   const week = Math.floor((thursday - Date.parse(`${year}-01-01`)) / (7 * DAY_MS)) + 1;
   return `${year}-W${String(week).padStart(2, '0')}`;
+}
+
+const LABELS: [RegExp, Period][] = [
+  [/^\d{4}$/, 'year'],
+  [/^\d{4}-?Q[1-4]$/i, 'quarter'],
+  [/^\d{4}-\d{2}$/, 'month'],
+  [/^\d{4}-?W\d{2}$/i, 'week'],
+  [/^\d{4}-\d{2}-\d{2}$/, 'day'],
+];
+
+/** The reverse of `periodLabel`. */
+export function parsePeriod(label: string): { period: Period; lastDay: string } {
+  if (label === UNDATED) return { period: 'year', lastDay: UNDATED };
+  const period = LABELS.find(([pattern]) => pattern.test(label))?.[1];
+  const first = period && parseDay(label, () => 'ymd');
+  if (first) return { period, lastDay: periodOf(formatDay(first.year, first.month, first.day), period) };
+  throw new DriftdbError(
+    'INVALID_OPTION',
+    `--period ${quoted(label)} is not a period. Write it like 2024-01-15, 2024-W03, 2024-01, 2024-Q1 or 2024.`,
+  );
 }
 
 /** Maps a row to a value made once for its period in `zone`. In UTC, no date is decoded. */

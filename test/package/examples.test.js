@@ -25,9 +25,14 @@ test('the demo builds, then shows a first snapshot, a new batch, a drift alert a
   expect(log).toMatch(/2024-04-02.*drift.*2024-04-01.*new data.*2024-03-01.*new data/is);
 });
 
+test('the demo explains a restated month, and ends with how to open the dashboard', () => {
+  expect(demo).toMatch(/sum of amount in 2024-01\n[\d,.]+ → [\d,.]+/);
+  expect(demo).toMatch(/Open the dashboard:\n.* start --store .*\n$/);
+});
+
 test('the commands that the demo suggests work', async () => {
   const outputs = [];
-  for (const line of demo.split('Try next:')[1].trim().split('\n')) {
+  for (const line of demo.split('Try next:')[1].split('Open the dashboard:')[0].trim().split('\n')) {
     outputs.push(await run(project, 'sh', ['-c', line], { env }));
   }
   expect(outputs).toEqual([

@@ -4,26 +4,46 @@ import { pickOptions } from '../../options/checks.js';
 import { compareTables } from '../../snapshot/diff-tables.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from '../../snapshot/options.js';
 import { EXIT, exitWith } from '../exit.js';
-import { addComparisonFlags, addJsonFlag, examples } from '../flags.js';
-import { inputFile, STDIN, stemOf } from '../input-file.js';
+import { addComparisonFlags, addJsonFlag, addStoreFlags, examples } from '../flags.js';
+import { STDIN } from '../input-file.js';
+import type { StoreFlags } from '../open-store.js';
 import { printJson, warn } from '../output.js';
 import { printOutcome } from '../print-outcome.js';
 import { withProgress } from '../progress-bar.js';
+import { type Side, sideOf, versionSide } from '../table-argument.js';
 
-async function diff(before: string, after: string, flags: ComparisonOptions & { json?: boolean }): Promise<void> {
-  if (before === STDIN && after === STDIN)
+type DiffFlags = ComparisonOptions & StoreFlags & { from?: string; to?: string; json?: boolean };
+
+async function sidesOf(first: string, second: string | undefined, flags: DiffFlags): Promise<Side[]> {
+  if (second === undefined && flags.from !== undefined)
+    return [await versionSide(flags, first, flags.from, '--from'), await versionSide(flags, first, flags.to, '--to')];
+  if (second === undefined || flags.from !== undefined || flags.to !== undefined)
+    throw new DriftdbError('INVALID_OPTION', 'Name two files, or one stored table with --from and perhaps --to.');
+  if (first === STDIN && second === STDIN)
     throw new DriftdbError('INVALID_OPTION', 'Only one of the two tables can come from standard input.');
-  const tableName = stemOf(after === STDIN ? before : after) || 'table';
+  const sides = [await sideOf(first, flags), await sideOf(second, flags)];
+  if (!sides[0].options === !sides[1].options) return sides;
+  throw new DriftdbError(
+    'INVALID_OPTION',
+    'To compare a file with a stored table, run driftdb snapshot FILE --table NAME --dry-run.',
+  );
+}
+
+async function diff(first: string, second: string | undefined, flags: DiffFlags): Promise<void> {
+  const [before, after] = await sidesOf(first, second, flags);
+  const tableName = after.name || before.name || 'table';
   const options = {
+    ...before.options,
     ...pickOptions<ComparisonOptions>(flags, COMPARISON_CHECKS),
     tableName,
-    before: inputFile(before),
-    after: inputFile(after),
+    before: before.data,
+    after: after.data,
   };
   const outcome = await withProgress(tableName, (onProgress) => compareTables({ ...options, onProgress }));
   const { result } = outcome;
   warn(result.warnings);
-  if (flags.json) printJson(result);
+  if (flags.json)
+    printJson(before.options ? (await import('../../history/diff-versions.js')).withChanges(outcome) : result);
   else printOutcome(outcome, flags.templates);
   if (result.status !== 'unchanged' || (flags.failOnAlert && result.alerts.length > 0)) exitWith(EXIT.finding);
 }
@@ -31,17 +51,20 @@ async function diff(before: string, after: string, flags: ComparisonOptions & { 
 export function addDiff(program: Command): void {
   const command = program
     .command('diff')
-    .summary('compare two files, with no store')
-    .description('Compares two files by the rules of a snapshot. Exits with 1 if they differ.')
-    .argument('<before>', 'the earlier file, or - for standard input')
-    .argument('<after>', 'the later file, or - for standard input')
+    .summary('compare two files, or two versions of a stored table')
+    .description('Compares two tables by the rules of a snapshot. Exits with 1 if they differ.')
+    .argument('<before>', 'the earlier file, - for standard input, TABLE@TIME or TABLE@COMMIT; or a table, with --from')
+    .argument('[after]', 'the later file or version')
+    .option('--from <time|commit>', 'the earlier version of the stored table')
+    .option('--to <time|commit>', 'its later version (default: the latest)')
     .option('--at <time>', 'when the earlier file was measured, which decides what is new data (default: now)');
-  addJsonFlag(addComparisonFlags(command))
+  addJsonFlag(addStoreFlags(addComparisonFlags(command)))
     .addHelpText(
       'after',
       examples(
         'driftdb diff monday.csv tuesday.csv --key country,month --date month',
         'driftdb diff prod.csv dev.csv --tolerance amount=0.01 --json',
+        'driftdb diff kpi/revenue --from 2024-02-10',
       ),
     )
     .action(diff);

@@ -1,67 +1,10 @@
-import { type Command, Option } from 'commander';
-import { isNumber } from '../../table/decimal.js';
-import { selectRows } from '../../table/select.js';
-import { escapeFormulas } from '../../table/spreadsheet.js';
-import type { Table } from '../../table/table.js';
-import { rowObject } from '../../table/table-view.js';
-import { counted, groupDigits, oneLine } from '../../text/display.js';
-import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
+import type { Command } from 'commander';
+import { addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { note, print } from '../output.js';
-import { textTable } from '../text-table.js';
+import { addRowFlags, printRows, type RowFlags } from '../print-rows.js';
 
-interface ShowFlags extends StoreFlags {
-  asOf?: string;
-  limit?: number;
-  csv?: boolean;
-  escapeFormulas?: boolean;
-  json?: boolean;
-}
-
-const ROWS_ON_A_TERMINAL = 30;
-const ROWS_PER_WRITE = 5000;
-
-function firstRows(table: Table, limit: number): Table {
-  return limit >= table.length
-    ? table
-    : selectRows(
-        table,
-        Array.from({ length: limit }, (_, row) => row),
-      );
-}
-
-/** In pieces, since a large table's JSON is longer than a string can be. */
-function printRowsAsJson(table: Table): void {
-  process.stdout.write('[');
-  for (let from = 0; from < table.length; from += ROWS_PER_WRITE) {
-    const length = Math.min(ROWS_PER_WRITE, table.length - from);
-    const lines = Array.from({ length }, (_, i) => `\n  ${JSON.stringify(rowObject(table, from + i))}`);
-    process.stdout.write((from > 0 ? ',' : '') + lines.join(','));
-  }
-  print(table.length > 0 ? '\n]' : ']');
-}
-
-function printAligned(table: Table, total: number): void {
-  const rows = Array.from({ length: table.length }, (_, row) => table.row(row));
-  const numeric = table.columns.flatMap((_, column) =>
-    rows.every((cells) => cells[column] === '' || isNumber(cells[column])) ? [column] : [],
-  );
-  const lines = (cells: readonly string[]): string[] => cells.map((cell) => oneLine(cell, 40));
-  print(textTable(lines(table.columns), rows.map(lines), numeric));
-  note(
-    table.length < total
-      ? `${groupDigits(table.length)} of ${counted(total, 'row')}. For more, pass --limit or --csv, or pipe it.`
-      : counted(total, 'row'),
-  );
-}
-
-async function show(name: string, flags: ShowFlags): Promise<void> {
-  const whole = (await (await openStore(flags)).show(name, { asOf: flags.asOf })).version.whole();
-  const aligned = process.stdout.isTTY && !flags.csv && !flags.escapeFormulas && !flags.json;
-  const table = firstRows(whole, flags.limit ?? (aligned ? ROWS_ON_A_TERMINAL : Infinity));
-  if (flags.json) printRowsAsJson(table);
-  else if (aligned) printAligned(table, whole.length);
-  else process.stdout.write((flags.escapeFormulas ? escapeFormulas(table) : table).toCsv());
+async function show(name: string, flags: StoreFlags & RowFlags & { asOf?: string }): Promise<void> {
+  printRows((await (await openStore(flags)).show(name, { asOf: flags.asOf })).version.whole(), flags);
 }
 
 export function addShow(program: Command): void {
@@ -69,13 +12,8 @@ export function addShow(program: Command): void {
     .command('show')
     .description('print a table: aligned on a terminal, CSV when piped')
     .argument('<table>', "the table's name")
-    .option('--as-of <time|commit>', 'the table as it was known then; a day means its end')
-    .option('-n, --limit <count>', 'print only the first rows', wholeNumber);
-  addJsonFlag(addStoreFlags(command))
-    .option('--csv', 'print CSV even on a terminal')
-    .addOption(
-      new Option('--escape-formulas', "print CSV for a spreadsheet, with ' before any formula").conflicts('json'),
-    )
+    .option('--as-of <time|commit>', 'the table as it was known then; a day means its end');
+  addRowFlags(addStoreFlags(command))
     .addHelpText(
       'after',
       examples('driftdb show kpi/revenue', 'driftdb show kpi/revenue --as-of 2024-02-15 > board-pack.csv'),

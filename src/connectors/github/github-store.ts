@@ -1,4 +1,5 @@
-import { relative, sep } from 'node:path';
+import { homedir } from 'node:os';
+import { join, relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/desk.js';
@@ -45,6 +46,10 @@ export class GithubStore implements Store {
     this.objects = new Objects(this.api);
     this.writer = new CommitWriter(this.api, this.objects);
     this.desk = new GithubDesk(this.api, () => this.existingBase(), audience);
+  }
+
+  get cacheFolder(): string {
+    return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'driftdb', this.location);
   }
 
   async head(): Promise<string | null> {

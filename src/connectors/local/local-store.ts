@@ -56,6 +56,10 @@ export class LocalStore implements Store {
     return this.repository?.hashAlgorithm ?? 'sha1';
   }
 
+  get cacheFolder(): string {
+    return join(this.repository!.commonDir, 'driftdb', 'cache');
+  }
+
   async head(): Promise<string | null> {
     this.repository ??= await findRepository(this.git);
     if (this.repository === null) return null;

@@ -4,9 +4,10 @@ import { DriftdbError, messageOf } from '../../errors.js';
 import { MAX_COLUMNS, tooManyColumns } from '../../table/limits.js';
 import type { RawTable } from '../../table/raw-table.js';
 import { oneLine } from '../../text/display.js';
+import { timestampText } from '../exact-values.js';
 import { checkExpansion, malformed } from '../malformed.js';
 import { RowCollector } from '../row-collector.js';
-import { columnReader, exactReader, timestampText } from './parquet-values.js';
+import { columnReader, exactReader } from './parquet-values.js';
 
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 // Runs and dictionaries come before compression.

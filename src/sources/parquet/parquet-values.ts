@@ -1,11 +1,11 @@
 import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { DAY_MS, dayOf } from '../../table/calendar.js';
 import { ExactNumber } from '../cell-text.js';
+import { float32Text, LAST_MS, timestampText } from '../exact-values.js';
 
 type Convert = (value: unknown) => unknown;
 
 const PER_SECOND = { MILLIS: 1000n, MICROS: 1_000_000n, NANOS: 1_000_000_000n };
-const LAST_MS = 8.64e15;
 
 function signedInteger(value: unknown): bigint {
   if (!(value instanceof Uint8Array)) return BigInt(value as number | bigint);
@@ -16,24 +16,6 @@ function decimalText(value: unknown, scale: number): string {
   const units = signedInteger(value);
   const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0');
   return `${units < 0n ? '-' : ''}${scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits}`;
-}
-
-/** With no zone, since only the column knows whether it has one. */
-export function timestampText(count: bigint, perSecond: bigint): string {
-  const rest = ((count % perSecond) + perSecond) % perSecond;
-  const ms = Number((count - rest) / perSecond) * 1000;
-  if (Math.abs(ms) > LAST_MS) return ms > 0 ? 'infinity' : '-infinity';
-  const fraction = String(rest + perSecond)
-    .slice(1)
-    .replace(/0+$/, '');
-  return new Date(ms).toISOString().slice(0, -5) + (fraction && `.${fraction}`);
-}
-
-/** The shortest decimal that is this 32-bit float: 0.1, where its double prints 0.10000000149011612. */
-export function float32Text(value: number): string {
-  let digits = 1;
-  while (digits < 9 && Math.fround(Number(value.toPrecision(digits))) !== value) digits++;
-  return String(Number(value.toPrecision(digits)));
 }
 
 /** For the types that hyparquet would round, or leave as a count. */

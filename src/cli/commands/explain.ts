@@ -1,0 +1,126 @@
+import type { Command } from 'commander';
+import type { ExplainOptions, Explanation } from '../../history/explain/types.js';
+import { formatCell, formatChange } from '../../messages/amounts.js';
+import { amountFormatter, metricName } from '../../messages/describe-metric.js';
+import { decimal } from '../../table/decimal.js';
+import { groupDigits, listed, oneLine, printable } from '../../text/display.js';
+import { addJsonFlag, addStoreFlags, examples, list, wholeNumber } from '../flags.js';
+import { addMetricFlags, type MetricFlags, metricOptions } from '../metric-flags.js';
+import { openStore, type StoreFlags } from '../open-store.js';
+import { print, printJson, shortTime, style, warn } from '../output.js';
+import { textTable } from '../text-table.js';
+
+const SHOWN_SEGMENTS = 10;
+
+function stepsTable(
+  { first, firstAt, firstCommit, steps }: Explanation,
+  { plain, signed }: ReturnType<typeof amountFormatter>,
+): string {
+  const kinds = (
+    [
+      ['newData', 'new data'],
+      ['added', 'late rows'],
+      ['modified', 'modified'],
+      ['deleted', 'deleted'],
+    ] as const
+  ).filter(([kind]) => steps.some(({ counts }) => counts[kind] > 0));
+  const rows = steps.map((step) => [
+    style.dim(step.commit.slice(0, 7)),
+    shortTime(step.at),
+    oneLine(step.author, 24),
+    ...kinds.map(([kind]) =>
+      step.counts[kind] > 0 ? `${signed(step[kind]) || '0'} ${style.dim(`(${groupDigits(step.counts[kind])})`)}` : '',
+    ),
+    plain(step.value),
+    [step.alerts.length > 0 && style.red('▲ alert'), step.review !== null && style.magenta('reviewed')]
+      .filter(Boolean)
+      .join(' '),
+  ]);
+  const start = [style.dim(firstCommit.slice(0, 7)), shortTime(firstAt), '', ...kinds.map(() => ''), plain(first), ''];
+  const header = ['commit', 'measured (UTC)', 'by', ...kinds.map(([, title]) => title), 'value', ''];
+  return textTable(
+    header,
+    [start, ...rows],
+    header.slice(3, -1).map((_, i) => i + 3),
+  );
+}
+
+function printExplanation(explanation: Explanation, allSegments: boolean): void {
+  const { table, period, where, first, last, delta, steps, segments, by, rows } = explanation;
+  const format = amountFormatter([
+    first,
+    ...steps.flatMap(({ newData, added, modified, deleted }) => [newData, added, modified, deleted]),
+  ]);
+  const { plain, signed } = format;
+  const title = `${style.bold(printable(table))}: ${oneLine(metricName(explanation))} in ${period}${where.length > 0 ? `, where ${listed(where)}` : ''}`;
+  if (steps.length === 0)
+    return print(title, `${style.bold(plain(last))}, unchanged since ${shortTime(explanation.firstAt)} UTC`);
+  const change = delta === '0' ? 'no net change' : `${signed(delta)}, ${formatChange(decimal(first), decimal(last))}`;
+  const blocks = [
+    `${title}\n${plain(first)} → ${style.bold(plain(last))}  (${change})`,
+    stepsTable(explanation, format),
+  ];
+  if (segments.length > 0) {
+    const amounts = explanation.newData === '0' ? (['delta'] as const) : (['drift', 'delta'] as const);
+    const lines = segments
+      .slice(0, allSegments ? undefined : SHOWN_SEGMENTS)
+      .map((segment) => [
+        ...Object.values(segment.values).map(formatCell),
+        ...amounts.map((field) => signed(segment[field])),
+      ]);
+    blocks.push(
+      textTable(
+        [...by.map((name) => oneLine(name)), ...amounts.map((field) => field.replace('delta', 'change'))],
+        lines,
+        [by.length, by.length + 1],
+      ),
+    );
+  }
+  if (rows.length > 0) {
+    const cell = (value: string | null): string => (value === null ? style.dim('(absent)') : formatCell(value));
+    blocks.push(
+      textTable(
+        ['row', 'was', 'is', 'drift'],
+        rows.map((row) => [oneLine(row.key), cell(row.before), cell(row.after), signed(row.delta)]),
+        [1, 2, 3],
+      ),
+    );
+  }
+  print(blocks.join('\n\n'));
+}
+
+async function explain(
+  table: string,
+  flags: StoreFlags & ExplainOptions & MetricFlags & { json?: boolean },
+): Promise<void> {
+  const { period, by, from, to, top } = flags;
+  const explanation = await (
+    await openStore(flags)
+  ).explain(table, { ...metricOptions(flags), period, by, from, to, top });
+  warn(explanation.warnings);
+  if (flags.json) printJson(explanation);
+  else printExplanation(explanation, by !== undefined);
+}
+
+export function addExplain(program: Command): void {
+  const command = program
+    .command('explain')
+    .summary('show when a number moved, and which rows moved it')
+    .description("Follows a period's sum or count from its first report to today.")
+    .argument('<table>', "the table's name");
+  addMetricFlags(command)
+    .requiredOption('--period <period>', '2024-01-15, 2024-W03, 2024-01, 2024-Q1 or 2024')
+    .option('--by <columns>', 'break the change down by these (default: the column that explains most)', list)
+    .option('--from <time|commit>', 'start here, or at "complete": the period\'s last new batch')
+    .option('--to <time|commit>', 'stop here')
+    .option('--top <count>', 'how many rows to name (default: 10)', wholeNumber);
+  addJsonFlag(addStoreFlags(command))
+    .addHelpText(
+      'after',
+      examples(
+        'driftdb explain kpi/revenue --column amount --period 2024-01',
+        'driftdb explain kpi/revenue --column amount --period 2024-Q1 --from 2024-04-10 --where plan=pro --by country',
+      ),
+    )
+    .action(explain);
+}

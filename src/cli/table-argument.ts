@@ -1,0 +1,31 @@
+import { existsSync } from 'node:fs';
+import type { ComparisonOptions } from '../snapshot/options.js';
+import type { TableData } from '../sources/read-data.js';
+import { inputFile, STDIN, stemOf } from './input-file.js';
+import { openStore, type StoreFlags } from './open-store.js';
+
+/** One side of a comparison. */
+export interface Side {
+  name: string;
+  data: TableData;
+  /** For a stored version: the options that go with it. */
+  options?: ComparisonOptions;
+}
+
+export async function versionSide(
+  flags: StoreFlags,
+  name: string,
+  version: string | undefined,
+  flag: string,
+): Promise<Side> {
+  const { storedSide } = await import('../history/diff-versions.js');
+  const asOf = version === '' || /^(latest|head)$/i.test(version ?? '') ? undefined : version;
+  return { name, ...(await storedSide((await openStore(flags)).store, name, asOf, flag)) };
+}
+
+/** A file, or `TABLE@TIME`, `TABLE@COMMIT` or `TABLE@latest`. A file of that very name goes first. */
+export async function sideOf(argument: string, flags: StoreFlags): Promise<Side> {
+  const [, name, version] = /^(.+)@(\d[^@/]*|[0-9a-f]{7,}|latest|head|)$/i.exec(argument) ?? [];
+  if (name !== undefined && !existsSync(argument)) return versionSide(flags, name, version, `${name}@`);
+  return { name: argument === STDIN ? '' : stemOf(argument), data: inputFile(argument) };
+}

@@ -1,0 +1,82 @@
+import { plainEquality } from '../../history/change-set.js';
+import { rowChangeOf } from '../../history/row-changes.js';
+import type { TableHistory } from '../../history/table-history.js';
+import { measuresOf } from '../../messages/measures.js';
+import { dayFromNumber } from '../../table/calendar.js';
+import { isNumber } from '../../table/decimal.js';
+import { type Period, periodOf, PERIODS } from '../../table/periods.js';
+import { factsOf } from '../../table/row-facts.js';
+import { Table } from '../../table/table.js';
+import { TimeZone } from '../../table/time-zone.js';
+import { Version } from '../../table/version.js';
+import { isPlaceholder } from '../../table/written-numbers.js';
+
+const SAMPLED_ROWS = 200;
+const MONEY = /amount|revenue|mrr|arr|sales|total|value/i;
+const MOST_HEAT_ROWS = 40;
+
+/** What a table's history suggests showing when nobody has chosen. */
+export interface Outline {
+  columns: readonly string[];
+  /** Columns of numbers, the most often changed first. */
+  measures: string[];
+  every: Period;
+  /** The shortest period that gives a heat map few enough rows. */
+  heatEvery: Period;
+}
+
+async function findOutline(history: TableHistory): Promise<Outline> {
+  const edits = new Map<string, number>();
+  const holdsNumbers = new Map<string, boolean>();
+  const days = new Set<number>();
+  let columns: readonly string[] = [];
+  for await (const { changes } of history) {
+    for (const { newRows, added, modifiedFrom, modifiedTo, carriedTo } of changes) {
+      if (added.columns.length > 2) ({ columns } = added);
+      for (const table of [newRows, added, carriedTo]) {
+        for (const day of factsOf(table).days) days.add(day);
+        for (let row = 0; row < table.length; row += Math.ceil(table.length / SAMPLED_ROWS))
+          table
+            .row(row)
+            .forEach(
+              (cell, column) =>
+                isPlaceholder(cell) ||
+                holdsNumbers.set(
+                  table.columns[column],
+                  isNumber(cell) && holdsNumbers.get(table.columns[column]) !== false,
+                ),
+            );
+      }
+      for (let row = 0; row < Math.min(modifiedTo.length, SAMPLED_ROWS); row++)
+        for (const name of rowChangeOf({ change: 'modified', from: modifiedFrom, to: modifiedTo, row }).columns)
+          edits.set(name, (edits.get(name) ?? 0) + 1);
+    }
+  }
+  const { key = null, text = [] } = history.current.record ?? {};
+  const before = Version.of(Table.empty(columns), null);
+  const measures = measuresOf({ before, equality: plainEquality(columns, text), zone: TimeZone.UTC }, key)
+    .columns.map((column) => columns[column])
+    .filter((name) => holdsNumbers.get(name))
+    .sort((a, b) => Number(MONEY.test(b)) - Number(MONEY.test(a)) || (edits.get(b) ?? 0) - (edits.get(a) ?? 0));
+  const dates = [...days].filter(Boolean).map(dayFromNumber);
+  const countIn = (period: Period): number => new Set(dates.map((date) => periodOf(date, period))).size;
+  const every = dates.every((date) => date.endsWith('-01-01'))
+    ? 'year'
+    : countIn('month') > 1 || dates.length === 1
+      ? 'month'
+      : 'day';
+  const heatEvery =
+    PERIODS.find(
+      (period) =>
+        countIn(period) <= MOST_HEAT_ROWS &&
+        (countIn(period) < dates.length || period === every || dates.length > countIn('month')),
+    ) ?? 'year';
+  return { columns, measures, every, heatEvery };
+}
+
+const outlines = new WeakMap<TableHistory, Promise<Outline>>();
+
+export function outlineOf(history: TableHistory): Promise<Outline> {
+  if (!outlines.has(history)) outlines.set(history, findOutline(history));
+  return outlines.get(history)!;
+}

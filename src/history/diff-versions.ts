@@ -1,0 +1,62 @@
+import type { RowChanges } from '../diff/row-changes.js';
+import { compareTables } from '../snapshot/diff-tables.js';
+import type { ComparisonOptions } from '../snapshot/options.js';
+import type { Outcome, SnapshotResult } from '../snapshot/result.js';
+import type { Store } from '../store/store.js';
+import { missingFrom } from '../table/columns.js';
+import { TableView } from '../table/table-view.js';
+import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
+import { openAsOf, readVersion } from './show.js';
+
+export interface VersionDiffOptions {
+  /** A time, a day (meaning its end) or a commit id. */
+  from: string | Date;
+  /** The latest version by default. */
+  to?: string | Date | undefined;
+  /** The most `changes` to list; 1,000 by default. The counts are always whole. */
+  limit?: number | undefined;
+}
+
+export interface VersionDiff extends SnapshotResult {
+  /** Drift first. */
+  changes: RowChange[];
+}
+
+/** A stored version as one side of a comparison, and the options that go with it. */
+export async function storedSide(
+  store: Store,
+  name: string,
+  asOf: string | Date | undefined,
+  flag: string,
+): Promise<{ data: TableView; options: ComparisonOptions }> {
+  const stored = await openAsOf(store, name, asOf, flag);
+  const data = new TableView(await readVersion(store, stored));
+  const { text = [], timezone = null } = stored.record ?? {};
+  const present = missingFrom(missingFrom(data.columns, text), text);
+  return { data, options: { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined } };
+}
+
+export function withChanges({ result, changes }: Outcome & { changes: RowChanges }, limit = 1000): VersionDiff {
+  const listed: RowChange[] = [];
+  for (const ref of changeRefs({ ...changes.drift, newRows: changes.newRows })) {
+    if (listed.length >= limit) break;
+    listed.push(rowChangeOf(ref));
+  }
+  return { ...result, changes: listed };
+}
+
+/** What a snapshot of the later version would have found, had it followed the earlier one directly. */
+export async function diffVersions(
+  store: Store,
+  tableName: string,
+  { from, to, limit }: VersionDiffOptions,
+): Promise<VersionDiff> {
+  const [before, after] = [
+    await storedSide(store, tableName, from, '--from'),
+    await storedSide(store, tableName, to, '--to'),
+  ];
+  return withChanges(
+    await compareTables({ ...before.options, tableName, before: before.data, after: after.data }),
+    limit,
+  );
+}

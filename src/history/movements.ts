@@ -1,0 +1,33 @@
+import { Table } from '../table/table.js';
+import type { LogEntry } from './log.js';
+import type { CommitChanges } from './table-history.js';
+
+export const CHANGE_KINDS = ['newData', 'added', 'modified', 'deleted'] as const;
+export type ChangeKind = (typeof CHANGE_KINDS)[number];
+
+/** Rows that leave a total (`out`) and rows that enter it (`into`), for one reason. Both are sorted by key. */
+export interface Movement {
+  kind: ChangeKind;
+  out: Table;
+  into: Table;
+  entry: LogEntry;
+  /** No row really changed: the table only gained or lost a column, or took a new key or format. */
+  isUpkeep: boolean;
+}
+
+/** All that a commit does to any total. */
+export function movementsOf(changes: CommitChanges): Movement[] {
+  const { entry, newRows, added, deleted, modifiedFrom, modifiedTo, carriedFrom, carriedTo } = changes;
+  const isUpkeep = entry.kind === 'maintenance';
+  const [noneOut, noneIn] = [Table.empty(deleted.columns), Table.empty(added.columns)];
+  const all: [ChangeKind, Table, Table, boolean][] = [
+    ['newData', noneOut, newRows, isUpkeep],
+    ['added', noneOut, added, isUpkeep],
+    ['modified', modifiedFrom, modifiedTo, isUpkeep],
+    ['modified', carriedFrom, carriedTo, true],
+    ['deleted', deleted, noneIn, isUpkeep],
+  ];
+  return all
+    .filter(([, out, into]) => out.length + into.length > 0)
+    .map(([kind, out, into, upkeep]) => ({ kind: upkeep ? 'modified' : kind, out, into, entry, isUpkeep: upkeep }));
+}

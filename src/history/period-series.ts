@@ -1,0 +1,68 @@
+import { type Decimal, ZERO } from '../table/decimal.js';
+import { ExactSum } from '../table/exact-sum.js';
+import { type Period, perPeriod } from '../table/periods.js';
+import type { Metric } from './metric.js';
+import { movementsOf } from './movements.js';
+import type { TableHistory } from './table-history.js';
+
+/** A period just after a snapshot that touched it. */
+export interface PeriodPoint {
+  /** The snapshot's number. */
+  index: number;
+  value: Decimal;
+  /** The part of this snapshot's change that is not new data. */
+  drift: Decimal;
+  newRows: number;
+  driftRows: number;
+  /** Whether any row has given the metric a value yet. */
+  isReported: boolean;
+}
+
+class Tally {
+  readonly fresh = new ExactSum();
+  readonly into = new ExactSum();
+  readonly out = new ExactSum();
+  newRows = 0;
+  driftRows = 0;
+}
+
+/** Every period's value through history, by the period's last day, in order. */
+export async function periodSeries(
+  history: TableHistory,
+  metric: Metric,
+  period: Period,
+): Promise<Map<string, PeriodPoint[]>> {
+  const lastDayOf = perPeriod(period, await history.zone(), (lastDay) => lastDay);
+  const series = new Map<string, PeriodPoint[]>();
+  let [numbers, others] = [0, 0];
+  for await (const { index, changes } of history) {
+    const tallies = new Map<string, Tally>();
+    for (const { kind, out, into, isUpkeep } of changes.flatMap(movementsOf)) {
+      const [left, entered] = [out, into].map((table, side) => {
+        const [meets, add] = [metric.filterFor(table), metric.adderFor(table)];
+        return Array.from({ length: table.length }, (_, row) => {
+          if (!meets(row)) return undefined;
+          const lastDay = lastDayOf(table, row);
+          const tally = tallies.get(lastDay) ?? tallies.set(lastDay, new Tally()).get(lastDay)!;
+          add(side === 0 ? tally.out : kind === 'newData' ? tally.fresh : tally.into, row);
+          return tally;
+        });
+      });
+      if (isUpkeep) continue;
+      for (const tally of entered) if (tally) tally[kind === 'newData' ? 'newRows' : 'driftRows']++;
+      // A modified row counts once, unless it has changed period.
+      left.forEach((tally, row) => tally && tally !== entered[row] && tally.driftRows++);
+    }
+    for (const [lastDay, { fresh, into, out, newRows, driftRows }] of tallies) {
+      const points = series.get(lastDay) ?? series.set(lastDay, []).get(lastDay)!;
+      const drift = into.total().minus(out.total());
+      const value = (points.at(-1)?.value ?? ZERO).plus(drift).plus(fresh.total());
+      const isReported = points.at(-1)?.isReported === true || fresh.numbers + into.numbers > 0;
+      points.push({ index, value, drift, newRows, driftRows, isReported });
+      [numbers, others] = [numbers + fresh.numbers + into.numbers, others + fresh.others + into.others];
+    }
+  }
+  metric.checkColumns();
+  if (numbers === 0 && others > 0) metric.refuseAsText();
+  return new Map([...series].sort(([a], [b]) => (a < b ? -1 : 1)));
+}

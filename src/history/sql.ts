@@ -1,0 +1,105 @@
+import { columnTypes } from '../duckdb/column-types.js';
+import { loadTable } from '../duckdb/load-table.js';
+import { Session } from '../duckdb/session.js';
+import { DriftdbError, messageOf } from '../errors.js';
+import type { Store } from '../store/store.js';
+import { distinctColumns, findColumn } from '../table/columns.js';
+import { selectColumns } from '../table/select.js';
+import type { Table } from '../table/table.js';
+import { TableBuilder, tableOf } from '../table/table-builder.js';
+import { listed } from '../text/display.js';
+import { sqlName } from '../text/sql.js';
+import { listTables, openExisting } from './list-tables.js';
+import { readVersion } from './show.js';
+import { TableHistory } from './table-history.js';
+
+/** Every state of every row, with a `valid_to` found from the key's next event. */
+async function loadHistory(session: Session, history: TableHistory): Promise<void> {
+  const events: { index: number; sha: string; table: Table; isEnd: boolean }[] = [];
+  for await (const { index, changes } of history) {
+    for (const { entry, newRows, added, modifiedTo, carriedTo, deleted } of changes) {
+      for (const table of [deleted, newRows, added, modifiedTo, carriedTo])
+        if (table.length > 0 || events.length === 0)
+          events.push({ index, sha: entry.sha, table, isEnd: table === deleted });
+    }
+  }
+  // As in show --as-of, a commit is known no later than any that follows it.
+  const times = history.snapshots.map(({ at }) => at);
+  for (let i = times.length - 2; i >= 0; i--) if (times[i] > times[i + 1]) times[i] = times[i + 1];
+
+  const columns = distinctColumns(events.flatMap(({ table }) => table.columns));
+  const own = (name: string): string => (findColumn(columns, name) < 0 ? name : own(`_${name}`));
+  const added = ['valid_from', 'commit', 'event', 'snapshot', 'is_end'].map(own);
+  const builder = new TableBuilder([...columns, ...added]);
+  for (const [event, { index, sha, table, isEnd }] of events.entries()) {
+    const rows = selectColumns(table, columns);
+    const facts = tableOf(added, [[times[index], sha, String(event), String(index), String(isEnd)]]);
+    for (let row = 0; row < rows.length; row++) {
+      builder.copyCells(rows, rows.offsets[row], rows.offsets[row + 1] - 1);
+      builder.copyCells(facts, facts.offsets[0], facts.offsets[1] - 1);
+      builder.endRow();
+    }
+  }
+  const table = builder.finish();
+  const types = columnTypes(table, history.current.record?.text ?? []).slice(0, columns.length);
+  await loadTable(session, 'staging.events', table, [
+    ...types,
+    'TIMESTAMPTZ',
+    'VARCHAR',
+    'INTEGER',
+    'INTEGER',
+    'BOOLEAN',
+  ]);
+  const [from, commit, event, snapshot, isEnd] = added.map(sqlName);
+  await session.run(`
+    CREATE TABLE staging.${sqlName(`${history.name}/history`)} AS
+    SELECT ${columns.map(sqlName).join(', ')}, ${from}, lead(${from}) OVER later AS ${sqlName(own('valid_to'))}, ${commit}
+    FROM staging.events
+    WINDOW later AS (PARTITION BY unique_key ORDER BY ${event})
+    QUALIFY NOT ${isEnd} AND lead(${snapshot}) OVER later IS DISTINCT FROM ${snapshot}
+    ORDER BY unique_key, ${event};
+    DROP TABLE staging.events`);
+}
+
+/** The ways to name a table that need no quotes, where no other table has a better claim. */
+function aliasesOf(name: string, names: readonly string[]): string[] {
+  const plain = (other: string): string => other.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '_');
+  return plain(name) !== name.toLowerCase() && names.every((other) => other === name || plain(other) !== plain(name))
+    ? [plain(name)]
+    : [];
+}
+
+/** Runs one read-only DuckDB query. Only the tables that it mentions are loaded. */
+export async function querySql(store: Store, query: string): Promise<Table> {
+  const names = (await listTables(store)).map(({ name }) => name);
+  const lower = query.toLowerCase();
+  const listsTables = /^\s*show\b|information_schema|duckdb_(tables|columns|views)/.test(lower);
+  const mentions = (name: string): boolean => listsTables || lower.includes(name.toLowerCase());
+  const taken = new Set(names.flatMap((name) => [name.toLowerCase(), ...aliasesOf(name, names)]));
+  return Session.use(async (session) => {
+    await session.run('CREATE SCHEMA staging');
+    for (const name of names) {
+      const spellings = [name, ...aliasesOf(name, names)];
+      if (!spellings.some(mentions)) continue;
+      const stored = await openExisting(store, name);
+      const rows = (await readVersion(store, stored)).whole();
+      await loadTable(session, sqlName(name), rows, columnTypes(rows, stored.record?.text ?? []));
+      for (const alias of spellings.slice(1))
+        await session.run(`CREATE VIEW ${sqlName(alias)} AS FROM ${sqlName(name)}`);
+      const pasts = spellings.map((spelling) => `${spelling}_history`).filter((past) => !taken.has(past.toLowerCase()));
+      if (!pasts.some(mentions)) continue;
+      await loadHistory(session, await TableHistory.open(store, name));
+      for (const past of pasts)
+        await session.run(`CREATE VIEW ${sqlName(past)} AS FROM staging.${sqlName(`${name}/history`)}`);
+    }
+    await session.seal();
+    return session.select(query).catch((error: unknown) => {
+      if (!/^Catalog Error: Table with name/.test(messageOf(error))) throw error;
+      const known =
+        names.length > 0
+          ? `The store has ${listed(names.map(sqlName))}, each also with _history added.`
+          : 'The store has no tables yet.';
+      throw new DriftdbError('INVALID_QUERY', `${messageOf(error).split('\n')[0]} ${known}`);
+    });
+  });
+}

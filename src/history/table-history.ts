@@ -1,0 +1,196 @@
+import { splitRows } from '../diff/drift.js';
+import { hasInstants } from '../diff/horizon.js';
+import { hasCode } from '../errors.js';
+import { blobId } from '../store/blob-id.js';
+import { tableScope } from '../store/layout.js';
+import type { Store, StoredCommit } from '../store/store.js';
+import { openTable, type StoredTable } from '../store/stored-table.js';
+import { compareDates } from '../table/calendar.js';
+import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
+import { TimeZone } from '../table/time-zone.js';
+import { Cache } from './cache.js';
+import { type ChangeSet, changeSetOf, decodeChangeSet, encodeChangeSet, sizeOf } from './change-set.js';
+import { openExisting } from './list-tables.js';
+import { logEntries, type LogEntry } from './log.js';
+import { resolveVersion } from './show.js';
+import { groupSnapshots, type Snapshot } from './snapshots.js';
+import { VersionDiffer } from './version-differ.js';
+
+const COMMITS_AT_ONCE = 8;
+const MOST_HELD_BYTES = 256 << 20;
+
+/** A commit's version: what identifies its rows, and its exact measure time. A null id is no readable table. */
+type Stamp = [id: string | null, measuredAt: string | null];
+
+/** One commit's changes, with its unseen keys split into a new batch and late additions. */
+export interface CommitChanges extends ChangeSet {
+  entry: LogEntry;
+  newRows: Table;
+}
+
+function stampOf({ files, record, writer }: StoredTable): Stamp {
+  const reading = JSON.stringify([writer, record?.columns, record?.pythonBefore, writer === 'driftdb' || record]);
+  return [
+    blobId(Buffer.from(`${[...files].sort().join()} ${reading}`), 'sha1'),
+    writer === 'driftdb' ? (record?.measuredAt ?? null) : null,
+  ];
+}
+
+/** A merged review can hold both kinds. Every row of a new batch is dated after every late one. */
+function splitAdded(added: Table, entry: LogEntry, isFirst: boolean): [newRows: Table, late: Table] {
+  const count = isFirst ? added.length : (entry.newRows ?? (entry.kind === 'new-data' ? added.length : 0));
+  if (count === 0 || count >= added.length) return splitRows(added, () => count > 0);
+  const dates = added.column(1);
+  const earliest = dates.toSorted(compareDates)[added.length - count];
+  return splitRows(added, (row) => compareDates(dates[row], earliest) >= 0);
+}
+
+/** One table's past, as the changes of each commit on the base branch. They are found once, and cached by blob id. */
+export class TableHistory {
+  snapshots: Snapshot[] = [];
+  /** Commits at which the files were not a table. */
+  readonly warnings = new Set<string>();
+  /** How many commits' changes have been read, for a progress display. */
+  reached = 0;
+  private readonly stamps: Stamp[] = [];
+  private readonly cache: Cache;
+  private readonly differ: VersionDiffer;
+  private readonly opened = new Map<number, StoredTable>();
+  private readonly held = new Map<number, CommitChanges>();
+  private heldBytes = 0;
+  private zoneFound: Promise<TimeZone> | undefined;
+
+  private constructor(
+    readonly store: Store,
+    readonly current: StoredTable,
+    /** Oldest first, as `entries` is. */
+    private readonly commits: readonly StoredCommit[],
+    readonly entries: readonly LogEntry[],
+  ) {
+    this.cache = new Cache(store.cacheFolder);
+    this.differ = new VersionDiffer(store);
+  }
+
+  static async open(store: Store, name: string): Promise<TableHistory> {
+    const current = await openExisting(store, name);
+    const commits = (await store.log(current.commit, tableScope(name))).reverse();
+    const history = new TableHistory(store, current, commits, await logEntries(store, name, commits));
+    await history.readStamps();
+    history.snapshots = groupSnapshots(
+      history.entries,
+      history.stamps.map(([, measuredAt]) => measuredAt),
+    );
+    return history;
+  }
+
+  get name(): string {
+    return this.current.name;
+  }
+
+  async changesOf({ entries, position }: Snapshot): Promise<CommitChanges[]> {
+    const list: CommitChanges[] = [];
+    for (let i = 0; i < entries.length; i++) list.push(await this.changesAt(position + i));
+    return list;
+  }
+
+  /** Oldest first. */
+  async *[Symbol.asyncIterator](): AsyncIterator<{ snapshot: Snapshot; index: number; changes: CommitChanges[] }> {
+    for (const [index, snapshot] of this.snapshots.entries())
+      yield { snapshot, index, changes: await this.changesOf(snapshot) };
+  }
+
+  /** The zone in which the table's dates fall into periods. */
+  zone(): Promise<TimeZone> {
+    const find = async (zone: TimeZone): Promise<TimeZone> => {
+      if (zone.isUtc) return zone;
+      for await (const { changes } of this)
+        if (changes.some(({ newRows, added, modifiedTo }) => [newRows, added, modifiedTo].some(hasInstants)))
+          return zone.forInstants();
+      return zone;
+    };
+    return (this.zoneFound ??= find(TimeZone.of(this.current.record?.timezone)));
+  }
+
+  /** The number of the snapshot that was the latest at a time or commit; -1 before the first. */
+  async indexAt(flag: string, version: string | Date): Promise<number> {
+    const wanted = await resolveVersion(this.store, this.current, flag, version);
+    if ('until' in wanted) return this.snapshots.findLastIndex(({ at }) => Date.parse(at) <= wanted.until);
+    const find = (sha: string | undefined): number =>
+      this.snapshots.findIndex(({ entries }) => entries.some((entry) => entry.sha === sha));
+    return find(wanted.sha) >= 0
+      ? find(wanted.sha)
+      : find((await this.store.log(wanted.sha, tableScope(this.name), 1))[0]?.sha);
+  }
+
+  private async readStamps(): Promise<void> {
+    const { commits, stamps } = this;
+    const key = `commits of ${this.name}`;
+    const known = JSON.parse(this.cache.get(key)?.toString() ?? '{}') as Record<string, Stamp | undefined>;
+    const missing = commits.flatMap(({ sha }, position) => ((stamps[position] = known[sha]!)?.[0] ? [] : position));
+    for (let from = 0; from < missing.length; from += COMMITS_AT_ONCE) {
+      const stamp = async (position: number): Promise<void> => {
+        const stored = await this.unlessCorrupt(position, () => this.tableAt(position));
+        stamps[position] = stored ? stampOf(stored) : [null, null];
+      };
+      await Promise.all(missing.slice(from, from + COMMITS_AT_ONCE).map(stamp));
+    }
+    if (missing.length > 0)
+      this.cache.put(key, [
+        Buffer.from(JSON.stringify(Object.fromEntries(commits.map(({ sha }, i) => [sha, stamps[i]])))),
+      ]);
+  }
+
+  private async tableAt(position: number): Promise<StoredTable> {
+    const log = (): StoredCommit[] => this.commits.slice(0, position + 1).reverse();
+    const stored =
+      this.opened.get(position) ?? (await openTable(this.store, this.commits[position].sha, this.name, { log }));
+    this.opened.set(position, stored);
+    return stored;
+  }
+
+  /** A bad edit that was later reverted must not close the table's history for good. */
+  private async unlessCorrupt<T>(position: number, read: () => Promise<T>): Promise<T | null> {
+    try {
+      return await read();
+    } catch (error) {
+      if (!hasCode(error, 'STORE_CORRUPT') || position === this.commits.length - 1) throw error;
+      this.warnings.add(
+        `Commit ${this.commits[position].sha.slice(0, 7)} is passed over, since ${this.name} cannot be read there.`,
+      );
+      return null;
+    }
+  }
+
+  private async changesAt(position: number): Promise<CommitChanges> {
+    const held = this.held.get(position);
+    if (held) return held;
+    const key = `${position === 0 ? 'nothing' : this.stamps[position - 1][0]} ${this.stamps[position][0]}`;
+    const cached = this.cache.get(key);
+    const found = cached ? decodeChangeSet(cached) : await this.findChanges(position, key);
+    const entry = this.entries[position];
+    const [newRows, added] = splitAdded(found.added, entry, position === 0);
+    const changes = { ...found, entry, newRows, added };
+    if ((this.heldBytes += sizeOf(found)) <= MOST_HELD_BYTES) this.held.set(position, changes);
+    this.reached = Math.max(this.reached, position + 1);
+    return changes;
+  }
+
+  private async findChanges(position: number, key: string): Promise<ChangeSet> {
+    const readable = (at: number): Promise<StoredTable | null> =>
+      this.unlessCorrupt(at, async () => {
+        const stored = await this.tableAt(at);
+        if (stored.writer !== 'driftdb') await this.differ.rowsOf(stored);
+        return stored;
+      });
+    let [base, before]: [number, StoredTable | null] = [position, null];
+    while (before === null && --base >= 0) before = await readable(base);
+    const after = await readable(position);
+    if (after === null) {
+      const none = Table.empty(before?.record?.columns ?? [KEY_COLUMN, DATE_COLUMN]);
+      return changeSetOf(none, none, false);
+    }
+    const changes = await this.differ.between(before, after);
+    if (base === position - 1) this.cache.put(key, encodeChangeSet(changes));
+    return changes;
+  }
+}

@@ -1,0 +1,43 @@
+import { decimal, type Decimal, ZERO } from '../table/decimal.js';
+import { counted } from '../text/display.js';
+import { formatAmounts } from './amounts.js';
+
+interface Named {
+  column: string | null;
+  aggregate: 'sum' | 'count';
+}
+
+export function metricName({ column, aggregate }: Named): string {
+  return column === null ? 'number of rows' : `${aggregate} of ${column}`;
+}
+
+/** Formats any of `values` with the same decimal places. `signed` shows a plus too, and nothing for zero. */
+export function amountFormatter(
+  values: readonly (string | Decimal)[],
+): Record<'plain' | 'signed', (value: string | Decimal) => string> {
+  const exact = (value: string | Decimal): Decimal => (typeof value === 'string' ? decimal(value) : value);
+  const places = ({ c, e }: Decimal): number => c.length - e;
+  const finest = values.map(exact).reduce((a, b) => (places(b) > places(a) ? b : a), ZERO);
+  const plain = (value: string | Decimal): string => formatAmounts(exact(value), finest)[0];
+  return { plain, signed: (value) => (exact(value).eq(0) ? '' : `${exact(value).gt(0) ? '+' : ''}${plain(value)}`) };
+}
+
+export function formatShare(share: number | null, signed = false): string {
+  if (share === null) return '';
+  const size = Math.abs(share * 100);
+  return `${share < 0 ? '−' : signed && share > 0 ? '+' : ''}${size >= 10 ? size.toFixed(0) : Number(size.toPrecision(2))}%`;
+}
+
+export function trustVerdict({
+  every,
+  within,
+  trustedAfterDays: days,
+}: {
+  every: string;
+  within: number;
+  trustedAfterDays: number | null;
+}): string {
+  const margin = `to within ${formatShare(within)}`;
+  if (days === null) return `History does not yet show when a ${every} can be trusted ${margin}.`;
+  return `A ${every} can be trusted ${margin} ${days === 0 ? 'as soon as it is reported' : `${counted(days, 'day')} after it is reported`}, nine times in ten.`;
+}
