@@ -19,6 +19,7 @@ const LAYERS = [
   'notify',
   'snapshot',
   'history',
+  'dbt',
   'connectors',
   'dashboard',
   'cli',

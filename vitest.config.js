@@ -12,11 +12,19 @@ export default defineConfig({
           ...shared,
           name: 'unit',
           include: ['test/**/*.test.js'],
-          exclude: ['test/package/**', 'test/live/**', 'test/browser/**'],
+          exclude: ['test/package/**', 'test/live/**', 'test/browser/**', 'test/servers/**'],
         },
       },
       { test: { name: 'live', include: ['test/live/*.test.js'], testTimeout: 600_000 } },
       { test: { ...shared, name: 'browser', include: ['test/browser/*.test.js'] } },
+      {
+        test: {
+          ...shared,
+          name: 'servers',
+          include: ['test/servers/*.test.js'],
+          globalSetup: 'test/support/servers.js',
+        },
+      },
       // These install from the registry.
       { test: { name: 'package', include: ['test/package/*.test.js'], testTimeout: 600_000, hookTimeout: 600_000 } },
     ],

@@ -1,9 +1,10 @@
 import type { LocalConnectorOptions } from './connectors/local/local-connector.js';
 import type { TableOptions } from './snapshot/options.js';
 import type { TableData } from './sources/read-data.js';
+import type { SqlOptions } from './sources/sql/sql-options.js';
 
-/** One table of a config. It takes its rows from `file` or from `data`. */
-export interface TableConfig extends TableOptions {
+/** One table of a config. It takes its rows from `file`, from `data`, or `from` a database. */
+export interface TableConfig extends TableOptions, SqlOptions {
   name: string;
   /** A path, relative to the config file. */
   file?: string;
@@ -17,7 +18,7 @@ export interface Config extends LocalConnectorOptions {
   github?: string;
   githubUrl?: string;
   /** Options for every table; a table's own replace them. */
-  defaults?: TableOptions;
+  defaults?: TableOptions & Pick<SqlOptions, 'from'>;
   tables: readonly TableConfig[];
 }
 

@@ -27,6 +27,7 @@ const INPUT_CODES = [
 
 type InputCode = (typeof INPUT_CODES)[number];
 type StoreCode =
+  | 'SOURCE_FAILED'
   | 'GIT_MISSING'
   | 'STORE_FAILED'
   | 'STORE_BUSY'

@@ -36,6 +36,7 @@ export type { ReviewOutcome, SnapshotResult } from './snapshot/result.js';
 export type { AcceptOptions, Decision } from './snapshot/review/decide.js';
 export type { ReviewDetails, ReviewInfo } from './snapshot/review/reading.js';
 export type { TableData } from './sources/read-data.js';
+export type { SqlEngine } from './sources/sql/engine.js';
 export { type ReadOptions, readTable, type TableFile } from './sources/table-file.js';
 export type { Period } from './table/periods.js';
 export type { Row, TableView } from './table/table-view.js';

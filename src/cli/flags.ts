@@ -128,3 +128,13 @@ export function addReviewFlags(command: Command): Command {
     )
     .option('--slack <url>', 'post to this Slack webhook (default: DRIFTDB_SLACK_WEBHOOK_URL)');
 }
+
+/** For every command that takes snapshots. */
+export function addRecordFlags(command: Command): Command {
+  command
+    .option('--at <time>', 'the measure time (default: now)')
+    .addOption(new Option('--partition <period>', 'store one file for each period').choices([...PERIODS, 'none']))
+    .option('--reconfigure', "allow the table's key, date or partitioning to change")
+    .option('--dry-run', 'compare and run handlers, but write nothing');
+  return addJsonFlag(addReviewFlags(addComparisonFlags(addStoreFlags(command))));
+}

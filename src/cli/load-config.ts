@@ -7,6 +7,7 @@ import { DriftdbError, messageOf } from '../errors.js';
 import { anything, checkOptions, expecting, isRecord, text } from '../options/checks.js';
 import { rulesFrom } from '../snapshot/judge.js';
 import { TABLE_CHECKS, type TableOptions } from '../snapshot/options.js';
+import { SQL_CHECKS } from '../sources/sql/sql-options.js';
 import { checkTableName } from '../store/table-name.js';
 import { quoted } from '../text/display.js';
 import { redact } from '../text/redact.js';
@@ -51,10 +52,16 @@ async function readModule(file: string): Promise<unknown> {
 }
 
 function checkTable(table: unknown, owner: string, defaults: TableOptions | undefined): void {
-  checkOptions(table, { ...TABLE_CHECKS, name: text, file: text, data: anything }, owner, 'INVALID_CONFIG');
-  const { name, file, data } = table as Partial<TableConfig>;
+  checkOptions(
+    table,
+    { ...TABLE_CHECKS, ...SQL_CHECKS, name: text, file: text, data: anything },
+    owner,
+    'INVALID_CONFIG',
+  );
+  const { name, file, data, query, relation } = table as Partial<TableConfig>;
   if (name === undefined) throw invalid(`${owner}: name is needed, such as "kpi/revenue".`);
-  if ((file === undefined) === (data === undefined)) throw invalid(`${owner}: give its rows as either file or data.`);
+  if ([file, data, query, relation].filter((given) => given !== undefined).length !== 1)
+    throw invalid(`${owner}: give its rows as either file or data, or as a query or relation.`);
   try {
     checkTableName(name);
     rulesFrom({ ...defaults, ...(table as TableConfig), templates: undefined });
@@ -69,7 +76,8 @@ function checkConfig(config: unknown, file: string): Config {
   checkOptions(config, CONFIG_CHECKS, file, 'INVALID_CONFIG');
   if (config.store !== undefined && config.github !== undefined) throw invalid(`${file}: give either store or github.`);
   const { defaults, tables } = config as unknown as Config;
-  if (defaults !== undefined) checkOptions(defaults, TABLE_CHECKS, `${file}, defaults`, 'INVALID_CONFIG');
+  if (defaults !== undefined)
+    checkOptions(defaults, { ...TABLE_CHECKS, from: SQL_CHECKS.from }, `${file}, defaults`, 'INVALID_CONFIG');
   tables.forEach((table, i) => {
     const owner = `${file}, ${typeof table?.name === 'string' ? `table ${quoted(table.name)}` : `tables[${i}]`}`;
     checkTable(table, owner, defaults);
@@ -83,7 +91,10 @@ function anchored(config: Config, folder: string): Config {
   const at = (path: string | undefined): string | undefined => path && (relative('.', resolve(folder, path)) || '.');
   const tables = config.tables.map((table) => {
     const merged = { ...config.defaults, ...table };
-    return { ...merged, file: at(merged.file), templates: at(merged.templates) };
+    const duckdb = typeof merged.from === 'string' ? /^duckdb:(?![/:]|$)(.*)$/.exec(merged.from)?.[1] : undefined;
+    const from =
+      (merged.query ?? merged.relation) === undefined ? table.from : duckdb ? `duckdb:${at(duckdb)}` : merged.from;
+    return { ...merged, from, file: at(merged.file), templates: at(merged.templates) };
   });
   const store =
     config.store !== undefined && isStorePath(config.store) ? storePath(config.store, folder) : config.store;

@@ -2,7 +2,7 @@ import type { Alert } from '../handlers/types.js';
 import { Templates } from '../messages/templates.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import type { CommitKind } from '../store/commit-message.js';
-import { counted, listed, printable, shellWord } from '../text/display.js';
+import { counted, groupDigits, listed, printable, shellWord } from '../text/display.js';
 import { indent, print, style } from './output.js';
 
 export const KIND_LABELS: Record<CommitKind | 'other', string> = {
@@ -49,7 +49,16 @@ function stepLines(result: SnapshotResult): string[] {
     ['maintenance', hasUpkeep ? 'no row changed' : ''],
     ['column-deleted', listed(result.columnsRemoved)],
     ['new-data', result.newRows > 0 || result.status === 'created' ? counted(result.newRows, 'row') : ''],
-    ['drift', driftCounts(result)],
+    [
+      'drift',
+      [
+        driftCounts(result),
+        result.changedPartitions &&
+          `checksums of ${listed(result.changedPartitions.map(({ partition }) => partition))}`,
+      ]
+        .filter(Boolean)
+        .join(', '),
+    ],
     ['column-added', listed(result.columnsAdded)],
   ];
   return steps
@@ -88,4 +97,16 @@ export function printOutcome({ result: whole, landing, describeDrift }: Outcome,
     blocks.push(indent(printable(Templates.from(templates).render('drift-details', describeDrift()))));
   }
   print([...blocks.filter(Boolean), ...result.alerts.map(alertBlock)].join('\n\n'));
+}
+
+/** One line, for a run of many snapshots. */
+export function describeBriefly(result: SnapshotResult): string {
+  const changes = [
+    result.newRows > 0 && `${groupDigits(result.newRows)} new`,
+    driftCounts(result),
+    result.review && `review ${result.review.state}`,
+  ];
+  const alerts =
+    result.alerts.length > 0 ? style.red(`  ▲ ${listed(result.alerts.map(({ handler }) => handler))}`) : '';
+  return [headline(result), changes.filter(Boolean).join(', ')].filter(Boolean).join(': ') + alerts;
 }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addBlame } from './commands/blame.js';
+import { addDbt } from './commands/dbt.js';
 import { addDiff } from './commands/diff.js';
 import { addExplain } from './commands/explain.js';
 import { addInit } from './commands/init.js';
@@ -37,6 +38,7 @@ function createProgram(): Command {
     addStart,
     addReport,
     addReview,
+    addDbt,
     addInit,
     addSeed,
   ])

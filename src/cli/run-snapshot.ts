@@ -1,10 +1,12 @@
 import type { Connector } from '../connectors/connector.js';
 import type { NotifyOptions } from '../notify/options.js';
+import type { OnProgress } from '../progress.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
 import type { SnapshotResult } from '../snapshot/result.js';
 import { takeSnapshot } from '../snapshot/take-snapshot.js';
-import { EXIT, exitWith } from './exit.js';
-import { warn } from './output.js';
+import { counted } from '../text/display.js';
+import { EXIT, exitWith, reportError } from './exit.js';
+import { note, printJson, warn } from './output.js';
 import { printOutcome } from './print-outcome.js';
 import { withProgress } from './progress-bar.js';
 
@@ -24,12 +26,35 @@ export async function runSnapshot(
   options: SnapshotOptions,
   json: boolean | undefined,
 ): Promise<SnapshotResult> {
-  const outcome = await withProgress(options.tableName, (onProgress) =>
-    takeSnapshot(connector.store, { onProgress, ...channelsFromEnvironment(), ...options }),
-  );
+  let pulled = 0;
+  const outcome = await withProgress(options.tableName, (show) => {
+    const onProgress: OnProgress = (progress) => {
+      pulled = progress.rows ?? pulled;
+      show?.(progress);
+    };
+    return takeSnapshot(connector.store, { onProgress, ...channelsFromEnvironment(), ...options });
+  });
+  if (options.from !== undefined) note(`Pulled ${counted(pulled, 'row')} for ${options.tableName}.`);
   warn(outcome.result.warnings);
   if (!json) printOutcome(outcome, options.templates);
   if (options.failOnAlert && outcome.result.alerts.length > 0) exitWith(EXIT.finding);
   if (outcome.result.notifications?.some(({ delivered }) => !delivered)) exitWith(EXIT.failure);
   return outcome.result;
+}
+
+/** One failing table does not keep the others from being recorded. With `json`, prints every result as one array. */
+export async function forEachTable<Table extends { name: string }>(
+  tables: readonly Table[],
+  json: boolean | undefined,
+  record: (table: Table) => Promise<SnapshotResult[]>,
+): Promise<void> {
+  const results: object[] = [];
+  for (const table of tables) {
+    try {
+      results.push(...(await record(table)));
+    } catch (error) {
+      results.push({ table: table.name, status: 'failed', error: reportError(error, table.name) });
+    }
+  }
+  if (json) printJson(results);
 }

@@ -1,6 +1,6 @@
 import { type Decimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
-import { type Period, perPeriod } from '../table/periods.js';
+import { type Period, periodOf, perPeriod, UNDATED } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
@@ -86,8 +86,15 @@ export function movedTotals(before: Version, deltas: readonly TotalDelta[], buck
   if (deltas.length === 0) return [];
   const columns = [...new Set(deltas.map(({ column }) => column))];
   const periods = new Set(deltas.map((delta) => delta.period));
-  const partsArePeriods = before.partition === buckets.period && buckets.zone.isUtc;
-  const parts = [...before.parts].filter(([name]) => !partsArePeriods || periods.has(name));
+  // A part ends in one of the periods, or one of them ends in it.
+  const overlaps = (name: string): boolean =>
+    name === UNDATED
+      ? periods.has(name)
+      : periods.has(periodOf(name, buckets.period)) ||
+        [...periods].some((day) => day !== UNDATED && periodOf(day, before.partition!) === name);
+  const parts = [...before.parts].filter(
+    ([name]) => before.partition === null || !buckets.zone.isUtc || overlaps(name),
+  );
   const sums = sumByPeriod(
     new Version(before.columns, before.partition, new Map(parts)).tables(),
     columns,

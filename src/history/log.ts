@@ -30,6 +30,8 @@ export interface LogEntry {
   alerts: Alert[];
   /** The branch of the review that this commit accepted, if any. */
   review: string | null;
+  /** Partitions that are watched only by checksum, and changed. */
+  partitions?: string[];
 }
 
 export interface LogOptions {
@@ -90,6 +92,7 @@ function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry
     columnsRemoved: facts?.columnsRemoved ?? [],
     alerts: facts?.alerts ?? [],
     review: facts?.review?.branch ?? null,
+    ...(facts?.partitions && { partitions: facts.partitions }),
   };
 }
 

@@ -45,7 +45,7 @@ const ORDERINGS: Record<string, (order: number) => boolean> = {
 
 function conditionsOf(where: MetricOptions['where'] = []): Condition[] {
   if (isRecord(where))
-    return Object.entries(where as Record<string, string | string[]>).flatMap(([column, values]) =>
+    return Object.entries<string | readonly string[]>(where).flatMap(([column, values]) =>
       [values].flat().map((value) => ({ column, operator: '=', value })),
     );
   return ([where].flat() as string[]).map((condition) => {

@@ -144,6 +144,8 @@ export class TableHistory {
     const log = (): StoredCommit[] => this.commits.slice(0, position + 1).reverse();
     const stored =
       this.opened.get(position) ?? (await openTable(this.store, this.commits[position].sha, this.name, { log }));
+    // Checksums can be most of a record, and history has no use for them.
+    if (stored.record) stored.record.source = null;
     this.opened.set(position, stored);
     return stored;
   }

@@ -69,9 +69,10 @@ export class VersionDiffer {
       const last = this.parts.get(part);
       return !files.has(part) ? Table.empty(record!.columns) : last?.id === files.get(part) ? last!.table : null;
     });
-    const blobs = await this.store.readBlobs(parts.flatMap((part, i) => (known[i] ? [] : files.get(part)!)));
+    const ids = parts.flatMap((part, i) => (known[i] ? [] : files.get(part)!));
+    const blobs = await this.store.readBlobs(ids);
     return parts.map((part, i) => {
-      const table = known[i] ?? parseCsv(blobs.shift()!, partPath(name, part)).table;
+      const table = known[i] ?? parseCsv(blobs[ids.indexOf(files.get(part)!)], partPath(name, part)).table;
       if (files.has(part)) this.parts.set(part, { id: files.get(part)!, table });
       return table;
     });

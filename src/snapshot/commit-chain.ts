@@ -67,6 +67,13 @@ export function stepsForRows(steps: RowSteps, isFirst = false): Step[] {
   return list;
 }
 
+/** Gives a part its blob id and size. */
+export function identify(part: Part, hashAlgorithm: HashAlgorithm): string {
+  const content = part.table.toCsv();
+  part.size = content.length;
+  return (part.id = blobId(content, hashAlgorithm));
+}
+
 /** The file changes that turn `files` into `version`; `files` is updated to match. */
 function changeFiles(
   { table, parts, hashAlgorithm }: ChainStart,
@@ -81,16 +88,13 @@ function changeFiles(
   const blobOf = (part: Part): Blob => ({ id: part.id!, content: () => part.table.toCsv() });
   for (const [name, part] of version.parts) {
     if (part.id !== undefined && part.id === files.get(name)) continue;
-    if (part.size === undefined) {
-      const content = part.table.toCsv();
-      [part.id, part.size] = [blobId(content, hashAlgorithm), content.length];
-    }
+    if (part.size === undefined) identify(part, hashAlgorithm);
     if (part.id === files.get(name)) continue;
     const old = parts.get(name);
     changes.push({
       path: partPath(table, name),
       ...blobOf(part),
-      size: part.size,
+      size: part.size!,
       replaces: old?.id ? blobOf(old) : undefined,
     });
     files.set(name, part.id!);

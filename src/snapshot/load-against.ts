@@ -14,12 +14,15 @@ import type { ShapedTable } from '../table/shape.js';
 import { keyOrder } from '../table/sort.js';
 import type { Table } from '../table/table.js';
 import { Part, RecentParts, Version } from '../table/version.js';
+import type { Checked } from './pushdown/checked.js';
 
 /** A stored table, and any work on the observation that loading it has done already. */
 export interface Loaded {
   version: Version;
   shaped?: ShapedTable;
   residue?: Baseline['residue'];
+  /** For a database that gave checksums. */
+  checked?: Checked;
 }
 
 const BYTES_PER_READ = 16 << 20;
@@ -41,12 +44,18 @@ function remove(rows: Uint32Array, positions: readonly number[]): Uint32Array {
 /**
  * Loads a partitioned table that has the observation's columns. A partition whose observed rows hash to its blob id is
  * not read. Of the others, only the rows that differ are kept; the rest can be made again from the observation.
+ * `skipped` are partitions that the observation leaves out because they are known to be unchanged.
  */
-export async function loadAgainst(store: Store, stored: StoredTable, shaped: ShapedTable): Promise<Loaded> {
+export async function loadAgainst(
+  store: Store,
+  stored: StoredTable,
+  shaped: ShapedTable,
+  skipped: ReadonlyMap<string, Part> = new Map(),
+): Promise<Loaded> {
   const { table: observed } = shaped;
   const entangled = entangledRows(observed);
   const periods = rowsByPeriod(observed, stored.partition!);
-  const parts = new Map<string, Part>();
+  const parts = new Map(skipped);
   const recent = new RecentParts(observed);
   const storedResidue: Table[] = [];
   const unsettled = new Uint8Array(observed.length);
@@ -77,6 +86,7 @@ export async function loadAgainst(store: Store, stored: StoredTable, shaped: Sha
   };
 
   for (const [name, id] of stored.files) {
+    if (skipped.has(name)) continue;
     const rows = periods.get(name) ?? new Uint32Array(0);
     rows.set(keyOrder(observed, rows));
     periods.delete(name);

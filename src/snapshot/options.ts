@@ -19,6 +19,7 @@ import {
 import type { OnProgress } from '../progress.js';
 import type { TableData } from '../sources/read-data.js';
 import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
+import { SQL_CHECKS, type SqlOptions } from '../sources/sql/sql-options.js';
 import type { Audience } from '../store/desk.js';
 import { type Period, PERIODS } from '../table/periods.js';
 
@@ -73,10 +74,11 @@ export interface TableOptions extends ComparisonOptions, Audience, NotifyOptions
   dryRun?: boolean;
 }
 
-export interface SnapshotOptions extends TableOptions {
+export interface SnapshotOptions extends TableOptions, SqlOptions {
   /** A path inside the store, without `.csv`: `kpi/revenue`. */
   tableName: string;
-  data: TableData;
+  /** Needed unless `from` is given. */
+  data?: TableData;
 }
 
 export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
@@ -110,6 +112,7 @@ export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
 
 export const SNAPSHOT_CHECKS: Record<keyof SnapshotOptions, Check> = {
   ...TABLE_CHECKS,
+  ...SQL_CHECKS,
   tableName: anything,
   data: anything,
 };

@@ -1,3 +1,4 @@
+import { changeCount, type RowChanges } from '../diff/row-changes.js';
 import type { RaisedAlert } from '../handlers/run-handler.js';
 import type { Stage } from '../handlers/types.js';
 import type { Templates } from '../messages/templates.js';
@@ -9,6 +10,7 @@ import { distinctColumns } from '../table/columns.js';
 import { listed } from '../text/display.js';
 import { chainCommits, type Step, stepsForRows } from './commit-chain.js';
 import type { Observation } from './observe.js';
+import { type Checked, describePartitions, sourceStateOf } from './pushdown/checked.js';
 import type { RowSteps } from './steps.js';
 
 export interface PlanInput {
@@ -17,10 +19,11 @@ export interface PlanInput {
   /** The row changes that land on the base, and their alerts. */
   steps: RowSteps;
   alerts: readonly RaisedAlert[];
-  /** Some changes are kept off the base. Their commits must show nothing else, so any upkeep lands now. */
-  holdsBack: boolean;
+  /** The changes that are kept off the base. Their commits must show nothing else, so any upkeep lands now. */
+  withheld: readonly RowChanges[];
   /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
   settled: boolean;
+  checked: Checked | undefined;
   measuredAt: number;
   templates: Templates;
   hashAlgorithm: HashAlgorithm;
@@ -34,9 +37,15 @@ const ALERT_HOMES: Record<Stage, CommitKind[]> = {
   driftHandler: ['drift', 'column-deleted'],
 };
 
-function changeSteps({ stored, observation, steps }: PlanInput): Step[] {
+function changeSteps({ stored, observation, steps, checked }: PlanInput): Step[] {
   const { columnsRemoved, columnsAdded, addColumns } = observation.comparison;
   const list = stepsForRows(steps, !stored.exists);
+  if (checked && checked.changedPartitions.length > 0) {
+    const drift: Step =
+      list.at(-1)?.kind === 'drift' ? list.pop()! : { kind: 'drift', version: steps.afterDrift, body: {} };
+    const partitions = checked.changedPartitions.map(({ partition }) => partition);
+    list.push({ ...drift, partitions, body: { ...drift.body, notes: describePartitions(checked.changedPartitions) } });
+  }
   if (columnsRemoved.length > 0) {
     const body = { notes: [`Removed ${listed(columnsRemoved)}.`] };
     list.unshift({ kind: 'column-deleted', version: steps.before, columnsRemoved, body });
@@ -49,7 +58,12 @@ function changeSteps({ stored, observation, steps }: PlanInput): Step[] {
 }
 
 /** Upkeep gets a commit of its own, so that the commits after it show only real changes. */
-function withUpkeep(changes: Step[], { stored, observation, settled, holdsBack }: PlanInput): Step[] {
+function withUpkeep(
+  changes: Step[],
+  { stored, observation, settled, withheld }: PlanInput,
+  hasNewChecksums: boolean,
+): Step[] {
+  const holdsBack = withheld.some((set) => changeCount(set) > 0);
   const { newSettings: changed, upkeep, base } = observation;
   const needed =
     changes.length > 0
@@ -57,9 +71,14 @@ function withUpkeep(changes: Step[], { stored, observation, settled, holdsBack }
       : observation.reconfigured ||
         (holdsBack && upkeep.length > 0) ||
         settled ||
+        hasNewChecksums ||
         (stored.record !== null && changed.length > 0);
   const bookkeeping =
-    changed.length > 0 ? `Remembered new settings: ${changed.join(', ')}.` : 'Rows have settled unchanged.';
+    changed.length > 0
+      ? `Remembered new settings: ${changed.join(', ')}.`
+      : settled
+        ? 'Rows have settled unchanged.'
+        : "Remembered the source's checksums.";
   const notes = upkeep.length > 0 ? upkeep : [bookkeeping];
   return needed ? [{ kind: 'maintenance', version: base, body: { notes } }, ...changes] : changes;
 }
@@ -67,7 +86,13 @@ function withUpkeep(changes: Step[], { stored, observation, settled, holdsBack }
 /** Pure: the commits that record an observation on the base. None when nothing changed. */
 export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
   const { stored, observation, alerts, measuredAt, templates, hashAlgorithm } = input;
-  const steps = withUpkeep(changeSteps(input), input);
+  const changes = changeSteps(input);
+  const earlier = stored.record?.source ?? null;
+  const final = changes.at(-1)?.version ?? observation.base;
+  const source = input.checked
+    ? sourceStateOf(input.checked, earlier, final, input.withheld, observation.comparison, hashAlgorithm)
+    : earlier;
+  const steps = withUpkeep(changes, input, JSON.stringify(source) !== JSON.stringify(earlier));
   const homeOf = ({ stage }: RaisedAlert): Step | undefined =>
     ALERT_HOMES[stage].flatMap((kind) => steps.filter((step) => step.kind === kind))[0] ?? steps.at(-1);
   const record = {
@@ -77,6 +102,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
     pythonBefore: observation.pythonBefore,
     horizon: observation.comparison.horizon,
     measuredAt: formatInstant(measuredAt),
+    source,
   };
   const { name: table, files, hasFormatFile } = stored;
   return chainCommits(

@@ -11,6 +11,7 @@ import type { Loaded } from './load-against.js';
 import { observe } from './observe.js';
 import type { AlertMode, TableOptions } from './options.js';
 import { planCommits } from './plan-commits.js';
+import { describePartitions } from './pushdown/checked.js';
 import { type Outcome, resultOf } from './result.js';
 import { hold, undecidedDuplicates } from './review/hold.js';
 import { EMPTY_LEDGER, type Ledger } from './review/ledger.js';
@@ -73,6 +74,15 @@ export async function planSnapshot(
     isFirst: !stored.exists,
   };
   const alerts = superseded ? [] : await judge(subject, rules);
+  const changedPartitions = loaded.checked?.changedPartitions ?? [];
+  // No handler can judge rows that it cannot see, and a check that cannot be made is itself an alert.
+  if (changedPartitions.length > 0 && rules.handlers.driftHandler.length > 0 && !superseded)
+    alerts.push({
+      handler: 'checksum',
+      message: describePartitions(changedPartitions).join('\n'),
+      stage: 'driftHandler',
+      keys: () => [],
+    });
   const mayHold = request.mode === 'review' ? alerts : [];
   if (comparison.initial && mayHold.length > 0) sifted.fresh = { ...sifted.all, newRows: comparison.initial.whole() };
   const holding = hold(sifted, mayHold);
@@ -80,6 +90,7 @@ export async function planSnapshot(
   const landed = alerts.filter((alert) => !holding.alerts.includes(alert));
 
   const result = resultOf(stored.name, { ...comparison, ...sifted.all }, alerts, observation.warnings);
+  if (changedPartitions.length > 0) Object.assign(result, { status: 'changed', changedPartitions });
   if (!stored.exists) result.status = 'created';
   const idle = superseded && result.status === 'unchanged';
   if (superseded && !idle) result.status = 'superseded';
@@ -87,14 +98,15 @@ export async function planSnapshot(
     changeCount(steps) === 0 &&
     rules.settle !== null &&
     anySettled(comparison, rules.settle, previousMeasure, measuredAt);
-  const holdsBack = changeCount(holding.held) + changeCount(sifted.rejected) > 0;
+
   const { templates } = rules;
   const { commits, end } = planCommits({
     stored,
     observation,
     steps,
     alerts: landed,
-    holdsBack,
+    withheld: [holding.held, sifted.rejected],
+    checked: loaded.checked,
     settled,
     measuredAt,
     hashAlgorithm,

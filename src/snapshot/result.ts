@@ -6,6 +6,7 @@ import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Delivery } from '../notify/options.js';
 import type { CommitKind, Counts } from '../store/commit-message.js';
 import { counted } from '../text/display.js';
+import type { ChangedPartition } from './pushdown/checked.js';
 
 export interface ReviewOutcome {
   state: 'opened' | 'updated' | 'pending' | 'rejected' | 'withdrawn';
@@ -29,6 +30,8 @@ export interface SnapshotResult extends Counts {
   alerts: Alert[];
   commits: { kind: CommitKind; sha: string }[];
   review: ReviewOutcome | null;
+  /** With `since` and a database: the older partitions whose checksums changed, if any. */
+  changedPartitions?: ChangedPartition[];
   /** The issue that this snapshot's alerts were raised in, if any. */
   issue?: { url: string };
   /** Each webhook or Slack message that was tried. */

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../errors.js';
-import { checkOptions, pickOptions } from '../options/checks.js';
-import { readData } from '../sources/read-data.js';
-import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
+import { checkOptions } from '../options/checks.js';
+import { checkSqlOptions } from '../sources/sql/sql-options.js';
 import { TableFile } from '../sources/table-file.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
@@ -11,12 +10,10 @@ import type { Period } from '../table/periods.js';
 import { Applier, type FullPlan } from './apply.js';
 import { rulesFrom } from './judge.js';
 import type { Loaded } from './load-against.js';
-import { loadStored } from './load-inputs.js';
+import { sourceOf } from './load-inputs.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
-import { rememberedSettings } from './observe.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
 import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
-import { expectationsOf, resolveSettings } from './resolve-settings.js';
 import type { Outcome } from './result.js';
 import { EMPTY_LEDGER, type Ledger, readAnnounced, readLedger, refsFor } from './review/ledger.js';
 import { planReview } from './review/plan-review.js';
@@ -31,7 +28,7 @@ function alertMode(store: Store, { onAlert }: SnapshotOptions): AlertMode {
   return onAlert ?? (store.desk ? 'review' : 'commit');
 }
 
-async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
+export async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
   return stored.record === null ? EMPTY_LEDGER : readLedger(store, stored.name);
 }
 
@@ -62,6 +59,7 @@ async function planAll(
 export async function takeSnapshot(store: Store, given: SnapshotOptions, defaultPartition?: Period): Promise<Outcome> {
   const startedAt = Date.now();
   checkOptions(given, SNAPSHOT_CHECKS, 'snapshotTable');
+  checkSqlOptions(given, given.data !== undefined);
   const options = { ...given };
   const name = checkTableName(options.tableName);
   const rules = rulesFrom(options);
@@ -81,15 +79,20 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     measuredAt,
     options.at !== undefined,
   );
-  const expected = expectationsOf(resolveSettings(options, rememberedSettings(stored)));
-  const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected };
-  // A tick later, so that the stored file is being inflated on another thread while rows are encoded on this one.
-  const source = Promise.resolve().then(() => readData(options.data, 'data', reading, onProgress));
-  const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
-
-  onProgress?.({ phase: 'comparing', fraction: 0.3 });
-  const request = { raw, options, rules, mode, measuredAt, hashAlgorithm: store.hashAlgorithm };
-  let plan = await planAll(store, stored, loaded, ledger, request);
+  const observeAgainst = sourceOf(store, stored, options, measuredAt);
+  const planAgainst = async (current: StoredTable, known: Ledger): Promise<FullPlan> => {
+    const { raw, loaded } = await observeAgainst(current);
+    onProgress?.({ phase: 'comparing', fraction: 0.3 });
+    return planAll(store, current, loaded, known, {
+      raw,
+      options,
+      rules,
+      mode,
+      measuredAt,
+      hashAlgorithm: store.hashAlgorithm,
+    });
+  };
+  let plan = await planAgainst(stored, ledger);
   if (options.dryRun) {
     plan.result.warnings.push(...warnings);
     return { ...plan, result: { ...plan.result, plannedCommits: plan.commits.map(({ kind }) => kind) } };
@@ -109,13 +112,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     stored = await openTable(store, await store.head(), name);
     // If only other tables moved, the plan stands and its handlers need not run again.
     if (stored.identity === identity && plan.reviewPlan === null) continue;
-    plan = await planAll(
-      store,
-      stored,
-      await loadStored(store, stored, source, options),
-      await ledgerOf(store, stored),
-      request,
-    );
+    plan = await planAgainst(stored, await ledgerOf(store, stored));
   }
   throw new DriftdbError(
     'STORE_BUSY',

@@ -24,19 +24,19 @@ export function unreadable(name: string, error: unknown): DriftdbError {
   return new DriftdbError('INPUT_UNREADABLE', `Cannot read ${name}: ${cause}.`, { file: name });
 }
 
-export async function readStreamBytes(stream: AsyncIterable<Uint8Array | string>, name: string): Promise<Buffer> {
+export async function collectBytes(stream: AsyncIterable<Uint8Array | string>, name: string): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  try {
-    for await (const chunk of stream) {
-      const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
-      if ((size += bytes.length) > MAX_TABLE_BYTES) throw tooLarge(name);
-      chunks.push(bytes);
-    }
-    return Buffer.concat(chunks);
-  } catch (error) {
-    throw unreadable(name, error);
+  for await (const chunk of stream) {
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk) : chunk;
+    if ((size += bytes.length) > MAX_TABLE_BYTES) throw tooLarge(name);
+    chunks.push(bytes);
   }
+  return Buffer.concat(chunks);
+}
+
+export function readStreamBytes(stream: AsyncIterable<Uint8Array | string>, name: string): Promise<Buffer> {
+  return collectBytes(stream, name).catch((error: unknown) => Promise.reject(unreadable(name, error)));
 }
 
 export async function readFileBytes(path: string, name: string): Promise<Buffer> {

@@ -2,7 +2,7 @@ import { DriftdbError } from '../errors.js';
 import type { OnProgress } from '../progress.js';
 import { type DataFrameLike, frameValues, isDataFrame } from '../table/data-frame.js';
 import type { RawTable } from '../table/raw-table.js';
-import { TableView } from '../table/table-view.js';
+import { type Row, rowObject, TableView } from '../table/table-view.js';
 import { unreadable } from './read-bytes.js';
 import type { Reading } from './read-options.js';
 import { RowCollector } from './row-collector.js';
@@ -10,6 +10,15 @@ import { TableFile } from './table-file.js';
 
 /** Row objects, an iterable or async iterable of them, a danfo DataFrame, or `readTable(path)`. */
 export type TableData = Iterable<object> | AsyncIterable<object> | DataFrameLike | TableFile;
+
+/** @internal Rows that driftdb has read already, given as `data`. */
+export class ReadRows implements Iterable<Row> {
+  constructor(readonly raw: RawTable) {}
+
+  *[Symbol.iterator](): Iterator<Row> {
+    for (let row = 0; row < this.raw.table.length; row++) yield rowObject(this.raw.table, row);
+  }
+}
 
 const ROWS_PER_REPORT = 50_000;
 
@@ -45,6 +54,7 @@ export async function readData(
   onProgress?: OnProgress,
 ): Promise<RawTable> {
   if (data instanceof TableFile) return data.read(reading);
+  if (data instanceof ReadRows) return data.raw;
   if (data instanceof TableView) {
     return { name, table: data.version.whole(), locate: (row) => `${name}, row ${row + 1}`, warnings: [] };
   }

@@ -44,6 +44,8 @@ export interface CommitFacts extends Counts {
   columnsRemoved: string[];
   alerts: Alert[];
   review?: ReviewMark;
+  /** Those that changed at the source, and whose rows are not stored. */
+  partitions?: string[];
 }
 
 const COUNT_TRAILERS: Record<keyof Counts, string> = {
@@ -74,6 +76,7 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     trailers.push(['Columns-Added', trailerJson(facts.columnsAdded.slice(0, LIMITS.columns))]);
   if (facts.columnsRemoved.length > 0)
     trailers.push(['Columns-Removed', trailerJson(facts.columnsRemoved.slice(0, LIMITS.columns))]);
+  if (facts.partitions) trailers.push(['Partitions', trailerJson(facts.partitions.slice(0, LIMITS.columns))]);
   if (facts.review) trailers.push(['Review', trailerJson(facts.review)]);
   for (const { handler, message } of facts.alerts.slice(0, LIMITS.alerts)) {
     trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
@@ -124,6 +127,7 @@ export function parseCommitFacts(message: string): CommitFacts[] {
       ...(Object.fromEntries(counts) as Counts),
       columnsAdded: list('Columns-Added'),
       columnsRemoved: list('Columns-Removed'),
+      partitions: trailers.has('Partitions') ? list('Partitions') : undefined,
       alerts: alerts.map(({ handler, message: text }) => ({ handler: String(handler), message: String(text) })),
       review: readMark(readJson(all('Review')[0])),
     };

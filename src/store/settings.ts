@@ -12,6 +12,7 @@ import {
   texts,
   wholeNumber,
 } from '../options/checks.js';
+import type { DayChecksums } from '../sources/sql/checksums.js';
 import type { DateFormat } from '../table/dates.js';
 import type { DecimalMarks } from '../table/number-columns.js';
 import { type Period, PERIODS } from '../table/periods.js';
@@ -38,6 +39,17 @@ export interface TableSettings {
   sheet: string | null;
 }
 
+/** What a database said of the table, so that the next snapshot can pull only what differs. */
+export interface SourceState {
+  /** Identifies the engine and the columns that were hashed. */
+  shape: string;
+  /** Identifies the settings under which `matched` holds. */
+  rules: string;
+  /** For each partition that was found equal to its days below, the blob id that it had. */
+  matched: Record<string, string>;
+  days: DayChecksums;
+}
+
 /**
  * What the next snapshot must know of this one. It is a file, not a trailer, because shallow clones and squash merges
  * lose commits.
@@ -54,6 +66,7 @@ export interface TableState {
   pythonBefore: string | null;
   /** Identifies the CSV files as driftdb wrote them; it stops matching once anything else has. */
   content: string;
+  source: SourceState | null;
 }
 
 export type TableRecord = TableSettings & TableState;
@@ -103,6 +116,7 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   measuredAt: isoDate,
   rows: wholeNumber,
   content: text,
+  source: orNull(expecting('checksums', (value) => isRecord(value) && isRecord(value.matched) && isRecord(value.days))),
 };
 
 function parseObject(bytes: Buffer, path: string): Record<string, unknown> {
@@ -124,7 +138,7 @@ function damaged(path: string, cause: string): DriftdbError {
 }
 
 export function parseRecord(bytes: Buffer, path: string): TableRecord {
-  const record: Record<string, unknown> = { ...DEFAULT_SETTINGS, ...parseObject(bytes, path) };
+  const record: Record<string, unknown> = { ...DEFAULT_SETTINGS, source: null, ...parseObject(bytes, path) };
   for (const [field, check] of Object.entries(FIELDS)) {
     const expected = check(record[field]);
     if (expected !== null) throw damaged(path, `${field} must be ${expected}`);
@@ -135,7 +149,8 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
 /** One field to a line, so that a commit's diff shows only what changed. */
 export function serializeRecord(record: TableRecord): Buffer {
   const lines = (Object.keys(FIELDS) as (keyof TableRecord)[]).map(
-    (field) => `  "${field}": ${JSON.stringify(record[field])}`,
+    (field) =>
+      `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,
   );
   return Buffer.from(`{\n${lines.join(',\n')}\n}\n`);
 }

@@ -76,6 +76,8 @@ export interface Store {
   /** A commit's files in `scope`, or all of them. */
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]>;
   readBlobs(ids: readonly string[]): Promise<Buffer[]>;
+  /** For a store that can read at once, so that a file need only be read if it turns out to be wanted. */
+  readBlobNow?(id: string): Buffer;
   /** The commits that changed `scope`, newest first, along first parents. */
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]>;
   /** Null when no commit has this id or prefix. */

@@ -11,6 +11,7 @@ function summaryOf(entry: LogEntry): string {
   const parts = [
     entry.newRows ? counted(entry.newRows, 'row') : '',
     driftCounts(entry),
+    entry.partitions ? `checksums of ${listed(entry.partitions, 5)}` : '',
     listed([...entry.columnsRemoved, ...entry.columnsAdded], 5),
     entry.kind === 'other' ? oneLine(entry.subject) : '',
     entry.review === null ? '' : 'accepted in review',

@@ -5,32 +5,53 @@ import { pickOptions } from '../../options/checks.js';
 import { TABLE_CHECKS, type TableOptions } from '../../snapshot/options.js';
 import { unreadable } from '../../sources/read-bytes.js';
 import type { TableData } from '../../sources/read-data.js';
-import { PERIODS } from '../../table/periods.js';
+import {
+  checkSqlOptions,
+  relationOf,
+  relationParts,
+  SQL_CHECKS,
+  type SqlOptions,
+} from '../../sources/sql/sql-options.js';
 import { listed, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { askForColumn } from '../ask-columns.js';
-import { reportError } from '../exit.js';
-import { addComparisonFlags, addJsonFlag, addReviewFlags, addStoreFlags, examples } from '../flags.js';
+import { addRecordFlags, examples } from '../flags.js';
 import { defaultTableName, inputFile } from '../input-file.js';
 import { loadConfig } from '../load-config.js';
 import { connectorFor, type StoreFlags } from '../open-store.js';
 import { printJson } from '../output.js';
-import { runSnapshot } from '../run-snapshot.js';
+import { forEachTable, runSnapshot } from '../run-snapshot.js';
 
-interface SnapshotFlags extends StoreFlags, TableOptions {
+interface SnapshotFlags extends StoreFlags, TableOptions, SqlOptions {
   table?: string;
   json?: boolean;
 }
 
 const optionsOf = (source: object): TableOptions => pickOptions<TableOptions>(source, TABLE_CHECKS);
 
-async function snapshotFile(file: string, flags: SnapshotFlags): Promise<void> {
-  const tableName = flags.table ?? defaultTableName(file);
+const sqlOptionsOf = (source: object): SqlOptions => pickOptions<SqlOptions>(source, SQL_CHECKS);
+
+function nameOfRelation(flags: SqlOptions): string {
+  const relation = relationOf(flags);
+  if (relation === undefined)
+    throw new DriftdbError('INVALID_OPTION', 'A table from a query needs a name: pass --table NAME.');
+  return relationParts(relation).at(-1)!;
+}
+
+async function snapshotOne(file: string | undefined, flags: SnapshotFlags): Promise<void> {
+  checkSqlOptions(flags, file !== undefined);
+  const tableName = flags.table ?? (file === undefined ? nameOfRelation(flags) : defaultTableName(file));
   const config = await loadConfig(flags.config);
   const connector = connectorFor(flags, config);
   const defaults = flags.store === undefined || flags.config !== undefined ? config?.defaults : undefined;
   const configured = config?.tables.find(({ name }) => name === tableName) ?? defaults ?? {};
-  const options = { ...optionsOf(configured), ...optionsOf(flags), tableName, data: inputFile(file) };
+  const options = {
+    ...optionsOf(configured),
+    ...optionsOf(flags),
+    ...sqlOptionsOf(flags),
+    tableName,
+    data: file === undefined ? undefined : inputFile(file),
+  };
   for (;;) {
     try {
       const result = await runSnapshot(connector, options, flags.json);
@@ -43,19 +64,19 @@ async function snapshotFile(file: string, flags: SnapshotFlags): Promise<void> {
   }
 }
 
-async function dataOf({ file, data }: TableConfig): Promise<TableData> {
+async function dataOf({ file, data }: TableConfig): Promise<TableData | undefined> {
   if (file !== undefined) return inputFile(file);
   try {
-    return await (typeof data === 'function' ? data() : data!);
+    return await (typeof data === 'function' ? data() : data);
   } catch (error) {
     throw unreadable('its data', error);
   }
 }
 
-/** One failing table does not keep the others from being recorded. */
 async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
   const config = await loadConfig(flags.config);
   if (config === null) {
+    checkSqlOptions(flags, false);
     throw new DriftdbError(
       'INVALID_OPTION',
       'Name a file, as in "driftdb snapshot revenue.csv", or list your tables in driftdb.config.ts, .js or .json.',
@@ -68,29 +89,32 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
       `The config has no table ${quoted(flags.table)}.${didYouMean(flags.table, names) || ` It has: ${listed(names)}.`}`,
     );
   }
+  if (flags.from !== undefined && config.tables.every(({ query, relation }) => (query ?? relation) === undefined))
+    checkSqlOptions(flags, false);
   if (names.length === 0) throw new DriftdbError('INVALID_CONFIG', 'The config lists no tables.');
   const connector = connectorFor(flags, config);
-  const results: object[] = [];
-  for (const table of config.tables.filter(({ name }) => name === (flags.table ?? name))) {
-    try {
-      const options = { ...optionsOf(table), ...optionsOf(flags), tableName: table.name, data: await dataOf(table) };
-      results.push(await runSnapshot(connector, options, flags.json));
-    } catch (error) {
-      results.push({ table: table.name, status: 'failed', error: reportError(error, table.name) });
-    }
-  }
-  if (flags.json) printJson(results);
+  const tables = config.tables.filter(({ name }) => name === (flags.table ?? name));
+  await forEachTable(tables, flags.json, async (table) => {
+    const sql =
+      (table.query ?? table.relation) === undefined
+        ? sqlOptionsOf(table)
+        : { ...sqlOptionsOf(table), ...sqlOptionsOf(flags) };
+    const options = {
+      ...optionsOf(table),
+      ...optionsOf(flags),
+      ...sql,
+      tableName: table.name,
+      data: await dataOf(table),
+    };
+    return [await runSnapshot(connector, options, flags.json)];
+  });
 }
 
 function addSnapshotFlags(command: Command): Command {
   command
     .optionsGroup('Snapshot:')
-    .option('--table <name>', "the table's name, such as kpi/revenue (default: the file's name)")
-    .option('--at <time>', 'the measure time (default: now)')
-    .addOption(new Option('--partition <period>', 'store one file for each period').choices([...PERIODS, 'none']))
-    .option('--reconfigure', "allow the table's key, date or partitioning to change")
-    .option('--dry-run', 'compare and run handlers, but write nothing');
-  return addJsonFlag(addReviewFlags(addComparisonFlags(addStoreFlags(command))));
+    .option('--table <name>', "the table's name, such as kpi/revenue (default: the file's name)");
+  return addRecordFlags(command);
 }
 
 export function addSnapshot(program: Command): void {
@@ -100,6 +124,11 @@ export function addSnapshot(program: Command): void {
       'Compares a table with its last version, runs the alert handlers, and commits what changed. Key, date and comparison options are remembered for later runs.',
     )
     .argument('[file]', 'the table, or - for standard input; without it, every table in the config')
+    .optionsGroup('Reading a database:')
+    .option('--from <url>', 'postgres://…, clickhouse://… or duckdb:FILE; env:NAME reads it from a variable')
+    .option('--query <sql>', 'the rows to record')
+    .option('--relation <name>', 'a table or view, in place of --query')
+    .option('--full', 'pull every row of a partitioned table, whatever its checksums say')
     .addHelpText(
       'after',
       examples(
@@ -107,11 +136,12 @@ export function addSnapshot(program: Command): void {
         'driftdb snapshot revenue.csv --threshold amount=10% --fail-on-alert',
         'psql --csv -c "table revenue" | driftdb snapshot - --table kpi/revenue --store .',
         'driftdb snapshot revenue.csv --github acme/metrics --threshold 5% --assignees ada',
+        'driftdb snapshot --from env:DATABASE_URL --relation marts.revenue --key id --partition month',
         'driftdb snapshot --dry-run',
       ),
     )
     .action((file: string | undefined, flags: SnapshotFlags) =>
-      file === undefined ? snapshotConfigured(flags) : snapshotFile(file, flags),
+      (file ?? flags.query ?? flags.relation) === undefined ? snapshotConfigured(flags) : snapshotOne(file, flags),
     );
 
   addSnapshotFlags(program.command('load-csv'))
@@ -126,6 +156,6 @@ export function addSnapshot(program: Command): void {
       examples('driftdb load-csv revenue.csv --table revenue --unique-key-column id --date-column day'),
     )
     .action((file: string, flags: SnapshotFlags & { uniqueKeyColumn?: string; dateColumn?: string }) =>
-      snapshotFile(file, { ...flags, key: flags.key ?? flags.uniqueKeyColumn, date: flags.date ?? flags.dateColumn }),
+      snapshotOne(file, { ...flags, key: flags.key ?? flags.uniqueKeyColumn, date: flags.date ?? flags.dateColumn }),
     );
 }

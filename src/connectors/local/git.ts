@@ -1,7 +1,6 @@
-import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { devNull } from 'node:os';
 import { dirname } from 'node:path';
-
 import { DriftdbError, hasCode, messageOf } from '../../errors.js';
 import { oneLine } from '../../text/display.js';
 import { redact } from '../../text/redact.js';
@@ -80,8 +79,21 @@ export class Git {
   }
 
   spawn(args: readonly string[], config: readonly string[] = []): ChildProcessWithoutNullStreams {
-    const settings = [...CONFIG, ...config].flatMap((setting) => ['-c', setting]);
-    return spawn('git', ['-C', this.folder, ...settings, ...args], { env: this.env, windowsHide: true });
+    return spawn('git', this.argv(args, config), { env: this.env, windowsHide: true });
+  }
+
+  runNow(args: readonly string[]): Buffer {
+    const { status, stdout, stderr, error } = spawnSync('git', this.argv(args, []), {
+      env: this.env,
+      windowsHide: true,
+      maxBuffer: Infinity,
+    });
+    if (status !== 0) throw storeFailure(this.folder, error ?? stderr.toString());
+    return stdout;
+  }
+
+  private argv(args: readonly string[], config: readonly string[]): string[] {
+    return ['-C', this.folder, ...[...CONFIG, ...config].flatMap((setting) => ['-c', setting]), ...args];
   }
 
   /** A failure is returned, since some exit codes are answers. */

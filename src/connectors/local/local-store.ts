@@ -86,6 +86,10 @@ export class LocalStore implements Store {
     return ids.length === 0 ? Promise.resolve([]) : this.objects.readBlobs(ids);
   }
 
+  readBlobNow(id: string): Buffer {
+    return this.git.runNow(['cat-file', 'blob', id]);
+  }
+
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
     const most = limit === undefined ? [] : [`--max-count=${limit}`];
     return readCommits(this.git, ['--first-parent', ...most, commit, '--', ...pathspecs(scope)]);

@@ -1,0 +1,84 @@
+import { hasCode } from '../errors.js';
+import { readSql } from '../sources/sql/connect.js';
+import { columnId, findColumn, unknownColumn } from '../table/columns.js';
+import { DateColumn } from '../table/date-column.js';
+import type { RawTable } from '../table/raw-table.js';
+import { rowsWhere, selectColumns } from '../table/select.js';
+import type { TimeZone } from '../table/time-zone.js';
+import type { DbtNode } from './manifest.js';
+import { queryFor } from './node-options.js';
+
+const IS_CURRENT = 'driftdb_is_current';
+
+/** A dbt snapshot table: each row is one version of a key, valid from one time up to another. */
+export interface Versions {
+  /** Without dbt's own columns. */
+  raw: RawTable;
+  key: string[] | undefined;
+  from: number[];
+  /** Infinity for a current row. */
+  to: number[];
+  /** With `hard_deletes: new_record`, the rows that stand for a deletion. */
+  isDeletion: boolean[];
+}
+
+async function readRows(node: DbtNode, address: string): Promise<{ raw: RawTable; key: string[] | undefined }> {
+  const read = async (more: string[]): ReturnType<typeof readRows> => {
+    const { query, key } = queryFor(node, more);
+    return { raw: { ...(await readSql({ from: address, query })), name: node.name }, key };
+  };
+  if (node.validToCurrent === null) return read([]);
+  try {
+    return await read([
+      `CASE WHEN ${node.metaColumns.dbt_valid_to} = (${node.validToCurrent}) THEN 1 ELSE 0 END AS ${IS_CURRENT}`,
+    ]);
+  } catch (error) {
+    if (!hasCode(error, 'INVALID_QUERY')) throw error;
+    const found = await read([]);
+    found.raw.warnings.push(
+      `The database cannot evaluate the dbt_valid_to_current of ${node.name}, so only an empty or future end counts as current.`,
+    );
+    return found;
+  }
+}
+
+export async function readVersions(node: DbtNode, address: string, date: string, zone: TimeZone): Promise<Versions> {
+  const { raw, key } = await readRows(node, address);
+  const { table } = raw;
+  const position = (name: string): number => findColumn(table.columns, name.replace(/^["`]|["`]$/g, ''));
+  const cells = (name: string): string[] => (position(name) < 0 ? [] : table.column(position(name)));
+  const times = (name: string): number[] => {
+    if (position(name) < 0) throw unknownColumn('The manifest', name, node.name, table.columns);
+    const dates = new DateColumn(raw, position(name), { zone });
+    return cells(name).map((text, row) => {
+      // The end of time, as 9999-12-31 or infinity, may not even be a date in another zone.
+      if (text === '' || /^(9999-|infinity)/.test(text)) return Infinity;
+      const stored = dates.read(text, row);
+      return text.length > 10 ? Date.parse(stored) : zone.startOf(stored);
+    });
+  };
+  const { dbt_valid_from: validFrom, dbt_valid_to: validTo, dbt_is_deleted: isDeleted } = node.metaColumns;
+  const [current, deleted] = [cells(IS_CURRENT), cells(isDeleted)];
+  const own = new Set(
+    [...Object.values(node.metaColumns), IS_CURRENT].filter((name) => columnId(name) !== columnId(date)).map(position),
+  );
+  // Git cannot date a commit before 1970, and a version with no start has always been there.
+  const from = times(validFrom).map((time) => (time === Infinity ? 0 : Math.max(0, time)));
+  return {
+    raw: {
+      ...raw,
+      table: selectColumns(
+        table,
+        table.columns.filter((_, column) => !own.has(column)),
+      ),
+    },
+    key,
+    from,
+    to: times(validTo).map((time, row) => (current[row] === '1' ? Infinity : Math.max(0, time))),
+    isDeletion: from.map((_, row) => /^true$/i.test(deleted[row] ?? '')),
+  };
+}
+
+export function rowsAt({ from, to, isDeletion }: Versions, time: number): number[] {
+  return rowsWhere(from.length, (row) => from[row] <= time && time < to[row] && !isDeletion[row]);
+}

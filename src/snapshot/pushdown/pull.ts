@@ -1,0 +1,221 @@
+import { createHash } from 'node:crypto';
+import { parseSince } from '../../diff/windows.js';
+import { parseCsv } from '../../sources/csv.js';
+import { Checksummer, type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
+import { readSql, resultAsSource, withConnection } from '../../sources/sql/connect.js';
+import type { Connection, SqlColumn } from '../../sources/sql/engine.js';
+import { fromClause, type SqlOptions } from '../../sources/sql/sql-options.js';
+import { partPath } from '../../store/layout.js';
+import type { SourceState, TableSettings } from '../../store/settings.js';
+import type { Store } from '../../store/store.js';
+import type { StoredTable } from '../../store/stored-table.js';
+import { planColumns } from '../../table/column-plan.js';
+import { KeyIndex } from '../../table/key-index.js';
+import { type Period, rowsByPeriod, UNDATED } from '../../table/periods.js';
+import type { RawTable } from '../../table/raw-table.js';
+import { factsOf } from '../../table/row-facts.js';
+import { Table } from '../../table/table.js';
+import { TimeZone } from '../../table/time-zone.js';
+import { Part } from '../../table/version.js';
+import { quoted } from '../../text/display.js';
+import { loadAgainst } from '../load-against.js';
+import { type Inputs, loadStored } from '../load-inputs.js';
+import { rememberedSettings } from '../observe.js';
+import type { TableOptions } from '../options.js';
+import { resolveSettings } from '../resolve-settings.js';
+import { shapeSource } from '../shape-source.js';
+import { type Checked, differingPartitions, partitionOfDay } from './checked.js';
+
+const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
+
+const rowsOf = (days: DayChecksums): number =>
+  Object.values(days).reduce((rows, checksum) => rows + rowsIn(checksum), 0);
+
+/** One reading of a partitioned table from a database, which pulls as little as gives the same result as pulling all. */
+class Pull {
+  private readonly settings: TableSettings;
+  private readonly partition: Period;
+  private readonly from: string;
+  private columns: SqlColumn[] = [];
+  private rowsRead = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly store: Store,
+    private readonly stored: StoredTable,
+    private readonly options: TableOptions & SqlOptions,
+  ) {
+    this.settings = resolveSettings(options, rememberedSettings(stored));
+    this.partition = this.settings.partition!;
+    this.from = fromClause(options, (name) => connection.quote(name));
+  }
+
+  async run(measuredAt: number): Promise<Inputs> {
+    const { connection, settings, options } = this;
+    const { record } = this.stored;
+    this.columns = await connection.describe(this.from);
+    // A missing key or date is refused before any row is pulled.
+    const plan = planColumns(await this.read(null), { ...settings, storedColumns: [] });
+    const [date, key] = [this.columns[plan.date], plan.keyParts.map((position) => this.columns[position])];
+    const kind = connection.dialect.timeKind(date);
+    if (kind === null || (kind === 'local' && settings.timezone !== null)) {
+      const raw = await this.read();
+      raw.warnings.push(
+        `Every row was pulled, because ${quoted(date.name)} is of type ${date.type}. To pull only what changed, cast it to a date or a timestamp with a time zone.`,
+      );
+      return this.load(raw);
+    }
+    const hashed = this.columns.filter(
+      (column, position) => column === date || key.includes(column) || plan.rest.includes(position),
+    );
+    const summer = new Checksummer(
+      connection,
+      this.from,
+      date,
+      hashed.toSorted((a, b) => (a.name < b.name ? -1 : 1)),
+    );
+    const days = await summer.byDay();
+    if (days === null) return this.load(await this.read());
+    const checked = {
+      shape: digest([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort()]),
+      rules: digest(settings),
+      days,
+    };
+    const known = record?.source?.shape === checked.shape ? record.source : null;
+
+    if (options.since !== undefined) {
+      const since = parseSince(options.since, measuredAt, TimeZone.of(settings.timezone));
+      const start = (kind === 'day' ? since.day : since.instant).slice(0, 10);
+      const raw = await this.read(summer.since(start));
+      if (record?.source && !known)
+        raw.warnings.push(
+          'The columns have changed, so the partitions before --since could not be checked. They are watched again from now on.',
+        );
+      const changed = known
+        ? differingPartitions(known.days, days, this.partition, (day) => day < start || day === UNDATED)
+        : [];
+      return this.load(raw, { ...checked, isSteady: () => false, changedPartitions: [...changed.values()] });
+    }
+    const canSkip =
+      !options.full &&
+      known?.rules === checked.rules &&
+      this.stored.writer === 'driftdb' &&
+      record!.pythonBefore === null;
+    const partial = canSkip ? await this.pullChanged(summer, known, days, key.includes(date) ? [] : key) : null;
+    if (partial)
+      return {
+        ...partial,
+        loaded: { ...partial.loaded, checked: { ...checked, isSteady: () => true, changedPartitions: [] } },
+      };
+    const raw = await this.read();
+    // A row with nothing in it is counted, but is not read.
+    const isWhole = raw.table.length === rowsOf(days);
+    const isSteady = await this.steadiness(summer, days);
+    return this.load(raw, { ...checked, isSteady: (name) => isWhole && isSteady(name), changedPartitions: [] });
+  }
+
+  /** Null asks for no rows. */
+  private async read(where?: string | null): Promise<RawTable> {
+    const table =
+      where === null
+        ? Table.empty(this.columns.map(({ name }) => name))
+        : await this.connection.read(this.from, this.columns, where);
+    this.options.onProgress?.({ phase: 'reading', fraction: 0.2, rows: (this.rowsRead += table.length) });
+    return resultAsSource(table, this.options);
+  }
+
+  private async load(raw: RawTable, checked?: Checked): Promise<Inputs> {
+    return {
+      raw,
+      loaded: { ...(await loadStored(this.store, this.stored, Promise.resolve(raw), this.options)), checked },
+    };
+  }
+
+  /** Without a transaction, a checksum is known to describe the pulled rows only if it is the same afterwards. */
+  private async steadiness(
+    summer: Checksummer,
+    days: DayChecksums,
+    where?: string,
+  ): Promise<(partition: string) => boolean> {
+    const later = this.connection.isConsistent ? days : await summer.byDay(where);
+    const moved = later && differingPartitions(days, later, this.partition);
+    return (partition) => moved !== null && !moved.has(partition);
+  }
+
+  /** Null when only a full pull is sure to be right. `key` is empty if it holds the date, and so cannot span partitions. */
+  private async pullChanged(
+    summer: Checksummer,
+    known: SourceState,
+    days: DayChecksums,
+    key: readonly SqlColumn[],
+  ): Promise<Inputs | null> {
+    const { stored, settings, partition } = this;
+    const differing = differingPartitions(known.days, days, partition);
+    const skipped = [...stored.files]
+      .filter(([name, id]) => known.matched[name] === id && !differing.has(name))
+      .map(([name]) => name);
+    if (skipped.length === 0) return null;
+    const isSkipped = new Set(skipped);
+    const isPulled = (day: string): boolean => !isSkipped.has(partitionOfDay(day, partition));
+    const wanted = Object.fromEntries(Object.entries(days).filter(([day]) => isPulled(day)));
+    const where = Object.keys(wanted).length > 0 ? summer.only(Object.keys(days), isPulled) : null;
+    if (where !== null && key.length > 0) {
+      if (key.length > 1 && settings.nullValues.length > 0) return null;
+      if (
+        await summer.shareKey(
+          key,
+          where,
+          summer.only(Object.keys(days), (day) => !isPulled(day)),
+        )
+      )
+        return null;
+    }
+    const raw = await this.read(where);
+    const shaped = shapeSource(raw, settings, this.options, stored.record!.columns, true);
+    const steady = where === null ? null : await this.steadiness(summer, wanted, where);
+    const arrived = [...rowsByPeriod(shaped.table, partition).keys()];
+    const isAsPromised =
+      JSON.stringify(shaped.table.columns) === JSON.stringify(stored.record!.columns) &&
+      raw.table.length === rowsOf(wanted) &&
+      arrived.every((name) => !isSkipped.has(name) && steady!(name));
+    if (!isAsPromised) return null;
+    const parts = await this.storedParts(skipped, days);
+    // The engine does not know that a key's accents may be composed or not.
+    const accented = key.length === 0 || factsOf(shaped.table).asciiKeys ? null : new KeyIndex(shaped.table);
+    for (const { table } of accented ? parts.values() : [])
+      for (let row = 0; row < table.length; row++) if (accented!.find(table, row) >= 0) return null;
+    return { raw, loaded: await loadAgainst(this.store, stored, shaped, parts) };
+  }
+
+  /** Handlers may look at any row, so a store that cannot read on demand reads them all now. */
+  private async storedParts(names: readonly string[], days: DayChecksums): Promise<Map<string, Part>> {
+    const { store, stored } = this;
+    const rows = new Map<string, number>();
+    for (const [day, checksum] of Object.entries(days))
+      rows.set(
+        partitionOfDay(day, this.partition),
+        (rows.get(partitionOfDay(day, this.partition)) ?? 0) + rowsIn(checksum),
+      );
+    const ids = names.map((name) => stored.files.get(name)!);
+    const blobs = store.readBlobNow ? [] : await store.readBlobs(ids);
+    const read = (i: number): Table =>
+      parseCsv(blobs[i] ?? store.readBlobNow!(ids[i]), partPath(stored.name, names[i])).table;
+    return new Map(names.map((name, i) => [name, new Part(rows.get(name)!, () => read(i), undefined, ids[i])]));
+  }
+}
+
+/** Reads a database, and as much of the stored table as that needs. */
+export async function pullSource(
+  store: Store,
+  stored: StoredTable,
+  options: TableOptions & SqlOptions,
+  measuredAt: number,
+): Promise<Inputs> {
+  const { from } = options;
+  if (typeof from === 'string' && resolveSettings(options, rememberedSettings(stored)).partition !== null)
+    return withConnection(from, (connection) => new Pull(connection, store, stored, options).run(measuredAt));
+  const raw = await readSql(options);
+  options.onProgress?.({ phase: 'reading', fraction: 0.2, rows: raw.table.length });
+  return { raw, loaded: await loadStored(store, stored, Promise.resolve(raw), options) };
+}

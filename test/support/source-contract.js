@@ -1,0 +1,192 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { counts, newStore } from './index.js';
+
+const COLUMNS = { unique_key: 'text', date: 'date', a: 'text', b: 'text' };
+const MONTHS = ['2024-01-15', '2024-02-01', '2024-02-29', '2024-03-31', '2024-04-10'];
+const BASE = MONTHS.map((date, i) => [`k${i}`, date, 'x', 'y']);
+
+/** Takes a snapshot from the engine, and tells how many rows it pulled. */
+async function pull(store, { from, relation }, options) {
+  let pulled = 0;
+  const onProgress = ({ rows }) => (pulled = rows ?? pulled);
+  const source = options?.query ? { from } : { from, relation };
+  return { ...(await store.snapshot(undefined, { ...source, partition: 'month', onProgress, ...options })), pulled };
+}
+
+/** What every built-in engine must do. */
+export function sourceContract(open) {
+  test('values arrive exactly, and equal those of a CSV file', async () => {
+    const [engine, store] = [open(), newStore()];
+    await engine.set(
+      { id: 'bigint', at: 'timestamptz', 'Net, total': 'decimal(30,4)', ratio: 'float8', day: 'date', note: 'text' },
+      [
+        [
+          '9007199254740993',
+          '2024-01-31 23:30:00+00',
+          '-12345678901234567890.1234',
+          '0.30000000000000004',
+          '2024-01-31',
+          'a "b",\n\\N é',
+        ],
+        ['2', '2024-02-01 00:00:00+00', '0.5', null, null, '\\N'],
+      ],
+    );
+    const file = `id,at,"Net, total",ratio,day,note
+9007199254740993,2024-01-31T23:30:00Z,-12345678901234567890.1234,0.30000000000000004,2024-01-31,"a ""b"",\n\\N é"
+2,2024-02-01,0.50,,,\\N\n`;
+    await store.snapshot(file, { key: 'id', date: 'at' });
+    expect(await pull(store, engine, { partition: 'none' })).toMatchObject({
+      status: 'unchanged',
+      commits: [],
+      warnings: [],
+    });
+    const fresh = newStore();
+    await pull(fresh, engine, { key: 'id', date: 'at' });
+    expect(await pull(fresh, engine)).toMatchObject({ status: 'unchanged', commits: [], pulled: 0 });
+    expect(await fresh.snapshot(file)).toMatchObject({ status: 'unchanged', commits: [] });
+  });
+
+  test('only partitions that differ are pulled', async () => {
+    const [engine, store] = [open(), newStore()];
+    const after = async (rows, options) => (await engine.set(COLUMNS, rows), pull(store, engine, options));
+    await after(BASE);
+    expect(await after(BASE.toReversed())).toMatchObject({ status: 'unchanged', rows: 5, pulled: 0 });
+    expect(await after(BASE, { full: true })).toMatchObject({ status: 'unchanged', commits: [], pulled: 5 });
+    const swapped = BASE.with(0, ['k0', MONTHS[0], 'y', 'x']);
+    expect(await after(swapped)).toMatchObject({ modified: 1, rows: 5, pulled: 1 });
+    expect(await after(swapped.with(3, ['k3', MONTHS[4], 'x', 'y']))).toMatchObject({
+      modified: 1,
+      deleted: 0,
+      pulled: 2,
+    });
+    let seen;
+    await after([...swapped.with(3, ['k3', MONTHS[4], 'x', 'y']), ['n', '2024-05-01', '', '']], {
+      newDataHandler: ({ before }) => ((seen = before.keys()), { shouldAlert: false }),
+    });
+    expect(seen).toEqual(BASE.map(([key]) => key));
+  });
+
+  test('a snapshot from elsewhere does not leave the checksums trusted', async () => {
+    const [engine, store] = [open(), newStore()];
+    await engine.set(COLUMNS, BASE);
+    await pull(store, engine);
+    await store.snapshot((await store.stored()).replace('x', 'z'));
+    expect(await pull(store, engine)).toMatchObject({ modified: 1, pulled: 1 });
+  });
+
+  test('the result is always that of a full pull', () => {
+    const cell = fc.constantFrom(null, '', 'x', 'y', 'NULL', '1.0', '1');
+    const row = fc.tuple(
+      fc.constantFrom('k0', 'k1', 'k4', 'n', 'é', 'e\u0301', 'k0-duplicate-1'),
+      fc.constantFrom(...MONTHS, null),
+      cell,
+      cell,
+    );
+    const edit = fc.oneof(
+      fc.tuple(fc.nat(), row).map(
+        ([at, fresh]) =>
+          (rows) =>
+            rows.toSpliced(at % 6, 1, fresh),
+      ),
+      row.map((fresh) => (rows) => [...rows, fresh]),
+      fc.nat(5).map((at) => (rows) => rows.toSpliced(at, 1)),
+      fc.nat(5).map((at) => (rows) => [...rows, ...rows.slice(at, at + 1)]),
+      fc.tuple(fc.nat(5), cell).map(
+        ([at, value]) =>
+          (rows) =>
+            rows.map((old, i) => (i === at ? [old[0], old[1], old[3], value] : old)),
+      ),
+      fc.constant(() => BASE),
+      fc.constant((rows) => rows),
+    );
+    const step = fc.record({
+      edit,
+      select: fc.constantFrom('*', '*', '*', '*', 'unique_key, date, a'),
+      decision: fc.constantFrom(null, null, 'acceptReview', 'rejectReview'),
+    });
+    const engine = open();
+    return fc.assert(
+      fc.asyncProperty(
+        fc.array(step, { minLength: 4, maxLength: 5 }),
+        fc.constantFrom('commit', 'review'),
+        async (steps, onAlert) => {
+          const [quick, full] = [newStore(), newStore()];
+          let rows = BASE;
+          for (const [i, { edit: change, select, decision }] of [
+            { edit: () => BASE, select: '*' },
+            ...steps,
+          ].entries()) {
+            await engine.set(COLUMNS, (rows = change(rows)));
+            // Copies of a key are named in the order that they arrive.
+            const query = `SELECT ${select} FROM ${engine.relation} ORDER BY date, a, b`;
+            const at = `2024-05-0${i + 1}`;
+            const outcomes = [];
+            for (const store of [quick, full]) {
+              const result = await pull(store, engine, {
+                query,
+                at,
+                onAlert,
+                alertOnDrift: true,
+                full: store === full,
+              });
+              if (decision && result.review?.held)
+                await store.connector[decision]('t', ...(decision === 'acceptReview' ? [{ at }] : []));
+              const { status, duplicates, alerts, review } = result;
+              outcomes.push({
+                status,
+                total: result.rows,
+                ...counts(result),
+                duplicates,
+                alerts,
+                review,
+                stored: await store.stored(),
+              });
+            }
+            expect(outcomes[0]).toEqual(outcomes[1]);
+          }
+        },
+      ),
+      { numRuns: Number(process.env.FUZZ_RUNS ?? 10) },
+    );
+  });
+
+  test('with --since, older partitions are watched by checksum', async () => {
+    const [engine, store] = [open(), newStore()];
+    const after = async (rows, since) => (
+      await engine.set(COLUMNS, rows),
+      pull(store, engine, { since, alertOnDrift: true })
+    );
+    expect(await after(BASE, '2024-02-15')).toMatchObject({ status: 'created', rows: 3, pulled: 3 });
+    expect(await after(BASE, '2024-04-01')).toMatchObject({ status: 'unchanged', commits: [], rows: 3, pulled: 1 });
+    const changed = [['k0', MONTHS[0], 'x', null], ...BASE.slice(2)];
+    expect(await after(changed, '2024-02-15')).toMatchObject({
+      status: 'changed',
+      commits: [{ kind: 'drift' }],
+      changedPartitions: [
+        { partition: '2024-01', rowsBefore: 1, rowsAfter: 1 },
+        { partition: '2024-02', rowsBefore: 1, rowsAfter: 0 },
+      ],
+      alerts: [{ handler: 'checksum', message: expect.stringContaining('2024-02: 1 → 0 rows') }],
+    });
+    expect((await store.connector.log('t'))[0].partitions).toEqual(['2024-01', '2024-02']);
+    expect(await after(changed, '2024-02-15')).toMatchObject({ status: 'unchanged', alerts: [] });
+  });
+
+  test('nothing can be written, and a name is only a name', async () => {
+    const [engine, store] = [open(), newStore()];
+    await engine.set(COLUMNS, BASE);
+    const { from, relation } = engine;
+    const attempts = [
+      { query: `DELETE FROM ${relation}` },
+      { query: `SELECT 1) AS a; COMMIT; DROP TABLE ${relation}; SELECT * FROM (SELECT 1` },
+      { relation: `${relation}"\`; DROP TABLE ${relation}; --` },
+    ];
+    for (const source of attempts)
+      await expect(store.snapshot(undefined, { from, ...source })).rejects.toMatchObject({ code: 'INVALID_QUERY' });
+    expect(await pull(store, engine, { query: `SELECT * FROM ${relation} WHERE a = 'x'; -- all` })).toMatchObject({
+      status: 'created',
+      rows: 5,
+    });
+  });
+}
