@@ -16,7 +16,18 @@ export interface DateOptions {
 
 const CACHE_LIMIT = 50_000;
 // 1954 to 2119: five-digit numbers outside this are more likely a wrong column than dates.
-const LIKELY_SERIAL = /^[2-7]\d{4}(\.\d+)?$/;
+const LIKELY_SERIAL = /^[2-7]\d{4}([.,]\d+)?$/;
+const COMPACT_MONTH = /^(19|20)\d\d(0[1-9]|1[0-2])$/;
+// One missing value makes pandas write 20200315 as a float.
+const FLOAT_ZERO = /^(\d{4}|\d{6}|\d{8})\.0$/;
+
+const FORMAT_ADVICE: [RegExp, string][] = [
+  [/^\d{12,13}$/, 'If it is a Unix time, pass --date-format unix-ms.'],
+  [/^\d{9,10}(\.\d+)?$/, 'If it is a Unix time, pass --date-format unix.'],
+  [/^[a-z]{3,9}[ /-]\d\d$/i, 'If it is a month and a year, pass --date-format MMM-YY.'],
+  [/^\d{4}(19|20)\d\d$/, 'If its year is last, pass --date-format DDMMYYYY or MMDDYYYY.'],
+  [/^\d{6}$/, 'If it is a day, pass --date-format YYMMDD, DDMMYY or MMDDYY.'],
+];
 
 function isOrder(format: DateFormat | null | undefined): format is DateOrder {
   return format === 'dmy' || format === 'mdy' || format === 'ymd';
@@ -33,6 +44,7 @@ export class DateColumn {
   readonly offsets = new Set<number>();
   readonly warnings: string[] = [];
   private order: DateOrder | undefined;
+  private onlyMonths: boolean | undefined;
   private readonly cache = new Map<string, string>();
   private readonly context: DateContext;
 
@@ -53,7 +65,7 @@ export class DateColumn {
   read(text: string, row: number): string {
     let date = this.cache.get(text);
     if (date === undefined) {
-      date = text.trim() === '' ? '' : (this.parse(text) ?? this.refuse(text, row));
+      date = text.trim() === '' ? '' : (this.parse(text.trim().replace(FLOAT_ZERO, '$1')) ?? this.refuse(text, row));
       if (this.cache.size < CACHE_LIMIT) this.cache.set(text, date);
     }
     return date;
@@ -66,7 +78,12 @@ export class DateColumn {
   private parse(text: string): string | null {
     const { zone, dateFormat, rememberedFormat } = this.options;
     if (isCounted(dateFormat)) return parseCountedDate(text, dateFormat, zone) ?? parseDate(text, this.context);
-    const written = parseDate(expandCompactDate(text, dateFormat ?? rememberedFormat), this.context);
+    const isMonth =
+      !dateFormat &&
+      (rememberedFormat === 'dmy' || rememberedFormat === 'mdy') &&
+      COMPACT_MONTH.test(text) &&
+      this.holdsMonths();
+    const written = parseDate(isMonth ? text : expandCompactDate(text, dateFormat ?? rememberedFormat), this.context);
     if (written !== null || dateFormat) return written;
     if (LIKELY_SERIAL.test(text)) {
       if (this.warnings.length === 0 && rememberedFormat !== 'excel') {
@@ -74,9 +91,16 @@ export class DateColumn {
       }
       return parseCountedDate(text, 'excel', zone);
     }
-    // Eight digits or fewer would be a mistyped YYYYMMDD rather than a time in 1970.
-    const counted = isCounted(rememberedFormat) && /^-?\d{9}/.test(text);
-    return counted ? parseCountedDate(text, rememberedFormat, zone) : null;
+    // Fewer digits would be a mistyped YYYYMMDD, or another unit, rather than a time in 1970.
+    const digits = rememberedFormat === 'unix-ms' ? /^-?\d{11}/ : /^-?\d{9}/;
+    return isCounted(rememberedFormat) && digits.test(text) ? parseCountedDate(text, rememberedFormat, zone) : null;
+  }
+
+  /** A remembered day-first order must not turn a column of months, such as 201203, into days. */
+  private holdsMonths(): boolean {
+    return (this.onlyMonths ??= this.raw.table
+      .column(this.column)
+      .every((text) => !/^\d{6}$/.test(text) || COMPACT_MONTH.test(text)));
   }
 
   private refuse(text: string, row: number): never {
@@ -84,11 +108,11 @@ export class DateColumn {
       const cause = 'the header is repeated here. Were several files joined?';
       throw new DriftdbError('INPUT_MALFORMED', `${this.raw.locate(row)}: ${cause}`);
     }
-    const unit = /^\d{12,13}$/.test(text) ? 'unix-ms' : /^\d{9,10}(\.\d+)?$/.test(text) ? 'unix' : null;
+    const advice = FORMAT_ADVICE.find(([form]) => form.test(text))?.[1];
     throw new DriftdbError(
       'INVALID_DATE',
       `${this.raw.locate(row)}: ${quoted(text)} in column ${this.name} is not a valid date.` +
-        (unit ? ` If it is a Unix time, pass --date-format ${unit}.` : '') +
+        (advice ? ` ${advice}` : '') +
         (/^(NA|N\/A|null|none|nan|NaT|-)$/i.test(text) ? ` If it means "no date", pass --null-values ${text}.` : ''),
       { column: this.raw.table.columns[this.column], value: text },
     );
@@ -98,6 +122,7 @@ export class DateColumn {
     const { table, locate } = this.raw;
     const rows: { dmy?: number; mdy?: number; ambiguous?: number } = {};
     const seen = new Set<string>();
+    let { rememberedFormat } = this.options;
     for (let row = 0; row < table.length; row++) {
       const text = table.cell(row, this.column);
       if (seen.has(text)) continue;
@@ -105,12 +130,16 @@ export class DateColumn {
       const match = NUMERIC_DATE.exec(splitTime(text.trim().slice(0, 80))?.day.replace(/^[a-z.,]+ +/i, '') ?? '');
       if (!match) continue;
       const [first, second] = [Number(match[1]), Number(match[3])];
+      // Another tool wrote these: the year is not first in 01/02/2024, and points hardly ever follow a month.
+      if (rememberedFormat === 'ymd' ? match[4].length === 4 : rememberedFormat === 'mdy' && match[2] === '.')
+        rememberedFormat = null;
       // 24-01-15 could as well start with its year, whatever the rest of the column holds.
       if (match[4].length === 2 && match[2] === '-') rows.ambiguous ??= row;
       else if (first > 12 && second <= 12) rows.dmy ??= row;
       else if (second > 12 && first <= 12) rows.mdy ??= row;
       else if (first !== second && first <= 12) rows.ambiguous ??= row;
     }
+    if (rememberedFormat === 'ymd') return 'ymd';
     const show = (row: number): string => quoted(table.cell(row, this.column));
     if (rows.dmy !== undefined && rows.mdy !== undefined) {
       throw new DriftdbError(
@@ -119,8 +148,11 @@ export class DateColumn {
           `with day-first ones, such as ${show(rows.dmy)} (${locate(rows.dmy)}).`,
       );
     }
-    if (rows.dmy !== undefined || rows.mdy !== undefined) return (this.format = rows.dmy !== undefined ? 'dmy' : 'mdy');
-    const { rememberedFormat } = this.options;
+    if (rows.dmy !== undefined || rows.mdy !== undefined) {
+      const shown = rows.dmy !== undefined ? 'dmy' : 'mdy';
+      this.format ??= shown;
+      return shown;
+    }
     if (isOrder(rememberedFormat)) return rememberedFormat;
     if (rows.ambiguous === undefined) return 'dmy';
     throw new DriftdbError(

@@ -69,9 +69,10 @@ const SPELLINGS: [RegExp, (match: RegExpExecArray) => DayParts | null][] = [
   [/^(\d{4})([/.-])(\d{1,2})\2(\d{1,2})$/, (m) => parts(m[1], m[3], m[4])],
   [/^(\d{4})(\d{2})(\d{2})$/, (m) => parts(m[1], m[2], m[3])],
   [/^(\d{4})(?:[/-]|-?M)(\d{1,2})$/i, (m) => parts(m[1], m[2])],
-  [/^(\d{4})\.?(\d{2})$/, (m) => parts(m[1], m[2])],
+  // 240101 is not a month of the year 2401, nor is 0315 a year.
+  [/^(\d{4}(?=\.)|(?:1[7-9]|20)\d{2})\.?(\d{2})$/, (m) => parts(m[1], m[2])],
   [/^(\d{1,2})[/.-](\d{4})$/, (m) => parts(m[2], m[1])],
-  [/^\d{4}$/, (m) => parts(m[0], 1)],
+  [/^[1-9]\d{3}$/, (m) => parts(m[0], 1)],
   [/^(\d{4})[ /-]?Q([1-4])$/i, (m) => parts(m[1], Number(m[2]) * 3 - 2)],
   [/^Q([1-4])[ /-]?(\d{4})$/i, (m) => parts(m[2], Number(m[1]) * 3 - 2)],
   [/^(\d{4})[ -]?W(\d{1,2})(?:-?([1-7]))?$/i, (m) => isoWeekDay(Number(m[1]), Number(m[2]), Number(m[3] ?? 1))],

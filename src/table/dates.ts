@@ -31,6 +31,8 @@ export function parseDateFormat(text: string): DateFormat {
   if (named) return named;
   const fields = /^[%dmyb/.,\s-]+/.exec(lower)?.[0].replaceAll('b', 'm').match(/[dmy]/g);
   const order = [...new Set(fields)].join('');
+  // With its century the year is plainly first, which says nothing about 01/02/24.
+  if (order === 'ymd' && /[yY]{4}|%Y/.test(text)) return 'iso';
   if (order === 'dmy' || order === 'mdy' || order === 'ymd' || order === 'my') return order;
   if (order === 'ym' || order === 'y') return 'iso';
   throw new DriftdbError(
@@ -67,10 +69,10 @@ export function expandCompactDate(text: string, format: DateFormat | null | unde
   if (format === 'my')
     return text
       .replace(
-        /^([a-z]+|\d{2})[ /.-]?(\d{2})$/i,
+        /^([a-z]+|0\d|1[0-2])[ /.-]?(\d{2})$/i,
         (_, month: string, year: string) => `${month}/${Number(year) < 69 ? 20 : 19}${year}`,
       )
-      .replace(/^(\d{2})((?:19|20)\d{2})$/, '$1/$2');
+      .replace(/^(0\d|1[0-2])((?:19|20)\d{2})$/, '$1/$2');
   if (format === 'ymd') return text.replace(/^(\d{2})(\d{2})(\d{2})$/, '$1/$2/$3');
   // No YYYYMMDD ends in 19xx or 20xx, so the two cannot be confused.
   return format === 'dmy' || format === 'mdy' ? text.replace(/^(\d{2})(\d{2})((?:19|20)?\d{2})$/, '$1/$2/$3') : text;
@@ -78,7 +80,7 @@ export function expandCompactDate(text: string, format: DateFormat | null | unde
 
 /** Unix times and spreadsheet serial dates. */
 export function parseCountedDate(text: string, format: DateFormat, zone: TimeZone): string | null {
-  const match = /^(-?\d{1,16})(?:\.(\d{1,20}))?$/.exec(text.trim());
+  const match = /^(-?\d{1,16})(?:\.(\d{1,20}))?$/.exec(text.trim().replace(/^(\d{4,}),/, '$1.'));
   if (!match) return null;
   const [, whole, fraction = ''] = match;
   if (format === 'excel') {

@@ -18,6 +18,10 @@ export interface EqualityOptions {
 // A whole day with its century, so that no version number or month name counts.
 const WRITTEN_DAY = /^(?=.*\b\d{4}\b)(?:[a-z]+,? )?(?:\d{1,4}|[a-z]{3,9})[-/., ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d/i;
 
+// A spreadsheet's short dates: 4/2/20, 02.04.20 and 2-Apr-20.
+const SHORT_DAY = /^(?:\d\d?\/\d\d?\/|\d\d\.\d\d\.|\d\d?-[a-z]{3}-)\d\d(?: |$)/i;
+const DOTTED_DAY = /^\d\d?\. ?\d\d?\./;
+
 /** Accents may be composed or not, and a line break inside a cell changes with those of the file. */
 function textIdentity(text: string): string {
   return `t${text.normalize('NFC').replace(/\r\n?/g, '\n')}`;
@@ -91,12 +95,19 @@ export class Equality {
 
   /** A spreadsheet respells every date column alike, so the table's own order of day and month applies. */
   private writtenDate(text: string): string | null {
-    if (text.length > 60 || !WRITTEN_DAY.test(text)) return null;
-    const read = (orders: DateOrder[]): Set<string> =>
-      new Set(orders.flatMap((order) => parseDate(text, { zone: this.zone, order: () => order }) ?? []));
-    const possible = read(['dmy', 'mdy']);
-    const dates = possible.size > 1 ? read(this.orders) : possible;
+    const possible = this.readings(text);
+    const dates = possible.size > 1 ? this.readings(text, DOTTED_DAY.test(text) ? ['dmy'] : this.orders) : possible;
     return dates.size === 1 ? [...dates][0] : null;
+  }
+
+  private readings(text: string, orders: DateOrder[] = ['dmy', 'mdy']): Set<string> {
+    if (text.length > 60 || !(WRITTEN_DAY.test(text) || SHORT_DAY.test(text))) return new Set();
+    return new Set(orders.flatMap((order) => parseDate(text, { zone: this.zone, order: () => order }) ?? []));
+  }
+
+  /** Points came with another tool, so the order that the table has now says nothing of a stored 04/02/2020. */
+  private wasRespelled(stored: string, observed: string, identity: string): boolean {
+    return DOTTED_DAY.test(observed) && !DOTTED_DAY.test(stored) && this.readings(stored).has(identity.slice(1));
   }
 
   equal(column: number, stored: string, observed: string): boolean {
@@ -104,6 +115,7 @@ export class Equality {
     const [was, is] = [this.identity(column, stored), this.identity(column, observed)];
     if (was === is || (was[0] === 'd' && is[0] === 'n' && this.countsAsDate(observed, was))) return true;
     if (was[0] === 'n' && is[0] === 'd' && this.countsAsDate(stored, is)) return true;
+    if (is[0] === 'd' && this.wasRespelled(stored, observed, is)) return true;
     const tolerance = this.tolerances[column];
     if (!tolerance || this.textual[column] || this.isMissing(stored) || this.isMissing(observed)) return false;
     const [a, b] = [parseDecimal(stored), parseDecimal(observed)];

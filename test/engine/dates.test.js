@@ -120,3 +120,41 @@ test.for([
 ])('the %s of 2021-01-01 ends on %s and is called %s', ([period, lastDay, label]) => {
   expect([periodOf('2021-01-01T10:00:00Z', period), periodLabel(lastDay, period)]).toEqual([lastDay, label]);
 });
+
+test.for([
+  ['YY/MM/DD', '24/01/15', '24/01/15'],
+  ['YY/MM/DD', '24/01/15', '15/01/2024'],
+  ['DD.MM.YYYY', '01.03.2012', '201203'],
+  ['DDMMYY', '150312', '150312'],
+  ['MMM-YY', 'Jan-20', '2020'],
+  ['MMM-YY', 'Jan-20', '202001'],
+  ['iso', '2020-03-15', '20200315.0'],
+  ['iso', '2020-03-15 12:00', '43905,5'],
+])('with %s remembered from %s, %s is the same date', async ([dateFormat, first, later]) => {
+  const store = newStore();
+  await store.snapshot(dated(first), { dateFormat });
+  expect(await store.snapshot(dated(later))).toMatchObject({ status: 'unchanged' });
+});
+
+test.for([
+  ['YYYY-MM-DD', '2024-01-02', '1/2/24', 'DD/MM/YYYY'],
+  ['MM/DD/YYYY', '03/01/2024', '01.03.2024', 'DD/MM/YYYY'],
+  ['unix-ms', '1584230400000', '1584230400', 'unix.'],
+  ['iso', '2024-01-01', '240101', 'YYMMDD'],
+  ['iso', '2024-01-01', 'Jan-24', 'MMM-YY'],
+])('%s remembered from %s does not explain %s', async ([dateFormat, first, later, advice]) => {
+  const store = newStore();
+  await store.snapshot(dated(first), { dateFormat });
+  await expect(store.snapshot(dated(later))).rejects.toThrow(`--date-format ${advice}`);
+});
+
+test.for([
+  ['03/15/2020,04/02/2020', '15.03.2020,02.04.2020', 0],
+  ['15.03.2020,02.04.2020', '3/15/20,4/2/20', 0],
+  ['2020-03-15,2020-04-02', '15-Mar-20,2-Apr-20', 0],
+  ['2020-03-15,2020-04-02', '2020-03-15,02.04.20', 0],
+  ['03/15/2020,04/02/2020', '03/15/2020,02/04/2020', 1],
+  ['15.03.2020,02.04.2020', '15.03.2020,04.02.2020', 1],
+])('a second date column: from %s to %s, %i rows are modified', async ([before, after, modified]) => {
+  expect(await diff(rows(`a,${before}`), rows(`a,${after}`))).toMatchObject({ modified });
+});
