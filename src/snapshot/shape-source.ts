@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import type { TableSettings } from '../store/settings.js';
 import { missingFrom } from '../table/columns.js';
-import { markOf } from '../table/number-columns.js';
+import { type DecimalMarks, markOf } from '../table/number-columns.js';
 import type { RawTable } from '../table/raw-table.js';
 import { type ShapedTable, shapeTable } from '../table/shape.js';
 import { shapeStoredForm } from '../table/stored-form.js';
@@ -41,6 +41,15 @@ export function shapeSource(
   };
 }
 
+/** Marks belong to one separator. Under another, a column is only known to hold numbers, unless this run names it. */
+function withoutHabits(marks: DecimalMarks, given: DecimalMarks | undefined): DecimalMarks {
+  return Object.fromEntries(
+    Object.entries(marks).flatMap(([name, mark]): [string, DecimalMarks[string]][] =>
+      mark === 'none' || markOf(given, name) ? [[name, mark]] : name === '*' ? [] : [[name, 'whole']],
+    ),
+  );
+}
+
 /** The settings with what this source has shown of its own habits. */
 export function learnFrom(
   raw: RawTable,
@@ -53,11 +62,14 @@ export function learnFrom(
   const marks = Object.entries(shaped.decimal).filter(
     ([name, mark]) => mark !== 'whole' || !markOf(settings.decimal, name),
   );
+  const decimalSeenWith = marks.length > 0 || options.decimal !== undefined ? separator : settings.decimalSeenWith;
+  const isSameTool = decimalSeenWith === settings.decimalSeenWith;
+  const earlier = isSameTool ? settings.decimal : withoutHabits(settings.decimal, givenDecimal(options));
   return {
     ...settings,
     dateFormat: shaped.dateFormat ?? settings.dateFormat,
-    decimal: withMarks(settings.decimal, Object.fromEntries(marks)),
-    decimalSeenWith: marks.length > 0 || options.decimal !== undefined ? separator : settings.decimalSeenWith,
+    decimal: withMarks(earlier, Object.fromEntries(marks)),
+    decimalSeenWith,
     encoding: raw.encoding ?? settings.encoding,
   };
 }
@@ -73,7 +85,10 @@ export function newSettings(remembered: TableSettings, asked: TableSettings, lea
     dateFormat: asked.dateFormat !== null && learnt.dateFormat !== asked.dateFormat,
     decimal:
       learnt.decimalSeenWith === asked.decimalSeenWith &&
-      Object.entries(asked.decimal).some(([name, mark]) => learnt.decimal[name] !== mark),
+      Object.entries(learnt.decimal).some(([name, mark]) => {
+        const before = asked.decimal[name] ?? asked.decimal['*'] ?? 'whole';
+        return mark !== before && mark !== 'whole' && before !== 'whole';
+      }),
   };
   return (Object.keys(asked) as (keyof TableSettings)[]).filter((field) => differs(field) || contradicted[field]);
 }

@@ -8,6 +8,10 @@ import { CsvCursor, type CsvLayout, PLAIN_CSV } from './csv-cursor.js';
 import { expectedRows, scanCanonical } from './csv-scan.js';
 import { emptyFile, malformed } from './malformed.js';
 
+const SAMPLE_BYTES = 16_384;
+// The rule under psql's header, and its count of rows.
+const PSQL_LINE = /^(-+(\+-+)+|\(\d+ rows?\))$/;
+
 function readHeader(cursor: CsvCursor, name: string): string[] {
   while (!cursor.done) {
     const cells = cursor.record();
@@ -23,6 +27,8 @@ function countLines(bytes: Buffer, from: number, to: number): number {
 }
 
 function ragged(cursor: CsvCursor, line: number, cells: number, width: number): Error {
+  if (cells === 1 && PSQL_LINE.test(cursor.text()))
+    return cursor.error(line, "this line is part of psql's display, not a row. Export with psql --csv.");
   const advice =
     cells > width ? 'A cell that holds the separator must be quoted.' : cursor.done ? 'Is the file cut off?' : '';
   return cursor.error(line, `the row has ${counted(cells, 'cell')}, but the header has ${width}. ${advice}`.trim());
@@ -66,7 +72,9 @@ export function parseCanonical(bytes: Buffer, name: string, layout = PLAIN_CSV):
   const scan = at <= bytes.length && columns.at(-1)!.trim() !== '' ? scanCanonical(bytes, at, columns.length) : null;
   if (scan === null) return null;
   const locate = (row: number): string => `${name}, line ${line + countLines(bytes, at, scan.offsets[row])}`;
-  const numbers = { separator: ',', allPlain: !scan.mayHaveWrittenNumbers };
+  // The scan does not look at points, which would slow it down, so 1.234.567 is sought in the first rows.
+  const groupsByPoint = /\.\d{3}\.\d{3}[,\n]/.test(bytes.toString('latin1', at, at + SAMPLE_BYTES));
+  const numbers = { separator: ',', allPlain: !scan.mayHaveWrittenNumbers && !groupsByPoint };
   return {
     name,
     table: new Table(columns, bytes, scan.offsets),

@@ -22,7 +22,11 @@ export interface NumberOptions {
 }
 
 // 612 345 678 and 10.100.200.250 are numbers only in form.
-const CODE_NAME = /(^|[^a-z])(ids?|codes?|sku|ip|version|zip|tel|fax|siren|siret|iban)$|phone|mobile$|postal|ip.?addr/i;
+const CODE_NAME = /(^|[^a-z])(ids?|codes?|sku|ip|version|zip|tel|fax|siren|siret|iban)$|(postal|zip)code$|ip.?addr/i;
+// These also name measures, such as visits from mobiles, so their values must agree.
+const PHONE_NAME = /phone|mobile|postal/i;
+const SHORTEST_PHONE = 8;
+const PHONE_SAMPLE = 200;
 const DESCRIPTIONS = { comma: 'with a decimal comma', point: 'with a decimal point', whole: 'as whole numbers' };
 
 export function markOf(marks: DecimalMarks | undefined, name: string): DecimalMarks[string] | undefined {
@@ -44,11 +48,32 @@ class NumberColumns {
     this.separator = raw.numbers?.separator ?? '';
     const wanted = columns.filter((column) => {
       if ((this.given(column) ?? this.remembered(column)) === 'none') return false;
-      return this.isKnown(column) || (!CODE_NAME.test(this.name(column)) && (raw.numbers || this.given(column)));
+      return this.isKnown(column) || (!this.holdsCodes(column) && (raw.numbers || this.given(column)));
     });
     this.surveys = surveyNumbers(raw, wanted, (column) => this.isKnown(column), options.nullValues).filter(
-      ({ column, numbers, words, list }) => this.isKnown(column) || (list === undefined && numbers >= words * 9),
+      (survey) => this.isKnown(survey.column) || this.holdsNumbers(survey),
     );
+  }
+
+  private holdsCodes(column: number): boolean {
+    const { table } = this.raw;
+    if (!PHONE_NAME.test(this.name(column)) || CODE_NAME.test(this.name(column)))
+      return CODE_NAME.test(this.name(column));
+    const cells = Array.from({ length: Math.min(table.length, PHONE_SAMPLE) }, (_, row) => table.cell(row, column));
+    const isPhone = (cell: string): boolean => !cell.includes(',') && cell.replace(/\D/g, '').length >= SHORTEST_PHONE;
+    return cells.filter(isPhone).length * 2 > cells.filter((cell) => /\d/.test(cell)).length;
+  }
+
+  private holdsNumbers({ column, numbers, words, list, written, comma }: ColumnSurvey): boolean {
+    if (list !== undefined) return false;
+    if (numbers >= words * 9) return true;
+    if (written !== undefined && numbers > words && this.name(column) !== '') {
+      const flag = `--decimal ${this.word(column, comma === undefined ? '=point' : '=comma')}`;
+      this.warnings.push(
+        `${this.cell(column, written)} is kept as it is written, since the column also holds text. To read its numbers, pass ${flag}.`,
+      );
+    }
+    return false;
   }
 
   name(column: number): string {
@@ -89,6 +114,18 @@ class NumberColumns {
     return written === undefined && style === 'point' ? null : style;
   }
 
+  /** Whether plain decimal points are worth remembering, since 1.234 would later be refused or taken for 1234. */
+  showsPoint({ column, point, comma }: ColumnSurvey): boolean {
+    if (point === undefined || comma !== undefined || this.given(column)) return false;
+    return this.separator === ';' || this.habit(column) === 'comma';
+  }
+
+  /** Another separator means another tool, whose habits are unknown. */
+  private habit(column: number): 'point' | 'comma' | undefined {
+    const mark = this.options.decimalSeenWith === this.separator ? this.remembered(column) : undefined;
+    return mark === 'point' || mark === 'comma' ? mark : undefined;
+  }
+
   private remembered(column: number): DecimalMarks[string] | undefined {
     return markOf(this.options.decimal, this.name(column)) ?? this.options.decimal?.['*'];
   }
@@ -98,14 +135,16 @@ class NumberColumns {
     const { separator, surveys } = this;
     const others = surveys.filter(({ point, comma }) => (point === undefined) !== (comma === undefined));
     const commas = others.filter(({ comma }) => comma !== undefined);
+    const habit = this.habit(column);
+    // Columns that are written as before are no sign of a change: 1.1 may number a section.
+    if (habit && others.every((other) => this.habit(other.column) === (other.point === undefined ? 'comma' : 'point')))
+      return habit;
     // Semicolons suggest a decimal comma, and commas a point. Neither is proof, but either casts doubt on the opposite.
     if (commas.length > 0 && commas.length === others.length)
       if (separator !== ',' || commas.some(({ groupsByPoint }) => groupsByPoint)) return 'comma';
     if (commas.length === 0 && others.length > 0 && (separator !== ';' || eitherWithComma === undefined))
       return 'point';
-    // Another separator means another tool, whose habits are unknown.
-    const remembered = this.options.decimalSeenWith === separator ? this.remembered(column) : undefined;
-    if (remembered === 'point' || remembered === 'comma') return remembered;
+    if (habit) return habit;
     return eitherWithComma === undefined && separator !== ';' && commas.length === 0 ? 'point' : undefined;
   }
 
@@ -187,9 +226,12 @@ export function withPlainNumbers(
       ? `Read ${names} in ${raw.name} ${description}. To keep a column as it is written, name it in --text.`
       : [];
   });
+  const plain = decider.surveys.filter((survey) => decider.showsPoint(survey)).map(({ column }) => column);
   const table = respelled.length > 0 ? respell(raw, styles, options.nullValues) : raw.table;
   return {
     raw: { ...raw, table, warnings: [...raw.warnings, ...decider.warnings, ...notes] },
-    decimal: Object.fromEntries(respelled.map((column) => [decider.name(column), styles[column]!])),
+    decimal: Object.fromEntries(
+      [...respelled, ...plain].map((column) => [decider.name(column), styles[column] ?? 'point']),
+    ),
   };
 }

@@ -45,6 +45,8 @@ export class ColumnSurvey {
       return;
     }
     this.numbers++;
+    // 2- is a debit only if the other cells show that the column holds written numbers.
+    if (/^\s*\d+-\s*$/.test(text)) return;
     if (!isPlain) this.written ??= row;
     else if (this.typed) return;
     if (byComma === null) this.point ??= row;

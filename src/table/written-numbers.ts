@@ -3,6 +3,9 @@ export type NumberStyle = 'point' | 'comma' | 'whole';
 
 const SPACES = ' \u00a0\u2009\u202f';
 const LONGEST = 400;
+// Spreadsheets translate their errors: #N/A is also #NV and #N/D, and #VALUE! is #¡VALOR!.
+const PLACEHOLDER =
+  /^\s*([-–—.?:]*|n[/.]?a\.?|n[/.]d\.?|k\. ?a\.|<na>|null|none|nan|\\N|[+-]?inf(inity)?|#n\/?[a-z]|#[\p{L}/0¡¿]+[!?])\s*$/iu;
 
 function grammar(mark: string, groupers: string): RegExp {
   // Groups of three, or India's 12,34,567, with one separator throughout.
@@ -17,11 +20,11 @@ const GRAMMARS: Record<NumberStyle, RegExp> = {
   whole: grammar('', ''),
 };
 
-function splitSign(text: string): [sign: string, digits: string] {
+function splitSign(text: string, style: NumberStyle): [sign: string, digits: string] {
   if (text.startsWith('(') && text.endsWith(')')) return ['-', text.slice(1, -1).trim()];
   if (text.startsWith('-') || text.startsWith('−')) return ['-', text.slice(1)];
-  // Without a mark, 2- is more likely a grade than a debit.
-  if (text.endsWith('-') && /[.,]/.test(text)) return ['-', text.slice(0, -1)];
+  // In a column without a mark, 2- is more likely a grade than a debit.
+  if (text.endsWith('-') && style !== 'whole') return ['-', text.slice(0, -1)];
   // With spaces, +33 612 345 678 is a phone number.
   return text.startsWith('+') && !/\s/.test(text) ? ['+', text.slice(1)] : ['', text];
 }
@@ -29,7 +32,7 @@ function splitSign(text: string): [sign: string, digits: string] {
 /** A number as a person or a spreadsheet wrote it, in plain spelling with every digit kept; otherwise null. */
 export function readNumber(text: string, style: NumberStyle): string | null {
   if (text.length > LONGEST) return null;
-  const [sign, digits] = splitSign(text.trim());
+  const [sign, digits] = splitSign(text.trim(), style);
   const parts = GRAMMARS[style].exec(digits)?.groups as Record<string, string | undefined> | undefined;
   // ",5" is as likely the rest of a list.
   if (!parts || (parts.whole === '' && style !== 'point')) return null;
@@ -39,5 +42,5 @@ export function readNumber(text: string, style: NumberStyle): string | null {
 
 /** What stands in a column of numbers where one is missing. It says nothing about the column. */
 export function isPlaceholder(text: string): boolean {
-  return /^\s*([-–—.?]*|#?n[/.]?a\.?|null|none|nan|\\N|[+-]?inf(inity)?|#[a-z/0]+[!?])\s*$/i.test(text.slice(0, 40));
+  return PLACEHOLDER.test(text.slice(0, 40));
 }

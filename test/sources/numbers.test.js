@@ -110,3 +110,54 @@ test('one written number is found wherever it stands in an otherwise clean file'
     { numRuns: 200 },
   );
 });
+
+test.for([
+  [
+    ['1,5', '#NV', '#¡VALOR!', 'k.A.', '<NA>'],
+    ['1.5', '#NV', '#¡VALOR!', 'k.A.', '<NA>'],
+  ],
+  [
+    ['1.200,5-', '5-', '1.000'],
+    ['-1200.5', '-5', '1000'],
+  ],
+])('%j is read as %j', async ([values, expected]) => {
+  expect(await stored(column(';', ...values))).toEqual(expected);
+});
+
+test('line ends do not change how numbers are read', async () => {
+  const text = column(',', '1.234.567', '1.234');
+  expect(await stored(text)).toEqual(['1234567', '1234']);
+  expect(await stored(text.replaceAll('\n', '\r\n'))).toEqual(['1234567', '1234']);
+});
+
+test('a measure may be named like a phone number', async () => {
+  const store = newStore();
+  await store.snapshot('unique_key;date;mobile;iphone_sales;cell_mobile\na;2024-01-01;1.234;2,5;612 345 678\n');
+  expect(await store.stored()).toContain('a,2024-01-01,1234,2.5,612 345 678\n');
+});
+
+test('written numbers that are kept because of text beside them get a warning', async () => {
+  const { warnings } = await newStore().snapshot(column(';', '1,5', '2', 'open'));
+  expect(warnings).toEqual([expect.stringMatching(/line 2: "1,5".*--decimal '?v=comma/)]);
+});
+
+test.for([
+  ['points follow commas', [column(';', '2,5'), column(';', '2.5'), column(';', '2.125')], '2.125'],
+  ['points follow commas, with tabs', [column('\t', '2,5'), column('\t', '2.5'), column('\t', '2.125')], '2.125'],
+  ['points come with semicolons', [column(';', '2.5'), column(';', '2.125')], '2.125'],
+  ['another column numbers sections', [file(';', ['2,5', '1.1']), file(';', ['1.234', '1.1'])], '1234'],
+  ['every column turns to points', [file(';', ['2,5', '1,1']), file(';', ['1.234', '1.1'])], '1.234'],
+  ['the separator changes', [file(';', ['2,5', '1']), file(',', ['2', '1,000.5']), file(',', ['1.234', '9'])], '1.234'],
+])('the remembered mark stays true when %s', async ([, files, expected]) => {
+  const store = newStore();
+  for (const text of files) await store.snapshot(text);
+  expect((await store.connector.show('t')).column('v')).toEqual([expected]);
+});
+
+test('a file that contradicts a remembered --decimal corrects it, once', async () => {
+  const store = newStore();
+  await store.snapshot(column(';', '2,5'), { decimal: 'comma' });
+  await store.snapshot(column(';', '2.5'));
+  expect(await store.snapshot(column(';', '2.5'))).toMatchObject({ commits: [] });
+  expect(await stored(column(';', '2.125'), {}, store)).toEqual(['2.125']);
+});
