@@ -24,11 +24,8 @@ export function namesColumns(record: readonly string[], expected: readonly strin
   return has(expected) || has(['unique_key', 'date']);
 }
 
-/**
- * Which of the first records is the header. It is the first, unless a later one reads as names, is wider than all above
- * it, and is as wide as the rows below.
- */
-export function findHeader(records: readonly (readonly string[])[], expected: readonly string[]): number {
+/** The first record, unless a later one reads as names, is wider than all above it, and is as wide as the rows below. */
+function firstCandidate(records: readonly (readonly string[])[], expected: readonly string[]): number {
   const named = records.findIndex((record) => namesColumns(record, expected));
   let widestAbove = 0;
   for (const [position, record] of records.entries()) {
@@ -43,6 +40,27 @@ export function findHeader(records: readonly (readonly string[])[], expected: re
     if (!isComment) widestAbove = Math.max(widestAbove, filled.length);
   }
   return 0;
+}
+
+/**
+ * Which of the first records is the header. A bank's lines of `label;value` look like a table themselves, but a wider one
+ * follows them.
+ */
+export function findHeader(records: readonly (readonly string[])[], expected: readonly string[]): number {
+  const widths = records.map((record) => record.findLastIndex((cell) => cell.trim() !== '') + 1);
+  let header = firstCandidate(records, expected);
+  for (let position = header + 1; position < records.length; position++) {
+    const above = Math.max(...widths.slice(header, position));
+    if (widths[position] <= above || records[position].some(isValue)) continue;
+    const below = records.slice(position + 1, position + 11);
+    const rows = below.filter((row, i) => widths[position + 1 + i] > above && row.some(isValue));
+    const startsTable = rows.length * 2 > below.length && !namesColumns(records[header], expected);
+    // Two joined files must be refused, rather than the first skipped as a title.
+    const followsRows =
+      position > header + 1 && namesColumns(records[header], expected) && !records[header].some(isValue);
+    if (startsTable || (namesColumns(records[position], expected) && !followsRows)) header = position;
+  }
+  return header;
 }
 
 export function skippedTitle(name: string, titles: readonly (readonly string[])[], unit: 'line' | 'row'): string[] {

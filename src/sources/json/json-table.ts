@@ -61,6 +61,20 @@ function transposed(top: Map<string, Json>): Json[] | null {
   return [[...top.keys()], ...labels.map((label) => columns.map((cells) => (cells as Map<string, Json>).get(label)!))];
 }
 
+/** A service that failed may still send an empty list. */
+function reportsFailure(top: Map<string, Json>): boolean {
+  const status = top.get('status');
+  if (typeof status === 'string' && /^(error|fail)/i.test(status)) return true;
+  const hasContent = (value: Json | undefined): boolean =>
+    Array.isArray(value) ? value.length > 0 : isObject(value) ? value.size > 0 : Boolean(value);
+  return (
+    hasContent(top.get('error')) ||
+    hasContent(top.get('errors')) ||
+    top.get('success') === false ||
+    top.get('ok') === false
+  );
+}
+
 /** The rows inside a top-level object, which may also be the only row of a JSON Lines file. */
 function rowsInside(top: Map<string, Json>, { name, sheet, expected }: Reading): Json[] {
   const lists = [...top].flatMap(([property, rows]) => (Array.isArray(rows) && rows.every(isObject) ? property : []));
@@ -79,7 +93,7 @@ function rowsInside(top: Map<string, Json>, { name, sheet, expected }: Reading):
     const isEmptyTable = lists.some(
       (property) => property === expected.sheet || /^(data|rows|records|results?|items)$/i.test(property),
     );
-    return isEmptyTable && !top.has('error') ? [] : (transposed(top) ?? [top]);
+    return isEmptyTable && !reportsFailure(top) ? [] : (transposed(top) ?? [top]);
   }
   const named = filled.filter((property) =>
     namesColumns([...(top.get(property) as Map<string, Json>[])[0].keys()], expected.columns),
