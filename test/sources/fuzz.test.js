@@ -49,3 +49,10 @@ test.for([
     { numRuns: Number(process.env.FUZZ_RUNS ?? 300) },
   );
 });
+
+test('Parquet with a damaged page and a misnamed chunk is refused, with no read left to fail later', async () => {
+  const bytes = await parquet("SELECT 'a' unique_key, 1 amount", 'COMPRESSION uncompressed');
+  bytes.fill(0, 5, 12);
+  bytes.write('x', bytes.lastIndexOf('amount'));
+  await expect(csv(bytes).toRows()).rejects.toThrow('does not match its list of columns');
+});

@@ -1,4 +1,11 @@
-import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
+import {
+  type FileMetaData,
+  parquetMetadata,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+  type SchemaTree,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { DriftdbError, messageOf } from '../../errors.js';
 import { MAX_COLUMNS, tooManyColumns } from '../../table/limits.js';
@@ -39,11 +46,26 @@ function checkSize(name: string, size: number, { row_groups: groups }: FileMetaD
   checkExpansion(name, size, unpacked, PACKS_BETTER);
 }
 
+const leafPaths = (field: SchemaTree): string[][] =>
+  field.children.length > 0 ? field.children.flatMap(leafPaths) : [field.path];
+
+/** hyparquet abandons the reads it has begun when a chunk fits no column, and their failure would end the process. */
+function checkChunks(fields: readonly SchemaTree[], { row_groups: groups }: FileMetaData): void {
+  if (new Set(fields.map(({ element }) => element.name)).size < fields.length)
+    throw new Error('a column name is repeated');
+  const expected = JSON.stringify(fields.flatMap(leafPaths));
+  for (const { columns, num_rows: rows } of groups) {
+    if (rows > 0 && JSON.stringify(columns.map((column) => column.meta_data?.path_in_schema)) !== expected)
+      throw new Error('its data does not match its list of columns');
+  }
+}
+
 async function readRows(file: ArrayBuffer, name: string): Promise<RawTable> {
   const stated = parquetMetadata(file);
   checkSize(name, file.byteLength, stated);
   const fields = parquetSchema(stated).children;
   if (fields.length > MAX_COLUMNS) throw tooManyColumns(name);
+  checkChunks(fields, stated);
   const kept = fields.flatMap((field, position) => (PANDAS_INDEX.test(field.element.name) ? [] : { field, position }));
   const readers = kept.map(({ field }) => columnReader(field));
   const collector = new RowCollector(
