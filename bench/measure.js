@@ -19,7 +19,7 @@ export function run(...args) {
   });
   const seconds = (performance.now() - started) / 1000;
   if (status !== 0 && !(status === 1 && output[1])) throw new Error(`${args.join(' ')} failed:\n${output[2]}`);
-  return { seconds, megabytes: Number(output[3]) / 1e6, stdout: output[1] };
+  return { seconds, megabytes: Number(output[3]) / 1e6, stdout: output[1], stderr: output[2] };
 }
 
 /** Runs it, and fails unless its JSON has the expected values. */
@@ -53,8 +53,8 @@ export function report(work, { seconds, megabytes }, base, unit, target, memoryT
   const cells = [
     work,
     `${seconds.toFixed(2)} s`,
-    `${megabytes.toFixed(0)} MB`,
-    base ? `${ratio.toFixed(2)} × ${unit}` : '',
+    megabytes ? `${megabytes.toFixed(0)} MB` : '',
+    base ? `${ratio.toFixed(ratio < 0.1 ? 3 : 2)} × ${unit}` : '',
   ];
   console.log(`| ${[...cells, targets + (missed ? ' **missed**' : '')].join(' | ')} |`);
 }

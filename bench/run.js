@@ -106,6 +106,8 @@ const SUITES = {
 
   history: () => history(ROUNDS),
 
+  warehouse: async () => (await import('./warehouse.js')).warehouse(Math.min(ROUNDS, 3)),
+
   daff() {
     const files = workload(1e6);
     const args = [createRequire(import.meta.url).resolve('daff/bin/daff.js'), '--id', 'unique_key', '--context', '0'];

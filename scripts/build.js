@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import Handlebars from 'handlebars';
 
@@ -32,12 +33,37 @@ const requireInstead = {
   },
 };
 
+// esbuild makes a chunk for each set of entry points that share code, and loading thirty takes longer than loading one.
+// If everything that is loaded on demand imports the whole library, the library is one chunk.
+const onDemand = readdirSync('src', { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .flatMap((file) =>
+    [...readFileSync(join('src', file), 'utf8').matchAll(/import\('(\.[^']+)\.js'\)/g)].map(([, path]) =>
+      resolve('src', dirname(file), `${path}.ts`),
+    ),
+  );
+const entryPoints = ['src/index.ts', 'src/cli/main.ts', 'src/cli/action/main.ts'];
+const oneLibraryChunk = {
+  name: 'one-library-chunk',
+  setup(bundler) {
+    const library = resolve('src/index.ts');
+    const wanted = new Set(
+      [...onDemand, ...entryPoints.map((path) => resolve(path))].filter((path) => path !== library),
+    );
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) =>
+      wanted.has(path)
+        ? { contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(library)};`, loader: 'ts' }
+        : null,
+    );
+  },
+};
+
 await build({
-  plugins: [requireInstead],
+  plugins: [requireInstead, oneLibraryChunk],
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
   },
-  entryPoints: ['src/index.ts', 'src/cli/main.ts', 'src/cli/action/main.ts'],
+  entryPoints,
   outdir: 'dist',
   // One folder down, as most of the source is, so that paths to templates/ hold.
   chunkNames: 'chunks/[name]-[hash]',

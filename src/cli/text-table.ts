@@ -5,6 +5,7 @@ const WIDE =
   /[\p{Emoji_Presentation}\p{Script=Han}\p{Script=Hiragana}\p{Script=Katakana}\p{Script=Hangul}\uff01-\uff60]/gu;
 
 function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
   const plain = stripVTControlCharacters(text).replace(/\p{M}/gu, '');
   return [...plain].length + (plain.match(WIDE)?.length ?? 0);
 }

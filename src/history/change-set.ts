@@ -56,20 +56,27 @@ export const sizeOf = (changes: ChangeSet): number => TABLES.reduce((size, name)
 export function encodeChangeSet(changes: ChangeSet): Buffer[] {
   const tables = TABLES.map((name) => changes[name]);
   const header = JSON.stringify([changes.deleted.columns, changes.added.columns, tables.map(({ length }) => length)]);
-  const bodies = tables.flatMap(({ bytes, offsets }) => [
-    Buffer.from(offsets.map((offset) => offset - offsets[0]).buffer),
-    bytes.subarray(offsets[0], offsets.at(-1)),
-  ]);
+  const bodies = tables
+    .filter(({ length }) => length > 0)
+    .flatMap(({ bytes, offsets }) => [
+      Buffer.from(offsets.map((offset) => offset - offsets[0]).buffer),
+      bytes.subarray(offsets[0], offsets.at(-1)),
+    ]);
   return [Buffer.from(`${header}\n`), ...bodies];
 }
 
-export function decodeChangeSet(bytes: Buffer): ChangeSet {
+export function decodeChangeSet(bytes: Buffer, like: readonly string[]): ChangeSet {
   let at = bytes.indexOf('\n') + 1;
   const [before, after, lengths] = JSON.parse(bytes.toString('utf8', 0, at)) as [string[], string[], number[]];
+  // Tables that share one list of columns share what has been worked out about it.
+  const shared = (columns: string[]): readonly string[] =>
+    columns.length === like.length && columns.every((name, i) => name === like[i]) ? like : columns;
   const tables = TABLES.map((name, i) => {
+    const columns = shared(i < 3 ? before : after);
+    if (lengths[i] === 0) return [name, Table.empty(columns)];
     const offsets = new Uint32Array(lengths[i] + 1);
     at += bytes.copy(new Uint8Array(offsets.buffer), 0, at);
-    return [name, new Table(i < 3 ? before : after, bytes.subarray(at, (at += offsets[lengths[i]])), offsets)];
+    return [name, new Table(columns, bytes.subarray(at, (at += offsets[lengths[i]])), offsets)];
   });
   return Object.fromEntries(tables) as ChangeSet;
 }

@@ -9,6 +9,7 @@ import {
 import { tableScope } from '../store/layout.js';
 import type { Store, StoredCommit } from '../store/store.js';
 import { formatInstant } from '../table/calendar.js';
+import { commitsOf } from './commits.js';
 import { openExisting } from './list-tables.js';
 
 /** One commit in a table's history. A count is null where the commit does not state it. */
@@ -99,7 +100,11 @@ function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry
 /** Newest first. Reads commit messages only. */
 export async function readLog(store: Store, table: string, { limit }: LogOptions): Promise<LogEntry[]> {
   const { commit } = await openExisting(store, table);
-  return logEntries(store, table, await store.log(commit, tableScope(table), limit));
+  return logEntries(
+    store,
+    table,
+    await (limit === undefined ? commitsOf(store, table, commit) : store.log(commit, tableScope(table), limit)),
+  );
 }
 
 export async function logEntries(store: Store, table: string, commits: readonly StoredCommit[]): Promise<LogEntry[]> {

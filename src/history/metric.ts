@@ -104,6 +104,10 @@ export class Metric {
     return positions.get(columnId(name)) ?? -1;
   }
 
+  see(table: Table): void {
+    this.positionIn(table, KEY_COLUMN);
+  }
+
   /** Call it once every version has been seen. */
   checkColumns(by: readonly string[] = []): void {
     const named = {
@@ -119,7 +123,7 @@ export class Metric {
 
   /** Whether a row meets the conditions. Several `=` on one column mean any of them. */
   filterFor(table: Table): (row: number) => boolean {
-    this.positionIn(table, KEY_COLUMN);
+    this.see(table);
     if (this.conditions.length === 0 || table.length === 0) return () => true;
     const equality = plainEquality(table.columns, this.stored.record?.text);
     const tests = this.conditions.map(({ column, operator, value }) => {

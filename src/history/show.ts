@@ -1,7 +1,6 @@
 import { upgradePythonRows } from '../diff/python-upgrade.js';
 import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
-import { tableScope } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import { textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
@@ -11,6 +10,7 @@ import { TableView } from '../table/table-view.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { quoted } from '../text/display.js';
+import { commitsOf } from './commits.js';
 import { openExisting } from './list-tables.js';
 import { knownAt } from './log.js';
 
@@ -48,7 +48,7 @@ export async function openAsOf(
   if (asOf === undefined) return current;
   const wanted = await resolveVersion(store, current, flag, asOf);
   const commitAt = async ({ until, moment }: { until: number; moment: string }): Promise<string> => {
-    const commits = await store.log(current.commit, tableScope(name));
+    const commits = await commitsOf(store, name, current.commit);
     const found = commits.find((commit) => knownAt(commit) <= until);
     if (found) return found.sha;
     const first = formatInstant(commits.at(-1)!.authoredAt);

@@ -10,6 +10,7 @@ import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Cache } from './cache.js';
 import { type ChangeSet, changeSetOf, decodeChangeSet, encodeChangeSet, sizeOf } from './change-set.js';
+import { commitsOf } from './commits.js';
 import { openExisting } from './list-tables.js';
 import { logEntries, type LogEntry } from './log.js';
 import { resolveVersion } from './show.js';
@@ -39,7 +40,8 @@ function stampOf({ files, record, writer }: StoredTable): Stamp {
 /** A merged review can hold both kinds. Every row of a new batch is dated after every late one. */
 function splitAdded(added: Table, entry: LogEntry, isFirst: boolean): [newRows: Table, late: Table] {
   const count = isFirst ? added.length : (entry.newRows ?? (entry.kind === 'new-data' ? added.length : 0));
-  if (count === 0 || count >= added.length) return splitRows(added, () => count > 0);
+  if (count === 0) return [Table.empty(added.columns), added];
+  if (count >= added.length) return [added, Table.empty(added.columns)];
   const dates = added.column(1);
   const earliest = dates.toSorted(compareDates)[added.length - count];
   return splitRows(added, (row) => compareDates(dates[row], earliest) >= 0);
@@ -73,7 +75,7 @@ export class TableHistory {
 
   static async open(store: Store, name: string): Promise<TableHistory> {
     const current = await openExisting(store, name);
-    const commits = (await store.log(current.commit, tableScope(name))).reverse();
+    const commits = (await commitsOf(store, name, current.commit)).reverse();
     const history = new TableHistory(store, current, commits, await logEntries(store, name, commits));
     await history.readStamps();
     history.snapshots = groupSnapshots(
@@ -124,7 +126,7 @@ export class TableHistory {
 
   private async readStamps(): Promise<void> {
     const { commits, stamps } = this;
-    const key = `commits of ${this.name}`;
+    const key = `versions of ${this.name}`;
     const known = JSON.parse(this.cache.get(key)?.toString() ?? '{}') as Record<string, Stamp | undefined>;
     const missing = commits.flatMap(({ sha }, position) => ((stamps[position] = known[sha]!)?.[0] ? [] : position));
     for (let from = 0; from < missing.length; from += COMMITS_AT_ONCE) {
@@ -168,7 +170,9 @@ export class TableHistory {
     if (held) return held;
     const key = `${position === 0 ? 'nothing' : this.stamps[position - 1][0]} ${this.stamps[position][0]}`;
     const cached = this.cache.get(key);
-    const found = cached ? decodeChangeSet(cached) : await this.findChanges(position, key);
+    const found = cached
+      ? decodeChangeSet(cached, this.current.record?.columns ?? [])
+      : await this.findChanges(position, key);
     const entry = this.entries[position];
     const [newRows, added] = splitAdded(found.added, entry, position === 0);
     const changes = { ...found, entry, newRows, added };

@@ -51,7 +51,9 @@ function shapeBoth(
     if (!hasCode(error, 'AMBIGUOUS_DATE', 'AMBIGUOUS_NUMBER', 'INPUT_EMPTY')) throw error;
     first = shape(before, shape(after));
   }
+  const marks = JSON.stringify(settings.decimal);
   const second = shape(after, first);
+  if (JSON.stringify(settings.decimal) !== marks) first = shape(before);
   return [first, second, settings];
 }
 

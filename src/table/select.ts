@@ -1,7 +1,7 @@
-import { cellEnd, encodeRow, viewOf } from './csv-cells.js';
 import { columnPositions } from './columns.js';
-import { TableBuilder } from './table-builder.js';
+import { cellEnd, encodeRow, viewOf } from './csv-cells.js';
 import { Table } from './table.js';
+import { TableBuilder } from './table-builder.js';
 
 const ROWS_PER_SLICE = 128;
 
@@ -68,7 +68,11 @@ export function flaggedRows(flags: Uint8Array): Uint32Array {
 
 export function filterRows(table: Table, keep: (row: number) => boolean): Table {
   const rows = rowsWhere(table.length, keep);
-  return rows.length === table.length ? table : selectRows(table, rows);
+  return rows.length === table.length
+    ? table
+    : rows.length === 0
+      ? Table.empty(table.columns)
+      : selectRows(table, rows);
 }
 
 export function concatTables(columns: readonly string[], tables: readonly Table[]): Table {

@@ -3,6 +3,8 @@ import { cellEnd, decodeCell, encodeRow, QUOTE, viewOf } from './csv-cells.js';
 export const KEY_COLUMN = 'unique_key';
 export const DATE_COLUMN = 'date';
 
+const [NO_BYTES, NO_ROWS] = [Buffer.alloc(0), new Uint32Array(1)];
+
 /**
  * Immutable rows of canonical CSV in one buffer. Row `i` is `bytes[offsets[i], offsets[i + 1])`, line feed included.
  * Once shaped, a table's first column is its key and its second its date.
@@ -21,7 +23,7 @@ export class Table {
   }
 
   static empty(columns: readonly string[]): Table {
-    return new Table(columns, Buffer.alloc(0), new Uint32Array(1));
+    return new Table(columns, NO_BYTES, NO_ROWS);
   }
 
   get byteLength(): number {

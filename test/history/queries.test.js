@@ -110,3 +110,19 @@ test('the revision profile finds when a day settles', async () => {
     trustedAfterDays: 7,
   });
 });
+
+test('the log follows new commits, a reset, and the deepening of a shallow clone', async () => {
+  const own = newStore();
+  const length = async ({ connector }) => (await connector.log('t')).length;
+  for (const v of [1, 2, 3]) {
+    await own.snapshot(rows(line(v)));
+    expect(await length(own)).toBe(v);
+  }
+  const clone = newStore();
+  own.git('clone', '--depth=1', `file://${own.path}`, clone.path);
+  expect(await length(clone)).toBe(1);
+  clone.git('fetch', '--unshallow');
+  expect(await length(clone)).toBe(3);
+  own.git('reset', '--hard', 'HEAD~');
+  expect(await length(own)).toBe(2);
+});

@@ -74,6 +74,10 @@ test('a flag, another column or an earlier snapshot of the same tool settles it'
   await expect(store.snapshot(column(';', '1,5', '2.5'))).rejects.toThrow('has a decimal comma, but "2.5"');
 });
 
+test('in a diff, the later file settles the decimal mark for the earlier', async () => {
+  expect(await diff(column('\t', '1.234'), column('\t', '1.234', '2,5'))).toMatchObject({ modified: 0 });
+});
+
 test('real numbers keep their value beside written ones', async () => {
   const json = JSON.stringify([1.234, '(2,5)'].map((v, i) => ({ unique_key: `k${i}`, date: '2024-01-01', v })));
   expect(await stored(json)).toEqual(['1.234', '-2.5']);

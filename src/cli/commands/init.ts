@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { listed, oneLine, printable } from '../../text/display.js';
-import { addJsonFlag, examples } from '../flags.js';
+import { addFileFlags, addJsonFlag, examples } from '../flags.js';
 import type { InitOptions, InitResult } from '../init/set-up.js';
 import { print, printJson, style, warn } from '../output.js';
 
@@ -59,6 +59,7 @@ export function addInit(program: Command): void {
     .option('--key <columns>', 'the columns that identify a row (default: a guess)', columns)
     .option('--date <column>', 'the column that says when a row happened (default: a guess)')
     .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
+    .option('--text <columns>', 'compare these as text', columns)
     .optionsGroup('Workflow:')
     .option('--schedule <cron>', 'when to run, in UTC', cron, DAILY)
     .option(
@@ -69,7 +70,7 @@ export function addInit(program: Command): void {
     .optionsGroup('Files:')
     .option('--workflow-only', 'leave the config as it is')
     .option('--force', 'replace files that exist');
-  addJsonFlag(command)
+  addJsonFlag(addFileFlags(command))
     .addHelpText(
       'after',
       examples(

@@ -1,14 +1,24 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
+import { anything } from '../../options/checks.js';
 import { diffTables } from '../../snapshot/diff-tables.js';
 import type { TableOptions } from '../../snapshot/options.js';
+import { FILE_CHECKS } from '../../sources/read-options.js';
 import { readTable } from '../../sources/table-file.js';
 import { checkTableName } from '../../store/table-name.js';
 import { counted } from '../../text/display.js';
 import { stemOf } from '../input-file.js';
 
-export type Columns = Pick<TableOptions, 'key' | 'date' | 'dateFormat'>;
+export const READING_CHECKS = {
+  key: anything,
+  date: anything,
+  dateFormat: anything,
+  decimal: anything,
+  text: anything,
+  ...FILE_CHECKS,
+};
+export type Columns = Pick<TableOptions, keyof typeof READING_CHECKS>;
 
 export interface GuessedTable extends Columns {
   name: string;

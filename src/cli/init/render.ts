@@ -20,12 +20,11 @@ export function renderConfig(tables: readonly GuessedTable[], typed: boolean): s
   return renderFile('init/config', {
     typed,
     historyFolder: HISTORY_FOLDER,
-    tables: tables.map(({ name, file, key, date, dateFormat }) => ({
+    tables: tables.map(({ name, file, key, ...rest }) => ({
       name: literal(name),
       file: literal(file),
       key: key && `[${[key].flat().map(literal).join(', ')}]`,
-      date: date && literal(date),
-      dateFormat: dateFormat && literal(dateFormat),
+      options: Object.entries(rest).map(([option, value]) => `${option}: ${JSON.stringify(value)}`),
     })),
   });
 }

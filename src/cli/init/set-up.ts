@@ -1,7 +1,8 @@
 import { join, relative } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import { renderFile } from '../../messages/render-file.js';
-import { type Columns, findTables, type GuessedTable, guessTable } from './guess-table.js';
+import { pickOptions } from '../../options/checks.js';
+import { type Columns, findTables, type GuessedTable, guessTable, READING_CHECKS } from './guess-table.js';
 import { inspectProject, type Project } from './project.js';
 import { renderConfig, renderWorkflow } from './render.js';
 import { isTaken, writeFiles } from './write-files.js';
@@ -37,12 +38,9 @@ function refuseToOverwrite({ configs }: Project, workflow: string, { workflowOnl
 }
 
 async function tablesFor(file: string | undefined, options: InitOptions, warnings: string[]): Promise<GuessedTable[]> {
-  const { key, date, dateFormat } = options;
-  if (!options.workflowOnly)
-    return file === undefined
-      ? findTables({ key, date, dateFormat }, warnings)
-      : [await guessTable(file, { key, date, dateFormat })];
-  if (file ?? key ?? date ?? dateFormat)
+  const given = pickOptions<Columns>(options, READING_CHECKS);
+  if (!options.workflowOnly) return file === undefined ? findTables(given, warnings) : [await guessTable(file, given)];
+  if (file !== undefined || Object.keys(given).length > 0)
     throw refusal('--workflow-only writes no config, so it takes no file or columns.');
   return [];
 }

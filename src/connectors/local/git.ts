@@ -71,6 +71,8 @@ export class Git {
     this.env = {
       ...Object.fromEntries(inherited),
       LC_ALL: 'C',
+      // Otherwise git log writes each commit to a pipe by itself.
+      GIT_FLUSH: '0',
       GIT_TERMINAL_PROMPT: '0',
       GIT_OPTIONAL_LOCKS: '0',
       GIT_NO_REPLACE_OBJECTS: '1',

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import { REVIEW_BRANCHES } from '../../snapshot/review/refs.js';
@@ -57,7 +57,10 @@ export class LocalStore implements Store {
   }
 
   get cacheFolder(): string {
-    return join(this.repository!.commonDir, 'driftdb', 'cache');
+    const { commonDir } = this.repository!;
+    // Deepening a shallow clone gives the same commits another past.
+    const shallow = statSync(join(commonDir, 'shallow'), { throwIfNoEntry: false });
+    return join(commonDir, 'driftdb', 'cache', shallow ? `shallow-${shallow.mtimeMs}` : '');
   }
 
   async head(): Promise<string | null> {

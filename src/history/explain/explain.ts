@@ -40,9 +40,11 @@ async function readSlices(history: TableHistory, metric: Metric, label: string):
   for await (const { snapshot, changes } of history) {
     const slice: Slice = { snapshot, movements: [], reports: false };
     for (const movement of changes.flatMap(movementsOf)) {
-      const [out, into] = [movement.out, movement.into].map((table) =>
-        filterRows(table, (row) => isInPeriod(table, row)),
-      );
+      const [out, into] = [movement.out, movement.into].map((table) => {
+        metric.see(table);
+        return filterRows(table, (row) => isInPeriod(table, row));
+      });
+      if (out.length + into.length === 0) continue;
       const { numbers, others } = metric.sumOf(into);
       slice.reports ||= numbers > 0;
       hasText ||= others > 0;

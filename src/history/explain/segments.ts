@@ -55,7 +55,8 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
     const read = valuesReader(metric, table, [name]);
     for (let row = 0; row < table.length; row += stride) {
       const size = metric.aggregate === 'count' ? 1 : Math.abs(Number(metric.cellOf(table, row))) || 0;
-      shares.set(read(row)[0], (shares.get(read(row)[0]) ?? 0) + size);
+      const [cell] = read(row);
+      shares.set(cell, (shares.get(cell) ?? 0) + size);
       total += size;
     }
   }
