@@ -53,7 +53,7 @@ export async function runClickhouse(url, sql) {
   const response = await fetch(`http://${new URL(url).host}/`, {
     method: 'POST',
     body: sql,
-    headers: { 'X-ClickHouse-User': 'writer', 'X-ClickHouse-Key': PASSWORD },
+    headers: { 'X-ClickHouse-User': 'writer', 'X-ClickHouse-Key': PASSWORD, Connection: 'close' },
   });
   const text = await response.text();
   if (!response.ok) throw new Error(text);
