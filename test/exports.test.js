@@ -8,6 +8,7 @@ test('the public names', () => {
     'GithubConnector',
     'LocalConnector',
     'alertDriftHandler',
+    'compareDistributions',
     'defineConfig',
     'detectOutlierHandler',
     'diffTables',

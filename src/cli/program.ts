@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { addBlame } from './commands/blame.js';
+import { addCompare } from './commands/compare.js';
 import { addDbt } from './commands/dbt.js';
 import { addDiff } from './commands/diff.js';
 import { addExplain } from './commands/explain.js';
@@ -28,6 +29,7 @@ function createProgram(): Command {
   for (const add of [
     addSnapshot,
     addDiff,
+    addCompare,
     addTables,
     addLog,
     addShow,
