@@ -6,8 +6,10 @@ import { cellEnd } from '../table/csv-cells.js';
 import { decimal, type Decimal, parseDecimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
 import { plainEquality } from './change-set.js';
+import { cellTest, type Condition, conditionsOf, conditionText, type Where } from './conditions.js';
 
 export const AGGREGATES = ['sum', 'count'] as const;
 
@@ -18,7 +20,7 @@ export interface MetricOptions {
   /** `count` counts the column's filled cells. */
   aggregate?: (typeof AGGREGATES)[number] | undefined;
   /** `{ country: ['FR', 'DE'] }`, or conditions such as `'plan!=free'` and `'seats>=10'`. */
-  where?: Readonly<Record<string, string | readonly string[]>> | string | readonly string[] | undefined;
+  where?: Where | undefined;
 }
 
 export const METRIC_CHECKS: Record<keyof MetricOptions, Check> = {
@@ -29,39 +31,7 @@ export const METRIC_CHECKS: Record<keyof MetricOptions, Check> = {
   ),
 };
 
-interface Condition {
-  column: string;
-  operator: string;
-  value: string;
-}
-
 const ONE = Buffer.from('1');
-const ORDERINGS: Record<string, (order: number) => boolean> = {
-  '>': (order) => order > 0,
-  '>=': (order) => order >= 0,
-  '<': (order) => order < 0,
-  '<=': (order) => order <= 0,
-};
-
-function conditionsOf(where: MetricOptions['where'] = []): Condition[] {
-  if (isRecord(where))
-    return Object.entries<string | readonly string[]>(where).flatMap(([column, values]) =>
-      [values].flat().map((value) => ({ column, operator: '=', value })),
-    );
-  return ([where].flat() as string[]).map((condition) => {
-    const [, column, operator, value] = /^(.+?)(!=|<>|>=|<=|==?|>|<)(.*)$/s.exec(condition) ?? [];
-    if (column === undefined)
-      throw new DriftdbError(
-        'INVALID_OPTION',
-        `--where ${quoted(condition)} is not a condition. Write it like country=FR, plan!=free or "seats>=10".`,
-      );
-    return {
-      column: column.trim(),
-      operator: operator.replace('<>', '!=').replace('==', '='),
-      value: value.trim().replace(/^'(.*)'$/s, '$1'),
-    };
-  });
-}
 
 /** A metric over rows of any version of one table. A column that a version lacks is empty there. */
 export class Metric {
@@ -84,7 +54,7 @@ export class Metric {
   }
 
   get where(): string[] {
-    return this.conditions.map(({ column, operator, value }) => column + operator + value);
+    return this.conditions.map(conditionText);
   }
 
   get columns(): string[] {
@@ -122,28 +92,20 @@ export class Metric {
   }
 
   /** Whether a row meets the conditions. Several `=` on one column mean any of them. */
-  filterFor(table: Table): (row: number) => boolean {
+  filterFor(table: Table, zone: TimeZone): (row: number) => boolean {
     this.see(table);
     if (this.conditions.length === 0 || table.length === 0) return () => true;
     const equality = plainEquality(table.columns, this.stored.record?.text);
-    const tests = this.conditions.map(({ column, operator, value }) => {
-      const position = this.positionIn(table, column);
-      const alike = this.conditions.filter(
-        (other) => other.operator === '=' && columnId(other.column) === columnId(column),
+    const tests = this.conditions.map((condition) => {
+      const position = this.positionIn(table, condition.column);
+      const isAlike = ({ operator, column }: Condition): boolean =>
+        operator === '=' && columnId(column) === columnId(condition.column);
+      const choices = (isAlike(condition) ? this.conditions.filter(isAlike) : [condition]).map((choice) =>
+        cellTest(choice, position, equality, zone),
       );
-      const values = new Set(
-        (operator === '=' ? alike : [{ value }]).map((other) => equality.identity(position, other.value)),
-      );
-      const number = position === 1 ? null : parseDecimal(value);
       return (row: number): boolean => {
         const cell = position < 0 ? '' : table.cell(row, position);
-        if (!(operator in ORDERINGS)) return values.has(equality.identity(position, cell)) === (operator === '=');
-        const order = number
-          ? parseDecimal(cell)?.cmp(number)
-          : cell === ''
-            ? undefined
-            : Number(cell > value) - Number(cell < value);
-        return order !== undefined && ORDERINGS[operator](order);
+        return choices.some((holds) => holds(cell));
       };
     });
     return (row) => tests.every((test) => test(row));

@@ -32,14 +32,15 @@ export async function periodSeries(
   metric: Metric,
   period: Period,
 ): Promise<Map<string, PeriodPoint[]>> {
-  const lastDayOf = perPeriod(period, await history.zone(), (lastDay) => lastDay);
+  const zone = await history.zone();
+  const lastDayOf = perPeriod(period, zone, (lastDay) => lastDay);
   const series = new Map<string, PeriodPoint[]>();
   let [numbers, others] = [0, 0];
   for await (const { index, changes } of history) {
     const tallies = new Map<string, Tally>();
     for (const { kind, out, into, isUpkeep } of changes.flatMap(movementsOf)) {
       const [left, entered] = [out, into].map((table, side) => {
-        const [meets, add] = [metric.filterFor(table), metric.adderFor(table)];
+        const [meets, add] = [metric.filterFor(table, zone), metric.adderFor(table)];
         return Array.from({ length: table.length }, (_, row) => {
           if (!meets(row)) return undefined;
           const lastDay = lastDayOf(table, row);

@@ -53,7 +53,7 @@ async function matching(
     if (table === null) return false;
     if (!tests.has(table)) {
       const [meets, isInPeriod] = [
-        metric.filterFor(table),
+        metric.filterFor(table, zone),
         wanted && perPeriod(wanted.period, zone, (day) => day === wanted.lastDay),
       ];
       tests.set(

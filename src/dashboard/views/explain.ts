@@ -1,3 +1,4 @@
+import { conditionsOf, conditionText } from '../../history/conditions.js';
 import { explain } from '../../history/explain/explain.js';
 import type { ExplainStep, Explanation } from '../../history/explain/types.js';
 import { CHANGE_KINDS } from '../../history/movements.js';
@@ -111,7 +112,7 @@ export async function explainPage(
       href: links.explain({
         ...chosen,
         by: null,
-        where: [...query.where, ...Object.entries(segment.values).map(([name, value]) => `${name}=${value}`)],
+        where: [...query.where, ...conditionsOf(segment.values).map(conditionText)],
       }),
     })),
     rows: shown.rows.map((row) => ({

@@ -34,7 +34,8 @@ interface Slice {
 async function readSlices(history: TableHistory, metric: Metric, label: string): Promise<Slice[]> {
   const { period, lastDay } = parsePeriod(label);
   const seen = new Set<string>();
-  const isInPeriod = perPeriod(period, await history.zone(), (found) => seen.add(found) && found === lastDay);
+  const zone = await history.zone();
+  const isInPeriod = perPeriod(period, zone, (found) => seen.add(found) && found === lastDay);
   const slices: Slice[] = [];
   let hasText = false;
   for await (const { snapshot, changes } of history) {
@@ -50,8 +51,8 @@ async function readSlices(history: TableHistory, metric: Metric, label: string):
       hasText ||= others > 0;
       const kept = {
         ...movement,
-        out: filterRows(out, metric.filterFor(out)),
-        into: filterRows(into, metric.filterFor(into)),
+        out: filterRows(out, metric.filterFor(out, zone)),
+        into: filterRows(into, metric.filterFor(into, zone)),
       };
       if (kept.out.length + kept.into.length > 0) slice.movements.push(kept);
     }

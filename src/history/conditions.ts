@@ -1,0 +1,117 @@
+import { DriftdbError } from '../errors.js';
+import { isRecord } from '../options/checks.js';
+import { parseIsoDate } from '../table/dates.js';
+import { isNumber, parseDecimal } from '../table/decimal.js';
+import type { Equality } from '../table/equality.js';
+import { parsePeriod, periodOf } from '../table/periods.js';
+import type { TimeZone } from '../table/time-zone.js';
+import { quoted } from '../text/display.js';
+
+export type Where = Readonly<Record<string, string | readonly string[]>> | string | readonly string[];
+
+export interface Condition {
+  column: string;
+  operator: string;
+  value: string;
+}
+
+/** How a cell compares with a condition's value: below, at or above zero, and NaN if it cannot be said. */
+type Order = (cell: string) => number;
+
+const DATE_POSITION = 1;
+const ISO_DAY = /^\d{4}-\d\d-\d\d/;
+const PERIOD = /^\d{4}(-?Q[1-4]|-?W\d\d|-\d\d)?$/i;
+
+const OPERATORS: Record<string, (order: number) => boolean> = {
+  '=': (order) => order === 0,
+  '!=': (order) => order !== 0,
+  '>': (order) => order > 0,
+  '>=': (order) => order >= 0,
+  '<': (order) => order < 0,
+  '<=': (order) => order <= 0,
+};
+
+function parseCondition(condition: string): Condition {
+  const [, column, operator, value] = /^(.+?)(!=|<>|>=|<=|==?|>|<)(.*)$/s.exec(condition) ?? [];
+  if (column === undefined)
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `--where ${quoted(condition)} is not a condition. Write it like country=FR, plan!=free or "seats>=10".`,
+    );
+  return {
+    column: column.trim(),
+    operator: operator.replace('<>', '!=').replace('==', '='),
+    value: value.trim().replace(/^'(.*)'$/s, '$1'),
+  };
+}
+
+export function conditionsOf(where: Where = []): Condition[] {
+  if (typeof where === 'string') return [parseCondition(where)];
+  if (!isRecord(where)) return where.map(parseCondition);
+  return Object.entries<string | readonly string[]>(where).flatMap(([column, values]) =>
+    [values].flat().map((value) => ({ column, operator: '=', value })),
+  );
+}
+
+/** As `conditionsOf` reads it back. */
+export const conditionText = ({ column, operator, value }: Condition): string =>
+  column + operator + (/^[\s'=]|\s$/.test(value) ? `'${value}'` : value);
+
+const textOrder = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+/** A day or period stands for all of its time in `zone`. Null if the value names no time. */
+function timeOrder(value: string, isDateColumn: boolean, zone: TimeZone): Order | null {
+  const time = ISO_DAY.test(value) ? parseIsoDate(value, zone) : null;
+  if (value === '' || !(isDateColumn || time)) return null;
+  // Only in the date column can a bare day stand for midnight UTC.
+  const instantOf = (cell: string): number => {
+    if (isDateColumn) return cell === '' ? NaN : zone.startOf(cell);
+    if (!ISO_DAY.test(cell)) return NaN;
+    return Date.parse(parseIsoDate(cell.length === 10 ? `${cell}T00:00` : cell, zone) ?? '');
+  };
+  if (time && value.length > 10) {
+    const moment = Date.parse(time);
+    return (cell) => instantOf(cell) - moment;
+  }
+  if (!time && !PERIOD.test(value))
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `--where needs ${quoted(value)} as a period or an ISO time, such as 2024-03-01 or 2024-03-01T08:00:00Z.`,
+    );
+  const { period, lastDay } = parsePeriod(value);
+  return (cell) => {
+    const instant = instantOf(cell);
+    return Number.isNaN(instant) ? NaN : textOrder(periodOf(zone.dayAt(instant), period), lastDay);
+  };
+}
+
+function plainOrder({ column, value }: Condition): Order {
+  const number = parseDecimal(value);
+  if (number) return (cell) => parseDecimal(cell)?.cmp(number) ?? NaN;
+  return (cell) => {
+    // As text, 2 would be above 1,000.
+    if (isNumber(cell) && !/\p{L}/u.test(value))
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `--where compares the numbers in ${quoted(column)} with ${quoted(value)}. Write it like 1000.5.`,
+      );
+    return cell === '' ? NaN : textOrder(cell, value);
+  };
+}
+
+/** Tests the cells of the column at `position`. */
+export function cellTest(
+  condition: Condition,
+  position: number,
+  equality: Equality,
+  zone: TimeZone,
+): (cell: string) => boolean {
+  const { operator, value } = condition;
+  const isDateColumn = position === DATE_POSITION;
+  const byTime = isDateColumn || !equality.isText(position) ? timeOrder(value, isDateColumn, zone) : null;
+  const wanted = equality.identity(position, value);
+  const order: Order = ['=', '!='].includes(operator)
+    ? (cell) => (equality.identity(position, cell) === wanted ? 0 : (byTime?.(cell) ?? NaN))
+    : (byTime ?? plainOrder(condition));
+  return (cell) => OPERATORS[operator](order(cell));
+}
