@@ -21,6 +21,12 @@ test("a user's settings cannot cut the result short", async () => {
   });
 });
 
+test('nor can a limit on one step of the query', async () => {
+  const from = `${clickhouse().from}?ch_max_rows_in_distinct=100000&ch_distinct_overflow_mode=break`;
+  const query = numbers(200_000).replace('SELECT', 'SELECT DISTINCT');
+  await expect(newStore().snapshot(undefined, { from, query })).rejects.toMatchObject({ code: 'SOURCE_FAILED' });
+});
+
 test('an error after the first rows records nothing', async () => {
   const query = numbers(900_000, ', throwIf(number = 800000) AS v');
   await expect(newStore().snapshot(undefined, { from: as('reader'), query })).rejects.toMatchObject({

@@ -13,7 +13,8 @@ dbtContract(postgres, ({ from }) => ({
 
 test("PostgreSQL's own types read as DuckDB's do", async () => {
   const query = `SELECT TIMESTAMP '2024-01-01 10:00:00.000001' AS unique_key, TIMESTAMPTZ '2024-01-01 10:00:00.123456+05:30' AS date,
-    true AS yes, 'NaN'::float8 AS none, 0.1::float4 AS single, ARRAY[1, 2] AS list, 'ab'::bytea AS bytes`;
+    true AS yes, 'NaN'::float8 AS none, 0.1::float4 AS single, ARRAY[1, 2] AS list, 'ab'::bytea AS bytes,
+    'infinity'::date AS never, '-infinity'::date AS always`;
   const store = newStore();
   await store.snapshot(undefined, { from: postgres().from, query });
   expect(await store.stored()).toContain(

@@ -10,16 +10,14 @@ import { type Connection, type Dialect, type SqlColumn, whereClause } from './en
 /** With any other value, the server may answer with part of a table and no error. */
 const WHOLE_RESULTS: Record<string, string> = {
   skip_unavailable_shards: '0',
-  read_overflow_mode: 'throw',
-  result_overflow_mode: 'throw',
-  timeout_overflow_mode: 'throw',
-  group_by_overflow_mode: 'throw',
-  set_overflow_mode: 'throw',
   limit: '0',
   offset: '0',
   extremes: '0',
   format_csv_delimiter: ',',
 };
+
+/** There is one such setting for each limit, and new versions add more. */
+const OVERFLOW_MODE = 'overflow_mode';
 
 const quote = (name: string): string => `\`${name.replace(/[\\`]/g, '\\$&')}\``;
 const baseType = ({ type }: SqlColumn): string => type.replace(/^(LowCardinality\(|Nullable\()+/, '');
@@ -95,12 +93,12 @@ export async function openClickhouse(given: string): Promise<Connection> {
   try {
     const names = [...Object.keys(WHOLE_RESULTS), 'readonly'].map(sqlText).join(', ');
     const found = await select(
-      `SELECT concat(name, '=', value) AS setting FROM system.settings WHERE name IN (${names})`,
+      `SELECT concat(name, '=', value) AS setting FROM system.settings WHERE name IN (${names}) OR name LIKE '%${OVERFLOW_MODE}%'`,
     );
     // Only what differs is sent, since a read-only user may set nothing.
     for (const [name, value] of found.column(0).map((setting) => setting.split('='))) {
-      if (name === 'readonly' ? value === '0' : value !== WHOLE_RESULTS[name])
-        settings[name] = WHOLE_RESULTS[name] ?? '2';
+      const wanted = name.includes(OVERFLOW_MODE) ? 'throw' : WHOLE_RESULTS[name];
+      if (name === 'readonly' ? value === '0' : value !== wanted) settings[name] = wanted ?? '2';
     }
   } catch (error) {
     await client.close();

@@ -25,6 +25,11 @@ function readerFor(duck: Duck, type: DuckDBType): Convert {
       return (value) => (Number.isNaN(value) ? null : new ExactNumber(float32Text(value as number)));
     case Id.DECIMAL:
       return (value) => new ExactNumber(String(value).replace(/^(-?)\./, '$10.'));
+    case Id.DATE:
+      return (value) => {
+        const { isFinite, days } = value as InstanceType<Duck['DuckDBDateValue']>;
+        return isFinite ? String(value) : days > 0 ? 'infinity' : '-infinity';
+      };
     case Id.TIMESTAMP_S:
       return time('seconds', 1n);
     case Id.TIMESTAMP_MS:

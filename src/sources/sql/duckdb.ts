@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { DriftdbError, messageOf } from '../../errors.js';
 import type { Table } from '../../table/table.js';
+import { redact } from '../../text/redact.js';
 import { sqlName } from '../../text/sql.js';
 import { selectInto } from './duckdb-rows.js';
 import { type Connection, type Dialect, type SqlColumn, whereClause } from './engine.js';
@@ -24,11 +25,19 @@ const dialect: Dialect = {
   in: 'IN',
 };
 
+/** Such as `md:shop?motherduck_token=…`, which must not be shown. */
+export const isRemote = (path: string): boolean => /^(md:|motherduck:|[a-z][a-z\d]+:\/\/)/i.test(path);
+
 /** An empty path is a database in memory, for queries that read files. */
 export async function openDuckdb(path: string): Promise<Connection> {
   const inMemory = path === '' || path === ':memory:';
+  if (isRemote(path))
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      'driftdb reads DuckDB files on this machine, not MotherDuck or an address.',
+    );
   if (!inMemory && !existsSync(path))
-    throw new DriftdbError('INPUT_UNREADABLE', `Cannot read ${path}: there is no such file.`);
+    throw new DriftdbError('INPUT_UNREADABLE', `Cannot read ${redact(path)}: there is no such file.`);
   const { DuckDBInstance } = await import('@duckdb/node-api');
   const instance = await DuckDBInstance.create(
     inMemory ? ':memory:' : path,
