@@ -67,6 +67,19 @@ export function sourceContract(open) {
     expect(seen).toEqual(BASE.map(([key]) => key));
   });
 
+  test('a time at midnight UTC falls in the month of the zone, though it is pulled alone', async () => {
+    const [engine, store] = [open(), newStore()];
+    const after = async (v) => {
+      await engine.set({ unique_key: 'text', date: 'timestamptz', v: 'bigint' }, [
+        ['a', '2024-01-15 10:00:00+00', '10'],
+        ['b', '2024-02-01 00:00:00+00', v],
+      ]);
+      return pull(store, engine, { timezone: 'America/New_York', alertOnDrift: true });
+    };
+    await after('1');
+    expect((await after('2')).alerts[0].message).toContain('2024-01 v: 11 → 12');
+  });
+
   test('a snapshot from elsewhere does not leave the checksums trusted', async () => {
     const [engine, store] = [open(), newStore()];
     await engine.set(COLUMNS, BASE);
@@ -171,6 +184,46 @@ export function sourceContract(open) {
     });
     expect((await store.connector.log('t'))[0].partitions).toEqual(['2024-01', '2024-02']);
     expect(await after(changed, '2024-02-15')).toMatchObject({ status: 'unchanged', alerts: [] });
+  });
+
+  test('a day that --since cuts in two is still watched', async () => {
+    const [engine, store] = [open(), newStore()];
+    const after = async (v) => {
+      await engine.set({ unique_key: 'text', date: 'timestamptz', v: 'text' }, [
+        ['a', '2024-01-31 10:00:00+00', v],
+        ['b', '2024-02-02 10:00:00+00', 'x'],
+      ]);
+      return pull(store, engine, { since: '2024-02-01', timezone: 'Europe/Paris' });
+    };
+    await after('x');
+    expect(await after('y')).toMatchObject({ status: 'changed', changedPartitions: [{ partition: '2024-01' }] });
+  });
+
+  test('new batches that a pause left before --since are no drift, but late rows are', async () => {
+    const [engine, store] = [open(), newStore()];
+    const after = async (days, at) => {
+      await engine.set(
+        COLUMNS,
+        days.map((day) => [day, `2024-01-${day}`, 'x', 'y']),
+      );
+      return pull(store, engine, { since: '3d', at: `2024-01-${at}`, alertOnDrift: true });
+    };
+    await after(['01', '10'], '11');
+    expect(await after(['01', '10', '11', '12', '19'], '20')).toMatchObject({
+      newRows: 1,
+      alerts: [],
+      warnings: [expect.stringContaining('2 new rows are older than --since')],
+    });
+    expect((await after(['01', '10', '11', '12', '13', '19'], '21')).alerts).toMatchObject([{ handler: 'checksum' }]);
+  });
+
+  test('a query may end in a semicolon and comments', async () => {
+    const engine = open();
+    await engine.set(COLUMNS, BASE);
+    for (const end of ["; -- it's all", ';\n/* done; */\n', " WHERE a <> '; --'", ' -- no; end'])
+      expect(await pull(newStore(), engine, { query: `SELECT * FROM ${engine.relation}${end}` })).toMatchObject({
+        rows: 5,
+      });
   });
 
   test('nothing can be written, and a name is only a name', async () => {

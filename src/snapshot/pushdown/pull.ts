@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { hasInstants } from '../../diff/horizon.js';
 import { parseSince } from '../../diff/windows.js';
 import { parseCsv } from '../../sources/csv.js';
 import { Checksummer, type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
@@ -11,7 +12,7 @@ import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
 import { planColumns } from '../../table/column-plan.js';
 import { KeyIndex } from '../../table/key-index.js';
-import { type Period, rowsByPeriod, UNDATED } from '../../table/periods.js';
+import { type Period, rowsByPeriod } from '../../table/periods.js';
 import type { RawTable } from '../../table/raw-table.js';
 import { factsOf } from '../../table/row-facts.js';
 import { Table } from '../../table/table.js';
@@ -25,6 +26,7 @@ import type { TableOptions } from '../options.js';
 import { resolveSettings } from '../resolve-settings.js';
 import { shapeSource } from '../shape-source.js';
 import { type Checked, differingPartitions, partitionOfDay } from './checked.js';
+import { watchOlderDays } from './watch.js';
 
 const digest = (value: unknown): string =>
   createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
@@ -85,24 +87,27 @@ class Pull {
     const known = record?.source?.shape === checked.shape ? record.source : null;
 
     if (options.since !== undefined) {
-      const since = parseSince(options.since, measuredAt, TimeZone.of(settings.timezone));
+      const zone = TimeZone.of(settings.timezone);
+      const since = parseSince(options.since, measuredAt, zone);
       const start = (kind === 'day' ? since.day : since.instant).slice(0, 10);
       const raw = await this.read(summer.since(start));
       if (record?.source && !known)
         raw.warnings.push(
           'The columns have changed, so the partitions before --since could not be checked. They are watched again from now on.',
         );
-      const changed = known
-        ? differingPartitions(known.days, days, this.partition, (day) => day < start || day === UNDATED)
-        : [];
-      return this.load(raw, { ...checked, isSteady: () => false, changedPartitions: [...changed.values()] });
+      const window = { since, zone, holdsInstants: kind !== 'day', lastMeasure: this.stored.measuredAt };
+      const { changed, warnings } = watchOlderDays(known?.days ?? days, days, this.partition, window);
+      raw.warnings.push(...warnings);
+      return this.load(raw, { ...checked, isSteady: () => false, changedPartitions: changed });
     }
     const canSkip =
       !options.full &&
       known?.rules === checked.rules &&
       this.stored.writer === 'driftdb' &&
       record!.pythonBefore === null;
-    const partial = canSkip ? await this.pullChanged(summer, known, days, key.includes(date) ? [] : key) : null;
+    const partial = canSkip
+      ? await this.pullChanged(summer, known, days, key.includes(date) ? [] : key, kind !== 'day')
+      : null;
     if (partial)
       return {
         ...partial,
@@ -149,6 +154,7 @@ class Pull {
     known: SourceState,
     days: DayChecksums,
     key: readonly SqlColumn[],
+    isTimed: boolean,
   ): Promise<Inputs | null> {
     const { stored, settings, partition } = this;
     const differing = differingPartitions(known.days, days, partition);
@@ -181,6 +187,10 @@ class Pull {
       arrived.every((name) => !isSkipped.has(name) && steady!(name));
     if (!isAsPromised) return null;
     const parts = await this.storedParts(skipped, days);
+    // A time at midnight UTC is stored as a day. Only other rows can show that it must still be read in the zone.
+    const mayMisread = settings.timezone !== null && isTimed && !hasInstants(shaped.table);
+    const hasChanges = where !== null || skipped.length < stored.files.size;
+    if (mayMisread && hasChanges && [...parts.values()].some(({ table }) => hasInstants(table))) return null;
     // The engine does not know that a key's accents may be composed or not.
     const accented = key.length === 0 || factsOf(shaped.table).asciiKeys ? null : new KeyIndex(shaped.table);
     for (const { table } of accented ? parts.values() : [])
