@@ -1,6 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { checkOptions, isRecord, nameOrNames, pickOptions, text } from '../options/checks.js';
 import { TABLE_CHECKS, type TableOptions } from '../snapshot/options.js';
+import { listed } from '../text/display.js';
 import type { DbtNode } from './manifest.js';
 
 const camelCase = (name: string): string => name.replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase());
@@ -15,6 +16,19 @@ const LISTS = [
   'reviewers',
   'labels',
 ];
+
+const tableOf = ({ name, meta }: DbtNode): unknown =>
+  meta.datadrift_table ?? (isRecord(meta.datadrift) ? meta.datadrift.table : undefined) ?? name;
+
+/** Packages may reuse a name, and a folder's `meta` reaches all its models. Each would delete the other's rows. */
+export function checkOwnTable(node: DbtNode, all: readonly DbtNode[]): void {
+  const sharing = all.filter((other) => tableOf(other) === tableOf(node));
+  if (sharing.length > 1)
+    throw new DriftdbError(
+      'INVALID_CONFIG',
+      `${listed(sharing.map(({ name, relation }) => relation ?? name))} would be recorded as one table. Give each its own meta.datadrift_table.`,
+    );
+}
 
 /** `meta.datadrift_alert_on_drift`, or `meta.datadrift.alert_on_drift`, is the option `alertOnDrift`. */
 export function optionsInMeta({ name, meta }: DbtNode): TableOptions & { tableName: string } {

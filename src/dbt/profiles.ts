@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { parseDocument } from 'yaml';
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
+import { isRemote } from '../sources/sql/duckdb.js';
 import { listed, quoted } from '../text/display.js';
 import { renderJinja } from './jinja.js';
 
@@ -82,8 +83,10 @@ const ADAPTERS: Record<string, (setting: Setting, projectDir: string) => string>
       options: options.join(' '),
     });
   },
-  duckdb: (setting, projectDir) =>
-    `duckdb:${/^(:memory:)?$/.test(setting('path') ?? '') ? '' : resolve(projectDir, setting('path')!)}`,
+  duckdb(setting, projectDir) {
+    const path = setting('path') ?? '';
+    return `duckdb:${/^(:memory:)?$/.test(path) || isRemote(path) ? path : resolve(projectDir, path)}`;
+  },
   clickhouse(setting) {
     // The native protocol has ports of its own, and driftdb speaks HTTP.
     const port =

@@ -18,7 +18,7 @@ import { periodOf, PERIODS } from '../table/periods.js';
 import { selectColumns, selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
-import { listed, quoted } from '../text/display.js';
+import { counted, listed, quoted } from '../text/display.js';
 import type { DbtNode } from './manifest.js';
 import { readVersions, rowsAt, type Versions } from './validity.js';
 
@@ -50,9 +50,11 @@ function withoutBackdated(
     return cells !== null && known.row(row).every((cell, column) => equality.equal(column, cells[column], cell));
   };
   const then = rowsAt(versions, resumedAt);
-  const keysThen = new Set(then.map((row) => shaped.key(row)));
+  const keysThen = new Map<string, number>();
+  for (const row of then) keysThen.set(shaped.key(row), (keysThen.get(shaped.key(row)) ?? 0) + 1);
   const backdated = new Set([
-    ...then.filter((row) => !isStored(row)).map((row) => shaped.key(row)),
+    // Copies of a key are stored under other keys, and would never be found.
+    ...then.filter((row) => keysThen.get(shaped.key(row)) === 1 && !isStored(row)).map((row) => shaped.key(row)),
     ...stored.column(0).filter((key) => !keysThen.has(key)),
   ]);
   const kept = new Map<string, number>();
@@ -122,5 +124,10 @@ export async function* replay(
   const quiet = stored.exists ? {} : { onAlert: 'commit' as const, webhook: undefined, slack: undefined };
   for (const time of given.dryRun ? [] : measureTimes(versions, every, zone, resumedAt, now))
     yield { ...options, ...quiet, at: new Date(time), data: dataOf(rowsFor(time)) };
+  const ahead = given.at === undefined ? versions.from.filter((time) => time > now).length : 0;
+  if (ahead > 0)
+    raw.warnings.push(
+      `${counted(ahead, 'version')} in ${node.name} ${ahead === 1 ? 'begins' : 'begin'} in the future, and must wait for a later run. If dbt wrote local times, pass --timezone.`,
+    );
   yield { ...options, data: dataOf(rowsAt(versions, now), raw.warnings) };
 }

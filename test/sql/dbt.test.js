@@ -50,6 +50,7 @@ test.for([
     'p.outputs.a.password needs the environment variable NO_SUCH',
   ],
   ['{ type: postgres, password: "{{ hunter2() }}" }', 'Jinja that driftdb cannot read'],
+  ['{ type: duckdb, path: "md:shop?motherduck_token=hunter2" }', 'not MotherDuck'],
   ['{ password: "hunter2 }', 'not valid YAML'],
 ])('the output %s is refused without its password', async ([output, message]) => {
   const cwd = scratch({
@@ -64,4 +65,17 @@ test.for([
   const { code, stderr } = await driftdb(['dbt', 'sync'], { cwd });
   expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
   expect(stderr).not.toContain('hunter2');
+});
+
+test('two nodes are never recorded as one table', async () => {
+  const meta = { datadrift: true, datadrift_table: 'revenue' };
+  const model = (name) => ({
+    name,
+    resource_type: 'model',
+    relation_name: `(SELECT '${name}' AS unique_key, DATE '2024-01-01' AS date)`,
+    meta,
+  });
+  const cwd = scratch({ 'target/manifest.json': manifest(model('a'), model('b')) });
+  const { code, stderr } = await driftdb(['dbt', 'sync', '--from', 'duckdb:', '--store', './store'], { cwd });
+  expect([code, stderr]).toEqual([2, expect.stringContaining('would be recorded as one table')]);
 });

@@ -74,6 +74,36 @@ export function dbtContract(open, outputOf) {
     expect(await story(store, '3')).toEqual(['01-01T09 30', '02-01T05 31']);
   });
 
+  const VERSIONS = {
+    id: 'bigint',
+    created_at: 'date',
+    v: 'bigint',
+    dbt_valid_from: 'timestamp',
+    dbt_valid_to: 'timestamp',
+  };
+  const SNAPSHOT = { resource_type: 'snapshot', config: { unique_key: 'id' } };
+  const version = (id, v, from) => [id, '2024-01-01', v, from, null];
+
+  test('copies of a key are not deleted when a replay resumes', async () => {
+    const engine = open();
+    const copies = [version('1', '10', '2024-01-01 08:00:00'), version('1', '11', '2024-01-01 08:00:00')];
+    const { run } = project(engine, SNAPSHOT);
+    await engine.set(VERSIONS, copies);
+    await run('snapshot');
+    await engine.set(VERSIONS, [...copies, version('2', '20', '2024-01-02 08:00:00')]);
+    expect((await run('snapshot')).json).toMatchObject([{ rows: 3, modified: 0, deleted: 0 }]);
+  });
+
+  test('local times that seem to lie ahead get a warning, and --timezone reads them', async () => {
+    const engine = open();
+    const inTokyo = new Date(Date.now() + 9 * 3_600_000).toISOString().slice(0, 19);
+    await engine.set(VERSIONS, [version('1', '10', inTokyo)]);
+    expect((await project(engine, SNAPSHOT).run('snapshot')).stderr).toContain('1 version in t begins in the future');
+    expect((await project(engine, SNAPSHOT).run('snapshot', '--timezone', 'Asia/Tokyo')).json).toMatchObject([
+      { rows: 1, warnings: [] },
+    ]);
+  });
+
   test.for([
     [['a', 'b'], 'x_y'],
     ["a || '-' || b", 'x-y'],

@@ -29,7 +29,7 @@ interface DbtFlags extends StoreFlags, TableOptions, Partial<ProfileOptions> {
 async function openProject(
   flags: DbtFlags,
   kind?: DbtNode['kind'],
-): Promise<{ nodes: DbtNode[]; address: () => string }> {
+): Promise<{ all: DbtNode[]; nodes: DbtNode[]; address: () => string }> {
   const [{ readManifest }, { profileAddress, projectSetting }] = [
     await import('../../dbt/manifest.js'),
     await import('../../dbt/profiles.js'),
@@ -55,6 +55,7 @@ async function openProject(
         : 'No model is tracked. Add meta.datadrift: true to one, and run dbt parse.',
     );
   return {
+    all: nodes,
     nodes: ofKind.filter(({ name }) => flags.select?.includes(name) ?? true),
     address: () => flags.from ?? profileAddress({ ...flags, projectDir }, project),
   };
@@ -78,14 +79,15 @@ async function listNodes(flags: DbtFlags): Promise<void> {
 }
 
 async function record(kind: DbtNode['kind'], flags: DbtFlags): Promise<void> {
-  const [{ optionsInMeta, queryFor }, { replay }] = [
+  const [{ checkOwnTable, optionsInMeta, queryFor }, { replay }] = [
     await import('../../dbt/node-options.js'),
     await import('../../dbt/replay.js'),
   ];
-  const { nodes, address } = await openProject(flags, kind);
+  const { all, nodes, address } = await openProject(flags, kind);
   const from = nodes.length > 0 ? address() : '';
   const connector = await openStore(flags);
   await forEachTable(nodes, flags.json, async (node) => {
+    checkOwnTable(node, all);
     const options = { ...optionsInMeta(node), ...pickOptions<TableOptions>(flags, TABLE_CHECKS) };
     if (kind === 'model') {
       const { query, key } = queryFor(node);
