@@ -20,6 +20,7 @@ const LAYERS = [
   'snapshot',
   'history',
   'dbt',
+  'monitor',
   'connectors',
   'dashboard',
   'cli',

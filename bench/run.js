@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { baseline, firstSnapshot, folder, onStoreOf, snapshot, STORE, update, workload } from './fixtures.js';
 import { growth } from './growth.js';
 import { history } from './history.js';
+import { monitor } from './monitor.js';
 import { checked, COMMAND, inTurn, report, run, script } from './measure.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
@@ -107,6 +108,8 @@ const SUITES = {
   history: () => history(ROUNDS),
 
   warehouse: async () => (await import('./warehouse.js')).warehouse(Math.min(ROUNDS, 3)),
+
+  monitor: () => monitor(ROUNDS),
 
   daff() {
     const files = workload(1e6);

@@ -1,4 +1,5 @@
 import type { LocalConnectorOptions } from './connectors/local/local-connector.js';
+import type { MonitorSettings } from './monitor/options.js';
 import type { TableOptions } from './snapshot/options.js';
 import type { TableData } from './sources/read-data.js';
 import type { SqlOptions } from './sources/sql/sql-options.js';
@@ -8,6 +9,8 @@ export interface TableConfig extends TableOptions, SqlOptions {
   name: string;
   /** A path, relative to the config file. */
   file?: string;
+  /** For `driftdb monitor`. */
+  monitor?: MonitorSettings;
   /** Called when the table's turn comes. */
   data?: TableData | (() => TableData | Promise<TableData>);
 }

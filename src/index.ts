@@ -8,6 +8,7 @@ export { alertDriftHandler } from './handlers/alert-drift.js';
 export { duplicateKeyHandler } from './handlers/duplicate-key.js';
 export { detectOutlierHandler, type OutlierOptions } from './handlers/outlier.js';
 export { schemaChangeHandler, type SchemaChangeOptions } from './handlers/schema-change.js';
+export { distributionShiftHandler, type ShiftHandlerOptions } from './handlers/shift.js';
 export { thresholdDriftHandler, type ThresholdOptions } from './handlers/threshold.js';
 export type {
   Alert,
@@ -28,6 +29,8 @@ export type { ExplainOptions, Explanation } from './history/explain/types.js';
 export type { TableInfo } from './history/list-tables.js';
 export type { LogEntry } from './history/log.js';
 export type { RevisionOptions, RevisionProfile } from './history/revisions.js';
+export type { MonitorResult } from './monitor/monitor.js';
+export type { CustomMetric, MonitorOptions } from './monitor/options.js';
 export type { Delivery } from './notify/options.js';
 export type { Progress } from './progress.js';
 export { compareDistributions, type DistributionOptions } from './snapshot/compare-distributions.js';

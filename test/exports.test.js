@@ -12,6 +12,7 @@ test('the public names', () => {
     'defineConfig',
     'detectOutlierHandler',
     'diffTables',
+    'distributionShiftHandler',
     'duplicateKeyHandler',
     'readTable',
     'schemaChangeHandler',

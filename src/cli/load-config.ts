@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Config, TableConfig } from '../config.js';
 import { isStorePath, LOCAL_CHECKS, storePath } from '../connectors/local/local-connector.js';
 import { DriftdbError, messageOf } from '../errors.js';
+import { SETTING_CHECKS } from '../monitor/options.js';
 import { anything, checkOptions, expecting, isRecord, text } from '../options/checks.js';
 import { rulesFrom } from '../snapshot/judge.js';
 import { TABLE_CHECKS, type TableOptions } from '../snapshot/options.js';
@@ -54,13 +55,17 @@ async function readModule(file: string): Promise<unknown> {
 function checkTable(table: unknown, owner: string, defaults: TableOptions | undefined): void {
   checkOptions(
     table,
-    { ...TABLE_CHECKS, ...SQL_CHECKS, name: text, file: text, data: anything },
+    { ...TABLE_CHECKS, ...SQL_CHECKS, name: text, file: text, data: anything, monitor: anything },
     owner,
     'INVALID_CONFIG',
   );
-  const { name, file, data, query, relation } = table as Partial<TableConfig>;
+  const { name, file, data, query, relation, monitor } = table as Partial<TableConfig>;
+  if (monitor !== undefined) checkOptions(monitor, SETTING_CHECKS, `${owner}, monitor`, 'INVALID_CONFIG');
   if (name === undefined) throw invalid(`${owner}: name is needed, such as "kpi/revenue".`);
-  if ([file, data, query, relation].filter((given) => given !== undefined).length !== 1)
+  if (
+    [file, data, query, relation].filter((given) => given !== undefined).length !== 1 &&
+    !(monitor && (file ?? data ?? query ?? relation) === undefined)
+  )
     throw invalid(`${owner}: give its rows as either file or data, or as a query or relation.`);
   try {
     checkTableName(name);
@@ -90,7 +95,7 @@ function checkConfig(config: unknown, file: string): Config {
 function anchored(config: Config, folder: string): Config {
   const at = (path: string | undefined): string | undefined => path && (relative('.', resolve(folder, path)) || '.');
   const tables = config.tables.map((table) => {
-    const merged = { ...config.defaults, ...table };
+    const merged = { label: table.monitor?.label, ...config.defaults, ...table };
     const duckdb = typeof merged.from === 'string' ? /^duckdb:(?![/:]|$)(.*)$/.exec(merged.from)?.[1] : undefined;
     const from =
       (merged.query ?? merged.relation) === undefined ? table.from : duckdb ? `duckdb:${at(duckdb)}` : merged.from;

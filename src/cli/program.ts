@@ -7,6 +7,7 @@ import { addDiff } from './commands/diff.js';
 import { addExplain } from './commands/explain.js';
 import { addInit } from './commands/init.js';
 import { addLog } from './commands/log.js';
+import { addMonitor } from './commands/monitor.js';
 import { addReport } from './commands/report.js';
 import { addReview } from './commands/review.js';
 import { addRevisions } from './commands/revisions.js';
@@ -16,6 +17,7 @@ import { addSnapshot } from './commands/snapshot.js';
 import { addSql } from './commands/sql.js';
 import { addStart } from './commands/start.js';
 import { addTables } from './commands/tables.js';
+import { addTag } from './commands/tag.js';
 import { EXIT, exitWith, reportError } from './exit.js';
 import { examples } from './flags.js';
 
@@ -37,6 +39,8 @@ function createProgram(): Command {
     addExplain,
     addRevisions,
     addSql,
+    addTag,
+    addMonitor,
     addStart,
     addReport,
     addReview,

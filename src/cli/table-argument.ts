@@ -25,7 +25,7 @@ export async function versionSide(
 
 /** A file, or `TABLE@TIME`, `TABLE@COMMIT` or `TABLE@latest`. A file of that very name goes first. */
 export async function sideOf(argument: string, flags: StoreFlags): Promise<Side> {
-  const [, name, version] = /^(.+)@(\d[^@/]*|[0-9a-f]{7,}|latest|head|)$/i.exec(argument) ?? [];
+  const [, name, version] = /^(.+)@(\d[^@/]*|[\w-]*)$/.exec(argument) ?? [];
   if (name !== undefined && !existsSync(argument)) return versionSide(flags, name, version, `${name}@`);
   return { name: argument === STDIN ? '' : stemOf(argument), data: inputFile(argument) };
 }

@@ -4,8 +4,10 @@ import type { ExplainOptions, Explanation } from '../history/explain/types.js';
 import { listTables, type TableInfo } from '../history/list-tables.js';
 import { type LogEntry, type LogOptions, readLog } from '../history/log.js';
 import type { RevisionOptions, RevisionProfile } from '../history/revisions.js';
-import { type ShowOptions, showTable } from '../history/show.js';
+import { openAsOf, type ShowOptions, showTable } from '../history/show.js';
 import type { TableHistory } from '../history/table-history.js';
+import type { MonitorResult } from '../monitor/monitor.js';
+import { MONITOR_CHECKS, type MonitorOptions } from '../monitor/options.js';
 import { checkOptions, flag, moment, requireOption, text, wholeNumber } from '../options/checks.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
 import { resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
@@ -13,6 +15,7 @@ import { type AcceptOptions, acceptReview, type Decision, rejectReview } from '.
 import { listReviews, type ReviewDetails, type ReviewInfo, showReview } from '../snapshot/review/reading.js';
 import { takeSnapshot } from '../snapshot/take-snapshot.js';
 import type { Store } from '../store/store.js';
+import { writeTag } from '../store/tags.js';
 import { type Row, rowObject, type TableView } from '../table/table-view.js';
 
 /** What every store can do, wherever it is. */
@@ -89,6 +92,24 @@ export abstract class Connector {
       columns: [...table.columns],
       rows: Array.from({ length: table.length }, (_, row) => rowObject(table, row)),
     };
+  }
+
+  /** Names a version of a table, by default the latest. A tag that exists is moved. */
+  async tag(
+    tableName: string,
+    name: string,
+    options: ShowOptions = {},
+  ): Promise<{ table: string; tag: string; commit: string }> {
+    checkOptions({ ...options, name }, { asOf: moment, name: text }, 'tag');
+    const commit = (await openAsOf(this.store, tableName, options.asOf)).commit!;
+    await writeTag(this.store, tableName, name ?? '', commit);
+    return { table: tableName, tag: name, commit };
+  }
+
+  /** Brings `<table>_profile_metrics` and `<table>_drift_metrics` up to date. */
+  async monitor(tableName: string, options: MonitorOptions = {}): Promise<MonitorResult> {
+    checkOptions(options, MONITOR_CHECKS, 'monitor');
+    return (await import('../monitor/monitor.js')).monitor(this.store, tableName, options);
   }
 
   /** @internal */

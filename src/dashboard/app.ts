@@ -1,14 +1,17 @@
 import { type Context, Hono } from 'hono';
 import type { Connector } from '../connectors/connector.js';
 import { DriftdbError, isInputError } from '../errors.js';
+import { openExisting } from '../history/list-tables.js';
 import type { TableHistory } from '../history/table-history.js';
 import { PERIODS } from '../table/periods.js';
 import { redact } from '../text/redact.js';
 import { Histories } from './histories.js';
 import { type Links, ROW_COUNT, serverLinks, tablePath } from './links.js';
+import { prometheusText } from './prometheus.js';
 import { browserScript, type Page, renderTemplate, stylesheet } from './render.js';
 import { changesCsv, changesPage, type ChangesQuery } from './views/changes.js';
 import { explainPage } from './views/explain.js';
+import { monitorPage } from './views/monitor.js';
 import { rowPage } from './views/row.js';
 import { tablePage } from './views/table.js';
 import { tablesPage } from './views/tables.js';
@@ -107,6 +110,15 @@ export function createApp(connector: Connector): Hono {
   });
   tableRoute('/commits/:commit', (history, c, links) =>
     changesPage(history, c.req.param('commit')!, changesQuery(c), links),
+  );
+  app.get('/tables/:name/monitor', async (c) => {
+    const { name } = await openExisting(connector.store, c.req.param('name'));
+    const [granularity, window, against] = ['granularity', 'window', 'against'].map((field) => param(c, field));
+    const page = await monitorPage(connector.store, name, { granularity, window, against }, serverLinks(name));
+    return show(c, { ...page, trail: [HOME, { text: name, href: tablePath(name) }] });
+  });
+  app.get('/metrics', async (c) =>
+    c.body(await prometheusText(connector), 200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8' }),
   );
   tableRoute('/row', (history, c, links) => rowPage(history, c.req.query('key') ?? '', links));
   app.get('/tables/:name/commits/:commit/changes.csv', async (c) => {

@@ -19,7 +19,25 @@ export interface HeatCell {
   href: string | null;
 }
 
+export interface LinePoint {
+  /** A stored date. */
+  at: string;
+  value: number | null;
+  /** What was expected, where that is known. */
+  low?: number | null;
+  high?: number | null;
+  /** A shift or an alert. */
+  isMarked: boolean;
+  tip: string;
+  href: string | null;
+}
+
 export type Chart =
+  | { type: 'line'; points: LinePoint[] }
+  | { type: 'histogram'; bins: { from: number; to: number; current: number; reference: number | null }[] }
+  | { type: 'shares'; items: { item: string; current: number; reference: number | null }[] }
+  | { type: 'similarity'; windows: string[]; distances: number[][] }
+  | { type: 'segments'; points: { name: string; rows: number; effect: number; shifted: boolean; tip: string }[] }
   | { type: 'waterfall'; bars: WaterfallBar[] }
   | { type: 'heat'; cells: HeatCell[]; periods: string[]; snapshots: string[] }
   | { type: 'sparkline'; values: number[] };

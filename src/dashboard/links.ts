@@ -7,6 +7,7 @@ export interface Links {
   changes(commit: string, query?: Query): string | null;
   download(commit: string, query: Query): string | null;
   row(key: string): string | null;
+  monitor(query: Query): string | null;
 }
 
 export function address(path: string, query: Query = {}): string {
@@ -26,6 +27,7 @@ export function serverLinks(name: string): Links {
     explain: (query) => address(`${base}/explain`, query),
     changes: (commit, query) => address(`${base}/commits/${commit}`, query),
     download: (commit, query) => address(`${base}/commits/${commit}/changes.csv`, query),
+    monitor: (query) => address(`${base}/monitor`, query),
     row: (key) => address(`${base}/row`, { key }),
   };
 }

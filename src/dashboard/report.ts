@@ -4,9 +4,10 @@ import type { TableHistory } from '../history/table-history.js';
 import type { ReviewInfo } from '../snapshot/review/reading.js';
 import { parsePeriod } from '../table/periods.js';
 import type { Links } from './links.js';
-import { browserScript, renderTemplate, stylesheet } from './render.js';
+import { browserScript, type Page, renderTemplate, stylesheet } from './render.js';
 import { changesPage, findSnapshot } from './views/changes.js';
 import { explainPage } from './views/explain.js';
+import { monitorPage } from './views/monitor.js';
 import { outlineOf } from './views/outline.js';
 import { restatements, tablePage } from './views/table.js';
 
@@ -27,6 +28,7 @@ const NO_LINKS: Links = {
   changes: () => null,
   download: () => null,
   row: () => null,
+  monitor: () => null,
 };
 
 /** The table's page, its most restated periods and the rows behind their largest steps, in one file that loads nothing. */
@@ -51,7 +53,7 @@ export async function renderReport(
     explain: (query) => (Object.keys(query).length === 2 ? anchor(`period-${String(query.period)}`) : null),
     changes: (commit, query) => anchor(changesId(commit, query?.period)),
   };
-  const sections = [];
+  const sections: (Page & { id: string; details?: Page[] })[] = [];
   for (const asked of periods) {
     const query = { column, period: asked, where: [], by };
     const { steps, period } = (await explainPage(history, query, NO_LINKS)).explanation;
@@ -66,6 +68,8 @@ export async function renderReport(
     ids.add(`period-${period}`);
     sections.push({ id: `period-${period}`, ...(await explainPage(history, query, links)), details });
   }
+  const monitor = await monitorPage(history.store, history.name, {}, NO_LINKS);
+  if (!('command' in monitor.view)) sections.push({ id: 'monitor', ...monitor });
   const script = browserScript();
   return renderTemplate('report', {
     ...(await tablePage(history, { column, every }, links, review)),

@@ -10,6 +10,7 @@ const LISTS = [
   'text',
   'nullValues',
   'outliers',
+  'shifts',
   'outliersBy',
   'newCategories',
   'assignees',

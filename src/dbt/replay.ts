@@ -1,5 +1,4 @@
 import { DriftdbError } from '../errors.js';
-import { readVersion } from '../history/show.js';
 import { measureTime } from '../snapshot/measure-time.js';
 import { rememberedSettings } from '../snapshot/observe.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
@@ -8,6 +7,7 @@ import { resolveSettings } from '../snapshot/resolve-settings.js';
 import { shapeSource } from '../snapshot/shape-source.js';
 import { ledgerOf } from '../snapshot/take-snapshot.js';
 import { ReadRows } from '../sources/read-data.js';
+import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';

@@ -8,6 +8,8 @@ import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
 
 const MOST_DIGITS = 38;
+// More places than this come from floats, and a product of two would not fit.
+const MOST_PLACES = 12;
 const [PLUS, MINUS, POINT] = [43, 45, 46];
 
 /** What one column's cells have in common. */
@@ -44,7 +46,9 @@ class TypeSurvey {
       return { empty: 'VARCHAR', text: 'VARCHAR', boolean: 'BOOLEAN', day: 'DATE', instant: 'TIMESTAMPTZ' }[this.kind];
     if (this.places === 0 && this.whole <= 18 && this.isPlain) return 'BIGINT';
     // DuckDB refuses a product whose digits would not fit, so a decimal is as wide as it can be.
-    return this.whole + this.places <= MOST_DIGITS ? `DECIMAL(${MOST_DIGITS}, ${this.places})` : 'DOUBLE';
+    return this.whole + this.places <= MOST_DIGITS && this.places <= MOST_PLACES
+      ? `DECIMAL(${MOST_DIGITS}, ${this.places})`
+      : 'DOUBLE';
   }
 
   private addNumber(whole: number, places: number): void {
@@ -54,24 +58,41 @@ class TypeSurvey {
   }
 
   private see(kind: TypeSurvey['kind']): void {
-    if (this.kind === kind) return;
-    const isTime = (found: string): boolean => found === 'day' || found === 'instant';
-    this.kind = this.kind === 'empty' ? kind : isTime(kind) && isTime(this.kind) ? 'instant' : 'text';
+    if (this.kind !== kind) this.kind = joinKinds(this.kind, kind);
   }
 }
 
-/** The narrowest kind of SQL type that holds every cell exactly, judged on all rows. Keys and `text` columns are text. */
-export function columnTypes(table: Table, text: readonly string[]): string[] {
+function surveyColumns(table: Table, text: readonly string[], rows?: Uint32Array): TypeSurvey[] {
   const surveys = table.columns.map(() => new TypeSurvey());
   for (const column of columnPositions(table.columns, [KEY_COLUMN, ...text]))
     if (column >= 0) surveys[column].kind = 'text';
   const bounds = new Uint32Array(table.columns.length + 1);
-  for (let row = 0; row < table.length; row++) {
-    table.locateCells(row, bounds);
+  for (let i = 0; i < (rows ?? table).length; i++) {
+    table.locateCells(rows ? rows[i] : i, bounds);
     for (let column = 0; column < surveys.length; column++)
       if (surveys[column].kind !== 'text') surveys[column].add(table, bounds[column], bounds[column + 1] - 1);
   }
-  return surveys.map(({ kind, type }, column) =>
-    kind === 'empty' && table.columns[column] === DATE_COLUMN ? 'DATE' : type,
+  return surveys;
+}
+
+export type ColumnKind = TypeSurvey['kind'] | 'integer';
+
+/** What each column holds in these rows. Keys and `text` columns are text. */
+export function columnKinds(table: Table, text: readonly string[], rows: Uint32Array): ColumnKind[] {
+  return surveyColumns(table, text, rows).map(({ kind, type }) => (type === 'BIGINT' ? 'integer' : kind));
+}
+
+/** What a column holds in two sets of rows together. */
+export function joinKinds<Kind extends ColumnKind>(a: Kind, b: Kind): Kind | 'number' | 'instant' | 'text' {
+  if (a === b || b === 'empty') return a;
+  if (a === 'empty') return b;
+  const pair = [a, b].sort().join();
+  return pair === 'integer,number' ? 'number' : pair === 'day,instant' ? 'instant' : 'text';
+}
+
+/** The narrowest kind of SQL type that holds every cell exactly, judged on all rows. */
+export function columnTypes(table: Table, text: readonly string[]): string[] {
+  return surveyColumns(table, text).map(({ kind, type }, column) =>
+    kind !== 'empty' ? type : table.columns[column] === DATE_COLUMN ? 'DATE' : 'BIGINT',
   );
 }

@@ -1,27 +1,52 @@
 import { randomUUID } from 'node:crypto';
-import { rmSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
 import { sqlText } from '../text/sql.js';
 import type { Session } from './session.js';
 
-/** Creates `relation`, which must be quoted already, from a table's rows. */
-export async function loadTable(
+const DIALECT = `auto_detect = false, header = false, delim = ',', quote = '"', escape = '"', new_line = '\\n'`;
+
+/** Creates `relation`, which must be quoted already, from tables with the same columns. The column `numbered` says which. */
+export async function loadTables(
   session: Session,
   relation: string,
-  table: Table,
+  tables: readonly Table[],
   types: readonly string[],
+  numbered?: string,
 ): Promise<void> {
   const path = join(session.folder, `${randomUUID()}.csv`);
-  const { offsets } = table;
-  writeFileSync(path, table.bytes.subarray(offsets[0], offsets[table.length]));
+  const file = openSync(path, 'w');
   let longest = 0;
-  for (let row = 0; row < table.length; row++) longest = Math.max(longest, offsets[row + 1] - offsets[row]);
-  const columns = table.columns.map((name, i) => `${sqlText(name)}: ${sqlText(types[i])}`).join(', ');
-  const dialect = `auto_detect = false, header = false, delim = ',', quote = '"', escape = '"', new_line = '\\n'`;
+  try {
+    for (const [i, table] of tables.entries()) {
+      const { bytes, offsets, length } = numbered === undefined ? table : withLastCell(table, String(i));
+      writeFileSync(file, bytes.subarray(offsets[0], offsets[length]));
+      for (let row = 0; row < length; row++) longest = Math.max(longest, offsets[row + 1] - offsets[row]);
+    }
+  } finally {
+    closeSync(file);
+  }
+  const columns = [...tables[0].columns, ...(numbered === undefined ? [] : [numbered])].map(
+    (name, i) => `${sqlText(name)}: ${sqlText(types[i] ?? 'INTEGER')}`,
+  );
   const limit = longest > 1 << 20 ? `, max_line_size = ${longest + 16}` : '';
   await session.run(
-    `CREATE TABLE ${relation} AS FROM read_csv(${sqlText(path)}, ${dialect}${limit}, columns = {${columns}})`,
+    `CREATE TABLE ${relation} AS FROM read_csv(${sqlText(path)}, ${DIALECT}${limit}, columns = {${columns.join(', ')}})`,
   );
   rmSync(path);
+}
+
+export const loadTable = (session: Session, relation: string, table: Table, types: readonly string[]): Promise<void> =>
+  loadTables(session, relation, [table], types);
+
+function withLastCell(table: Table, text: string): Table {
+  const builder = new TableBuilder([], table.byteLength + table.length * (text.length + 1) + 8, table.length);
+  for (let row = 0; row < table.length; row++) {
+    builder.copyCells(table, table.offsets[row], table.offsets[row + 1] - 1);
+    builder.addCell(text);
+    builder.endRow();
+  }
+  return builder.finish();
 }

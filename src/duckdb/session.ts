@@ -37,6 +37,11 @@ export class Session {
     await this.connection.run(sql);
   }
 
+  /** For driftdb's own queries, whose values are numbers, text, booleans and lists of them. */
+  async rows<Row = Record<string, unknown>>(sql: string): Promise<Row[]> {
+    return (await this.connection.runAndReadAll(sql)).getRowObjectsJS() as Row[];
+  }
+
   /** From here on no statement can reach a file or the network, or undo that. */
   seal(): Promise<void> {
     return this.run(
@@ -50,7 +55,12 @@ export class Session {
       return await selectInto(this.connection, sql, 'the query');
     } catch (error) {
       if (error instanceof DriftdbError) throw error;
-      throw new DriftdbError('INVALID_QUERY', messageOf(error).replace(/^Failed to extract statements: /, ''));
+      throw new DriftdbError(
+        'INVALID_QUERY',
+        messageOf(error)
+          .replace(/^Failed to extract statements: /, '')
+          .replaceAll('\t', '  '),
+      );
     }
   }
 }

@@ -15,7 +15,7 @@ export function checkHandlerOptions(
 
 export function defineHandler<Context>(
   about: { name: string; stage: Stage; columns?: readonly string[] },
-  judge: (context: Context) => HandlerResult,
+  judge: (context: Context) => HandlerResult | Promise<HandlerResult>,
 ): Handler<Context> {
   Object.defineProperty(judge, 'name', { value: about.name });
   return Object.assign(judge, { stage: about.stage, columns: about.columns ?? [] });

@@ -16,6 +16,7 @@ import { alertDriftHandler } from './alert-drift.js';
 import { duplicateKeyHandler } from './duplicate-key.js';
 import { detectOutlierHandler } from './outlier.js';
 import { schemaChangeHandler } from './schema-change.js';
+import { distributionShiftHandler } from './shift.js';
 import { thresholdDriftHandler } from './threshold.js';
 import type { DriftHandler, DuplicateHandler, NewDataHandler, SchemaHandler, Stage } from './types.js';
 
@@ -36,6 +37,10 @@ export interface HandlerOptions {
   outliers?: readonly string[];
   outliersBy?: readonly string[];
   newCategories?: readonly string[];
+  /** `true` for every column. */
+  shifts?: boolean | readonly string[];
+  /** What `shifts` compares with, in place of recent history. */
+  baseline?: string;
   alertOnSchemaChange?: boolean;
   alertOnDuplicates?: boolean;
   /** A folder of `.hbs` files that replace the built-in messages of the same names. */
@@ -55,6 +60,8 @@ export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
   outliers: names,
   outliersBy: names,
   newCategories: names,
+  shifts: (value) => flag(value) && names(value),
+  baseline: text,
   alertOnSchemaChange: flag,
   alertOnDuplicates: flag,
   templates: text,
@@ -90,6 +97,7 @@ export function handlersFrom(options: HandlerOptions): Handlers {
     '--allow-deletions': allowDeletions,
   });
   requireWith('--outliers', outliers.length > 0, { '--outliers-by': outliersBy });
+  requireWith('--shifts', Boolean(options.shifts), { '--baseline': options.baseline });
   const handlers: Handlers = {
     driftHandler: [options.driftHandler ?? []].flat(),
     newDataHandler: [options.newDataHandler ?? []].flat(),
@@ -117,9 +125,22 @@ export function handlersFrom(options: HandlerOptions): Handlers {
       detectOutlierHandler({ numericalCols: outliers, categoricalCols: newCategories, groupBy: outliersBy }),
     );
   }
+  if (options.shifts)
+    handlers.newDataHandler.push(
+      distributionShiftHandler({
+        columns: options.shifts === true ? undefined : options.shifts,
+        baseline: options.baseline,
+      }),
+    );
   if (options.alertOnSchemaChange) handlers.schemaHandler.push(schemaChangeHandler());
   if (options.alertOnDuplicates) handlers.duplicateHandler.push(duplicateKeyHandler());
   return handlers;
 }
 
-const FACTORIES: unknown[] = [thresholdDriftHandler, detectOutlierHandler, schemaChangeHandler, duplicateKeyHandler];
+const FACTORIES: unknown[] = [
+  thresholdDriftHandler,
+  detectOutlierHandler,
+  distributionShiftHandler,
+  schemaChangeHandler,
+  duplicateKeyHandler,
+];

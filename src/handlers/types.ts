@@ -6,6 +6,7 @@ import type { Measures } from '../messages/measures.js';
 import type { Templates } from '../messages/templates.js';
 import type { Equality } from '../table/equality.js';
 import type { TableView } from '../table/table-view.js';
+import type { Version } from '../table/version.js';
 
 export interface HandlerResult {
   shouldAlert: boolean;
@@ -24,6 +25,11 @@ export interface HandlerTools {
   templates: Templates;
   equality: Equality;
   measures: Measures;
+  /** Key parts and `--text` columns. */
+  text: readonly string[];
+  label: string | null;
+  /** Absent where there is no store. */
+  readBaseline?: ((name: string) => Promise<Version>) | undefined;
 }
 
 export interface DriftTools extends HandlerTools {

@@ -2,11 +2,12 @@ import type { RowChanges } from '../diff/row-changes.js';
 import { compareTables } from '../snapshot/diff-tables.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
+import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { missingFrom } from '../table/columns.js';
 import { TableView } from '../table/table-view.js';
 import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
-import { openAsOf, readVersion } from './show.js';
+import { openAsOf } from './show.js';
 
 export interface VersionDiffOptions {
   /** A time, a day (meaning its end) or a commit id. */

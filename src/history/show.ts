@@ -1,21 +1,20 @@
-import { upgradePythonRows } from '../diff/python-upgrade.js';
 import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
-import { loadVersion } from '../store/load-version.js';
+import { readVersion } from '../store/load-version.js';
 import { textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
+import { isTagName, readTags, unknownTag } from '../store/tags.js';
 import { DAY_MS, formatInstant, isInstant } from '../table/calendar.js';
 import { TableView } from '../table/table-view.js';
 import { TimeZone } from '../table/time-zone.js';
-import { Version } from '../table/version.js';
 import { quoted } from '../text/display.js';
 import { commitsOf } from './commits.js';
 import { openExisting } from './list-tables.js';
 import { knownAt } from './log.js';
 
 export interface ShowOptions {
-  /** A time, a day (meaning its end) or a commit id. The latest version by default. */
+  /** A time, a day (meaning its end), a commit id or a tag. The latest version by default. */
   asOf?: string | Date;
 }
 
@@ -31,6 +30,11 @@ export async function resolveVersion(
     if (commit) return { sha: commit.sha };
     if (!/^\d{8}$/.test(version))
       throw new DriftdbError('UNKNOWN_VERSION', `The store has no commit ${quoted(version)}.`);
+  }
+  if (typeof version === 'string' && isTagName(version)) {
+    const tags = await readTags(store, current.name);
+    if (tags.has(version)) return { sha: tags.get(version)! };
+    if (!/\d{4}/.test(version)) throw unknownTag(current.name, version, tags);
   }
   const zone = TimeZone.of(current.record?.timezone);
   const moment = parseMoment(flag, version, zone);
@@ -60,13 +64,6 @@ export async function openAsOf(
   const stored = await openTable(store, 'sha' in wanted ? wanted.sha : await commitAt(wanted), name);
   if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${name} did not exist at commit ${stored.commit}.`);
   return stored;
-}
-
-/** A stored table's rows, with Python driftdb's spellings of a missing value read as missing. */
-export async function readVersion(store: Store, stored: StoredTable): Promise<Version> {
-  const version = await loadVersion(store, stored);
-  const before = stored.writer === 'python' ? null : (stored.record?.pythonBefore ?? undefined);
-  return before === undefined ? version : Version.of(upgradePythonRows(version.whole(), before), version.partition);
 }
 
 export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<TableView> {

@@ -2,6 +2,7 @@ import { columnTypes } from '../duckdb/column-types.js';
 import { loadTable } from '../duckdb/load-table.js';
 import { Session } from '../duckdb/session.js';
 import { DriftdbError, messageOf } from '../errors.js';
+import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { distinctColumns, findColumn } from '../table/columns.js';
 import { selectColumns } from '../table/select.js';
@@ -10,7 +11,6 @@ import { TableBuilder, tableOf } from '../table/table-builder.js';
 import { listed } from '../text/display.js';
 import { sqlName } from '../text/sql.js';
 import { listTables, openExisting } from './list-tables.js';
-import { readVersion } from './show.js';
 import { TableHistory } from './table-history.js';
 
 /** Every state of every row, with a `valid_to` found from the key's next event. */

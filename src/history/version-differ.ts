@@ -1,13 +1,13 @@
 import { unequalRows } from '../diff/sorted-diff.js';
 import { parseCsv } from '../sources/csv.js';
 import { partPath } from '../store/layout.js';
+import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { concatTables, selectRows } from '../table/select.js';
 import { sortByKey } from '../table/sort.js';
 import { Table } from '../table/table.js';
 import { type ChangeSet, changeSetOf } from './change-set.js';
-import { readVersion } from './show.js';
 
 const PARTS_PER_READ = 16;
 const MOST_KEPT_BYTES = 256 << 20;

@@ -99,6 +99,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome & { c
       measures,
       previousMeasure: measuredAt,
       isFirst: false,
+      label: settings.label,
     },
     rules,
   );

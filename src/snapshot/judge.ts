@@ -1,5 +1,6 @@
 import type { Comparison } from '../diff/compare.js';
 import { applyDrift, type Drift, driftSize, splitDrift } from '../diff/drift.js';
+import { withLabelsArrived } from '../diff/late-labels.js';
 import { modifiedPatterns } from '../diff/patterns.js';
 import { parseSettle, type Settle, settlingTest } from '../diff/windows.js';
 import { type Handlers, handlersFrom } from '../handlers/from-options.js';
@@ -10,6 +11,7 @@ import { describeDrift } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import { Templates } from '../messages/templates.js';
 import { DAY_MS, dayOf } from '../table/calendar.js';
+import { findColumn } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import { rowsWhere } from '../table/select.js';
 import { TableView } from '../table/table-view.js';
@@ -42,6 +44,8 @@ export interface Case {
   previousMeasure: number;
   /** A first snapshot is the baseline: there is no history to judge its rows by. */
   isFirst: boolean;
+  label: string | null;
+  readBaseline?: HandlerTools['readBaseline'];
 }
 
 /** True when a stored row was settling at one measure time and no longer is at a later one. */
@@ -58,11 +62,17 @@ export function anySettled({ before, zone }: Comparison, settle: Settle, earlier
   return false;
 }
 
-/** Settling changes are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
+/** Settling changes and late labels are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
 function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext | null {
   const { steps, previousMeasure } = subject;
   const { zone } = subject.comparison;
   let { drift, afterNewData: before, describeDrift: describe } = steps;
+  const label = subject.label === null ? -1 : findColumn(before.columns, subject.label);
+  if (label >= 0) {
+    const { arrivals, rest } = withLabelsArrived(drift, label);
+    [drift, before] = [rest, applyDrift(before, arrivals)];
+    if (driftSize(arrivals) > 0) describe = lazy(() => describeDrift(before, drift, subject.measures));
+  }
   if (rules.settle !== null) {
     const isSettling = settlingTest(rules.settle, previousMeasure, zone);
     const [settling, shown] = splitDrift(drift, (table, row) => isSettling(table.date(row)));
@@ -103,13 +113,20 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
   const { tableName, comparison, steps, columns } = subject;
   const { handlers, templates } = rules;
   const { columnsAdded, columnsRemoved, duplicates } = comparison;
-  const tools = { templates, equality: comparison.equality, measures: subject.measures };
+  const tools = {
+    templates,
+    equality: comparison.equality,
+    measures: subject.measures,
+    text: subject.text,
+    label: subject.label,
+    readBaseline: subject.readBaseline,
+  };
   const common = { tableName, [TOOLS]: tools };
   const alerts: RaisedAlert[] = [];
   // An alert with no keys is about all that its handler was shown, which is not always a whole step.
   const stepKeys = (stage: Stage, context: unknown): string[] | undefined => {
     if (stage === 'duplicateHandler') return duplicates.flatMap(({ newKeys }) => newKeys);
-    if (stage !== 'driftHandler' || rules.settle === null) return undefined;
+    if (stage !== 'driftHandler' || (rules.settle === null && subject.label === null)) return undefined;
     const { added, deleted, modifiedTo } = (context as DriftContext)[TOOLS].drift;
     return [added, deleted, modifiedTo].flatMap((table) => table.column(0));
   };

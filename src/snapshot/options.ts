@@ -7,6 +7,7 @@ import {
   byColumn,
   callback,
   type Check,
+  expecting,
   flag,
   moment,
   nameOrNames,
@@ -55,6 +56,8 @@ export interface ComparisonOptions extends HandlerOptions, FileOptions {
   since?: string | Date;
   /** Drift in rows this young (`3d`), or in a period still open (`month`), is recorded but does not alert. */
   settle?: string;
+  /** A column of labels that arrive late. Filling an empty one is recorded, but does not alert. Remembered. */
+  label?: string;
   /** The measure time; now by default. */
   at?: string | Date;
   /** Rejects with the code `ALERT`, once everything is recorded, if a handler alerted. */
@@ -70,6 +73,8 @@ export interface TableOptions extends ComparisonOptions, Audience, NotifyOptions
   partition?: Period | 'none';
   /** Allows the key, date or partitioning to change. */
   reconfigure?: boolean;
+  /** @internal */
+  monitorSettings?: object;
   /** Compares and runs handlers, and writes nothing. */
   dryRun?: boolean;
 }
@@ -77,6 +82,8 @@ export interface TableOptions extends ComparisonOptions, Audience, NotifyOptions
 export interface SnapshotOptions extends TableOptions, SqlOptions {
   /** A path inside the store, without `.csv`: `kpi/revenue`. */
   tableName: string;
+  /** Names the version that this snapshot leaves, such as `TRAINING`. */
+  tag?: string;
   /** Needed unless `from` is given. */
   data?: TableData;
 }
@@ -95,6 +102,7 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   tolerance: byColumn(amount),
   since: moment,
   settle: text,
+  label: expecting('a column name', (value) => typeof value === 'string'),
   at: moment,
   failOnAlert: flag,
   onProgress: callback,
@@ -108,11 +116,13 @@ export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
   partition: oneOf([...PERIODS, 'none']),
   reconfigure: flag,
   dryRun: flag,
+  monitorSettings: anything,
 };
 
 export const SNAPSHOT_CHECKS: Record<keyof SnapshotOptions, Check> = {
   ...TABLE_CHECKS,
   ...SQL_CHECKS,
+  tag: text,
   tableName: anything,
   data: anything,
 };

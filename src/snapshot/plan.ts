@@ -5,6 +5,7 @@ import { textColumns } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
+import type { Version } from '../table/version.js';
 import type { PlannedCommit } from './commit-chain.js';
 import { anySettled, judge, type Rules } from './judge.js';
 import type { Loaded } from './load-against.js';
@@ -26,6 +27,9 @@ export interface SnapshotRequest {
   mode: AlertMode;
   measuredAt: number;
   hashAlgorithm: HashAlgorithm;
+  /** The label column that the table's monitor knows. */
+  monitoredLabel: string | null;
+  readBaseline: (name: string) => Promise<Version>;
 }
 
 /** All that a snapshot would do, as data. A dry run stops here. */
@@ -44,7 +48,7 @@ export function lastMeasure(stored: StoredTable, { review }: Ledger): number {
   return Math.max(stored.measuredAt, review?.tip.measuredAt ?? 0);
 }
 
-/** Touches no store; the only outside code it calls is the handlers. */
+/** Writes nothing; the only outside code it calls is the handlers. */
 export async function planSnapshot(
   stored: StoredTable,
   loaded: Loaded,
@@ -72,6 +76,8 @@ export async function planSnapshot(
     measures,
     previousMeasure,
     isFirst: !stored.exists,
+    label: settings.label ?? request.monitoredLabel,
+    readBaseline: request.readBaseline,
   };
   const alerts = superseded ? [] : await judge(subject, rules);
   const changedPartitions = loaded.checked?.changedPartitions ?? [];

@@ -71,6 +71,8 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     decimalSeenWith: remembered.decimalSeenWith,
     encoding: options.encoding ?? remembered.encoding,
     sheet: options.sheet?.toString() ?? remembered.sheet,
+    label: (options.label ?? remembered.label) || null,
+    monitor: options.monitorSettings ?? remembered.monitor,
   };
 }
 
@@ -112,6 +114,7 @@ export function checkNamedColumns(
   const columns = [...raw.table.columns, ...known];
   const named = {
     '--text': options.text ?? [],
+    '--label': options.label ? [options.label] : [],
     '--tolerance': Object.keys(options.tolerance ?? {}),
     '--decimal': Object.keys(givenDecimal(options) ?? {}).filter((name) => name !== '*'),
   };

@@ -3,9 +3,12 @@ import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { checkSqlOptions } from '../sources/sql/sql-options.js';
 import { TableFile } from '../sources/table-file.js';
+import { profileTableOf, settingsPath } from '../store/layout.js';
+import { parseRecord } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
+import { checkTagName, readBaseline, writeTag } from '../store/tags.js';
 import type { Period } from '../table/periods.js';
 import { Applier, type FullPlan } from './apply.js';
 import { rulesFrom } from './judge.js';
@@ -30,6 +33,16 @@ function alertMode(store: Store, { onAlert }: SnapshotOptions): AlertMode {
 
 export async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
   return stored.record === null ? EMPTY_LEDGER : readLedger(store, stored.name);
+}
+
+async function labelOfMonitor(store: Store, { name, commit, exists }: StoredTable): Promise<string | null> {
+  const path = settingsPath(profileTableOf(name));
+  const file = exists
+    ? (await store.listFiles(commit!, { paths: [path], folder: path })).find((found) => found.path === path)
+    : undefined;
+  const monitor =
+    file && (parseRecord((await store.readBlobs([file.id]))[0], path).monitor as { label?: string } | null);
+  return monitor?.label ?? null;
 }
 
 /** Plans the snapshot and its review, and refuses what could not be written whole. */
@@ -62,6 +75,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
   checkSqlOptions(given, given.data !== undefined);
   const options = { ...given };
   const name = checkTableName(options.tableName);
+  if (options.tag !== undefined) checkTagName(options.tag);
   const rules = rulesFrom(options);
   const mode = alertMode(store, options);
   const { onProgress } = options;
@@ -79,6 +93,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     measuredAt,
     options.at !== undefined,
   );
+  const monitoredLabel = rules.handlers.driftHandler.length > 0 ? await labelOfMonitor(store, stored) : null;
   const observeAgainst = sourceOf(store, stored, options, measuredAt);
   const planAgainst = async (current: StoredTable, known: Ledger): Promise<FullPlan> => {
     const { raw, loaded } = await observeAgainst(current);
@@ -90,6 +105,8 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       mode,
       measuredAt,
       hashAlgorithm: store.hashAlgorithm,
+      monitoredLabel,
+      readBaseline: (tag) => readBaseline(store, name, tag),
     });
   };
   let plan = await planAgainst(stored, ledger);
@@ -103,6 +120,8 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     if (stored.commit === null && store.initialize) await store.initialize();
     else if (await applier.apply(stored, plan)) {
+      if (options.tag !== undefined && !plan.superseded)
+        await writeTag(store, name, options.tag, plan.result.commits.at(-1)?.sha ?? stored.commit);
       plan.result.warnings.push(...warnings);
       onProgress?.({ phase: 'writing', fraction: 1 });
       return plan;

@@ -64,3 +64,7 @@ export function checkRoomFor(table: string, paths: readonly string[], existing: 
     }
   }
 }
+
+/** The two tables that a monitor keeps. */
+export const profileTableOf = (table: string): string => `${table}_profile_metrics`;
+export const driftTableOf = (table: string): string => `${table}_drift_metrics`;

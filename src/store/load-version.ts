@@ -1,13 +1,13 @@
 import { withDistinctKeys } from '../diff/duplicates.js';
-import { PYTHON_MISSING } from '../diff/python-upgrade.js';
+import { PYTHON_MISSING, upgradePythonRows } from '../diff/python-upgrade.js';
 import { DriftdbError, isInputError } from '../errors.js';
 import { parseCsv } from '../sources/csv.js';
 import { distinctColumns } from '../table/columns.js';
 import type { RawTable } from '../table/raw-table.js';
 import { concatTables, selectColumns } from '../table/select.js';
 import { shapeTable } from '../table/shape.js';
-import { TableBuilder } from '../table/table-builder.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
 import { TimeZone } from '../table/time-zone.js';
 import { Part, Version } from '../table/version.js';
 import { partPath } from './layout.js';
@@ -73,4 +73,11 @@ export async function loadVersion(store: Store, stored: StoredTable): Promise<Ve
     tables.map((table) => selectColumns(table, columns)),
   );
   return Version.of(withDistinctKeys(whole), stored.partition);
+}
+
+/** A stored table's rows, with Python driftdb's spellings of a missing value read as missing. */
+export async function readVersion(store: Store, stored: StoredTable): Promise<Version> {
+  const version = await loadVersion(store, stored);
+  const before = stored.writer === 'python' ? null : (stored.record?.pythonBefore ?? undefined);
+  return before === undefined ? version : Version.of(upgradePythonRows(version.whole(), before), version.partition);
 }

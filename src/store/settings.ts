@@ -37,6 +37,10 @@ export interface TableSettings {
   decimalSeenWith: string | null;
   encoding: string | null;
   sheet: string | null;
+  /** The column of labels that arrive late. */
+  label: string | null;
+  /** For a table of metrics: the settings of the monitor that writes it. */
+  monitor: object | null;
 }
 
 /** What a database said of the table, so that the next snapshot can pull only what differs. */
@@ -85,6 +89,8 @@ export const DEFAULT_SETTINGS: TableSettings = {
   decimalSeenWith: null,
   encoding: null,
   sheet: null,
+  label: null,
+  monitor: null,
 };
 
 const orNull =
@@ -109,6 +115,8 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   decimalSeenWith: orNull(expecting('text', (value) => typeof value === 'string')),
   encoding: orNull(text),
   sheet: orNull(text),
+  label: orNull(text),
+  monitor: orNull(expecting('an object', isRecord)),
   formerColumns: names,
   literalKeys: texts,
   pythonBefore: orNull(isoDate),

@@ -71,3 +71,10 @@ test('the config matches the published types', async () => {
   const tsc = join(project, 'node_modules/.bin/tsc');
   expect(await run(project, tsc, [...options, 'examples/config/driftdb.config.ts'])).toBe('');
 });
+
+test('the model example is quiet on late labels, and calls its webhook for the shifted batch', async () => {
+  const output = await run(project, 'node', ['examples/model-monitoring.js'], { env });
+  expect(output).toMatch(
+    /1000 late labels, 0 alerts.*The webhook was called.*unlike the baseline TRAINING.*channel.*accuracy/s,
+  );
+});

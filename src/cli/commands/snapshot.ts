@@ -24,6 +24,7 @@ import { forEachTable, runSnapshot } from '../run-snapshot.js';
 
 interface SnapshotFlags extends StoreFlags, TableOptions, SqlOptions {
   table?: string;
+  tag?: string;
   json?: boolean;
 }
 
@@ -49,6 +50,7 @@ async function snapshotOne(file: string | undefined, flags: SnapshotFlags): Prom
     ...optionsOf(configured),
     ...optionsOf(flags),
     ...sqlOptionsOf(flags),
+    tag: flags.tag,
     tableName,
     data: file === undefined ? undefined : inputFile(file),
   };
@@ -93,7 +95,11 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
     checkSqlOptions(flags, false);
   if (names.length === 0) throw new DriftdbError('INVALID_CONFIG', 'The config lists no tables.');
   const connector = connectorFor(flags, config);
-  const tables = config.tables.filter(({ name }) => name === (flags.table ?? name));
+  // An entry with no rows only configures a monitor.
+  const tables = config.tables.filter(
+    ({ name, file, data, query, relation }) =>
+      name === (flags.table ?? name) && (file ?? data ?? query ?? relation ?? flags.table) !== undefined,
+  );
   await forEachTable(tables, flags.json, async (table) => {
     const sql =
       (table.query ?? table.relation) === undefined
@@ -103,6 +109,7 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
       ...optionsOf(table),
       ...optionsOf(flags),
       ...sql,
+      tag: flags.tag,
       tableName: table.name,
       data: await dataOf(table),
     };
@@ -113,7 +120,8 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
 function addSnapshotFlags(command: Command): Command {
   command
     .optionsGroup('Snapshot:')
-    .option('--table <name>', "the table's name, such as kpi/revenue (default: the file's name)");
+    .option('--table <name>', "the table's name, such as kpi/revenue (default: the file's name)")
+    .option('--tag <name>', 'name the version that this leaves, such as TRAINING');
   return addRecordFlags(command);
 }
 

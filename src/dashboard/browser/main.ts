@@ -1,5 +1,7 @@
 import type { Chart } from '../chart-data.js';
 import { heatMap, sparkline } from './heat-map.js';
+import { line } from './line.js';
+import { histogram, segments, shares, similarity } from './monitor.js';
 import { waterfall } from './waterfall.js';
 
 function plot(chart: Chart, width: number): Element {
@@ -8,6 +10,16 @@ function plot(chart: Chart, width: number): Element {
       return waterfall(chart.bars, width);
     case 'heat':
       return heatMap(chart, width);
+    case 'line':
+      return line(chart.points, width);
+    case 'histogram':
+      return histogram(chart, width);
+    case 'shares':
+      return shares(chart, width);
+    case 'similarity':
+      return similarity(chart, width);
+    case 'segments':
+      return segments(chart, width);
     case 'sparkline':
       return sparkline(chart.values, width);
   }

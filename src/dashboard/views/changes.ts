@@ -67,6 +67,8 @@ async function matching(
     return tests.get(table)!(row);
   };
   const real = changes.filter(({ entry }) => entry.kind !== 'maintenance');
+  for (const { added, deleted } of changes) for (const table of [added, deleted]) metric.see(table);
+  metric.checkColumns();
   const order = Object.keys(CHANGES);
   return real
     .flatMap((commit) => [...changeRefs(commit)].filter(({ from, to, row }) => passes(from, row) || passes(to, row)))

@@ -116,6 +116,7 @@ export async function tablePage(
     alerted: summaries.filter(({ alerts }) => alerts.length > 0).length,
     latest: summaries[0].at,
     review: review && reviewView(review),
+    monitor: links.monitor({}),
     form: links.table() && { ...chosen, action: links.table(), measures: outline.measures, periods: PERIODS },
     metric: metricName(profile),
     every,

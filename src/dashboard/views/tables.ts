@@ -1,6 +1,7 @@
 import type { Connector } from '../../connectors/connector.js';
 import { groupSnapshots } from '../../history/snapshots.js';
 import type { ReviewInfo } from '../../snapshot/review/reading.js';
+import { driftTableOf, profileTableOf } from '../../store/layout.js';
 import { shellWord } from '../../text/display.js';
 import type { Chart } from '../chart-data.js';
 import { tablePath } from '../links.js';
@@ -13,7 +14,8 @@ const SPARKLINE_SNAPSHOTS = 30;
 export async function tablesPage(connector: Connector): Promise<Page> {
   const [infos, reviews] = [await connector.tables(), await connector.reviews()];
   const tables = [];
-  for (const info of infos) {
+  const metricTables = new Set(infos.flatMap(({ name }) => [profileTableOf(name), driftTableOf(name)]));
+  for (const info of infos.filter(({ name }) => !metricTables.has(name))) {
     const entries = await connector.log(info.name, { limit: SPARKLINE_SNAPSHOTS * 3 });
     const recent = groupSnapshots(entries.reverse())
       .slice(-SPARKLINE_SNAPSHOTS)
@@ -22,6 +24,7 @@ export async function tablesPage(connector: Connector): Promise<Page> {
     tables.push({
       ...info,
       href: tablePath(info.name),
+      isMonitored: infos.some(({ name }) => name === profileTableOf(info.name)),
       chart: { type: 'sparkline', values: recent.map(({ drift }) => drift) } satisfies Chart,
       drifted: recent.filter(({ drift }) => drift > 0).length,
       snapshots: recent.length,

@@ -1,0 +1,95 @@
+import type { ColumnKind } from '../duckdb/column-types.js';
+import { loadTables } from '../duckdb/load-table.js';
+import { Session } from '../duckdb/session.js';
+import { findColumn } from '../table/columns.js';
+import type { Table } from '../table/table.js';
+import { quoted } from '../text/display.js';
+import { sqlName } from '../text/sql.js';
+import { CustomMetrics, type Pair } from './custom-metrics.js';
+import { compareGroups } from './drift.js';
+import { checkedExpression, renderExpression } from './expressions.js';
+import { type Column, cutInto, type Group } from './groups.js';
+import { type Inference, modelQuality, QUALITY_METRICS } from './model-quality.js';
+import type { MonitorSettings } from './options.js';
+import { profile, PROFILE_METRICS } from './profile.js';
+
+const SQL_TYPES: Record<ColumnKind, string> = {
+  empty: 'DOUBLE',
+  number: 'DOUBLE',
+  integer: 'BIGINT',
+  boolean: 'BOOLEAN',
+  day: 'DATE',
+  instant: 'TIMESTAMPTZ',
+  text: 'VARCHAR',
+};
+
+/** What to compute. */
+export interface Job {
+  settings: MonitorSettings;
+  /** Every stored column, and then those that get metrics. */
+  all: readonly Column[];
+  columns: readonly Column[];
+  inference: Inference | null;
+  /** The rows of each window, all with the same columns. */
+  windows: readonly Table[];
+  /** By their place in `windows`. */
+  comparisons: readonly { current: number; base: number; type: Pair['type'] }[];
+}
+
+export const qualityMetrics = (inference: Inference | null): string[] =>
+  inference ? QUALITY_METRICS[inference.problem] : [];
+
+async function load(session: Session, { all, windows }: Job): Promise<void> {
+  const types = all.map(({ kind }) => SQL_TYPES[kind]);
+  await loadTables(session, 'observed', windows, types, '_window');
+  await session.seal();
+}
+
+export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
+  const { settings, all, columns, inference } = job;
+  return Session.use(async (session) => {
+    await load(session, job);
+    const quality = qualityMetrics(inference);
+    const custom = new CustomMetrics(session, settings, columns, [...PROFILE_METRICS, ...quality]);
+    const slices = [];
+    for (const key of settings.slices ?? []) {
+      const [column, owner] = [
+        all[
+          findColumn(
+            all.map(({ name }) => name),
+            key,
+          )
+        ],
+        `The slice ${quoted(key)}`,
+      ];
+      slices.push({
+        key,
+        sql: column ? sqlName(column.name) : await checkedExpression(session, renderExpression(key, {}, owner), owner),
+      });
+    }
+
+    const [groups, pairs]: [Group[], Pair[]] = [[], []];
+    for (const slice of [null, ...slices]) {
+      for (const model of settings.modelId ? [null, settings.modelId] : [null]) {
+        const cut = await cutInto(session, columns, slice, model);
+        await profile(cut, inference?.label);
+        if (inference) await modelQuality(cut, inference);
+        await custom.aggregate(cut);
+        const idOf = ({ sliceValue, model: id }: Group, window: number): string =>
+          JSON.stringify([window, sliceValue, id]);
+        const byId = new Map(cut.groups.map((group) => [idOf(group, group.window), group]));
+        for (const group of cut.groups) {
+          for (const { base, type } of job.comparisons.filter(({ current }) => current === group.window)) {
+            const other = byId.get(idOf(group, base));
+            if (other) pairs.push(compareGroups(group, other, type, quality, inference?.label));
+          }
+        }
+        for (const group of cut.groups) group.samples.clear();
+        groups.push(...cut.groups);
+      }
+    }
+    await custom.derived(groups);
+    await custom.drift(pairs);
+    return { groups, pairs };
+  });
+}
