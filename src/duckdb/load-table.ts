@@ -31,7 +31,9 @@ export async function loadTables(
   const columns = [...tables[0].columns, ...(numbered === undefined ? [] : [numbered])].map(
     (name, i) => `${sqlText(name)}: ${sqlText(types[i] ?? 'INTEGER')}`,
   );
-  const limit = longest > 1 << 20 ? `, max_line_size = ${longest + 16}` : '';
+  // DuckDB's own buffers are 32 MB each, and take longer to map than a small table takes to read.
+  const line = Math.max(longest + 16, 1 << 16);
+  const limit = `, max_line_size = ${line}, buffer_size = ${Math.max(line * 2, 1 << 20)}`;
   await session.run(
     `CREATE TABLE ${relation} AS FROM read_csv(${sqlText(path)}, ${DIALECT}${limit}, columns = {${columns.join(', ')}})`,
   );

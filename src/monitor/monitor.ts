@@ -79,7 +79,13 @@ export async function monitor(store: Store, name: string, options: MonitorOption
   const record = source.record ?? DEFAULT_SETTINGS;
   const kept = (stored: StoredTable): Promise<Table> | null =>
     stored.exists && !options.full ? rowsOf(store, stored) : null;
-  const [rows, oldProfile, oldDrift] = await Promise.all([rowsOf(store, source), kept(profile), kept(drift)]);
+  const [rows, oldProfile, oldDrift] = await Promise.all([
+    rowsOf(store, source),
+    kept(profile),
+    kept(drift),
+    // It loads while the table is being inflated on another thread.
+    import('@duckdb/node-api'),
+  ]);
   const baseline =
     settings.baseline === undefined
       ? null

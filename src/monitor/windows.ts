@@ -1,6 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { DAY_MS, dayFromNumber, storedDate, utcMidnight } from '../table/calendar.js';
 import { factsOf } from '../table/row-facts.js';
+import { mapDays, rowsByGroup } from '../table/row-groups.js';
 import type { Table } from '../table/table.js';
 import type { TimeZone } from '../table/time-zone.js';
 import { counted, quoted } from '../text/display.js';
@@ -88,22 +89,18 @@ function addHashes(
 export function splitWindows(table: Table, { around, isUnderDay }: Granularity, zone: TimeZone): Window[] {
   const { days, plain } = factsOf(table);
   const byDay = plain || (zone.isUtc && !isUnderDay);
-  const [numbers, known] = [new Map<number, number>(), new Map<number, number>()];
+  const numbers = new Map<number, number>();
   const numberAt = (ms: number): number =>
     numbers.get(around(ms)[0]) ?? numbers.set(around(ms)[0], numbers.size).size - 1;
-  const windowOf = days.map((day, row) => {
-    if (day === 0) return -1;
-    if (byDay) return known.get(day) ?? known.set(day, numberAt(Date.parse(dayFromNumber(day)))).get(day)!;
-    return numberAt(Date.parse(isUnderDay ? table.date(row) : zone.dayOfDate(table.date(row))));
-  });
+  const windowOf = byDay
+    ? mapDays(days, (day) => (day === 0 ? -1 : numberAt(Date.parse(dayFromNumber(day)))))
+    : days.map((day, row) =>
+        day === 0 ? -1 : numberAt(Date.parse(isUnderDay ? table.date(row) : zone.dayOfDate(table.date(row)))),
+      );
   const sums = new Int32Array(numbers.size * 2);
   for (let row = 0; row < table.length; row += 128)
     addHashes(table, windowOf, sums, row, Math.min(row + 128, table.length));
-  const sizes = new Uint32Array(numbers.size);
-  for (const number of windowOf) if (number >= 0) sizes[number]++;
-  const lists = [...sizes].map((size) => new Uint32Array(size));
-  for (let row = table.length - 1; row >= 0; row--)
-    if (windowOf[row] >= 0) lists[windowOf[row]][--sizes[windowOf[row]]] = row;
+  const lists = rowsByGroup(windowOf, numbers.size);
   return [...numbers]
     .sort(([a], [b]) => a - b)
     .map(([start, i]) => ({

@@ -3,6 +3,7 @@ import { quoted } from '../text/display.js';
 import { DAY_MS, dayFromNumber, dayOf, daysInMonth, formatDay } from './calendar.js';
 import { parseDay } from './date-parts.js';
 import { factsOf } from './row-facts.js';
+import { mapDays, rowsByGroup } from './row-groups.js';
 import type { Table } from './table.js';
 import type { TimeZone } from './time-zone.js';
 
@@ -10,7 +11,6 @@ export const PERIODS = ['day', 'week', 'month', 'quarter', 'year'] as const;
 export type Period = (typeof PERIODS)[number];
 
 export const UNDATED = 'undated';
-const CACHE_SIZE = 1 << 17;
 
 /** A period is identified by its last day. Weeks are ISO weeks, ending on Sunday; an instant counts in its UTC day. */
 export function periodOf(date: string, period: Period): string {
@@ -91,37 +91,6 @@ export function rowsByPeriod(table: Table, period: Period): Map<string, Uint32Ar
     if (!groups.has(lastDay)) groups.set(lastDay, groups.size);
     return groups.get(lastDay)!;
   };
-  const groupByRow = new Int32Array(days.length);
-  // Pairs of day + 1 and group, placed by the day's low bits: much faster than a Map.
-  const cache = new Int32Array(CACHE_SIZE * 2);
-  for (let row = 0; (row = lookUpDays(days, cache, groupByRow, row)) < days.length;)
-    cache.set([days[row] + 1, groupOf(days[row])], (days[row] % CACHE_SIZE) * 2);
-
-  const next = countGroups(groupByRow, groups.size);
-  const rows = new Uint32Array(days.length);
-  let start = 0;
-  const lists = [...next].map((size, group) => rows.subarray((next[group] = start), (start += size)));
-  dealRows(groupByRow, next, rows);
+  const lists = rowsByGroup(mapDays(days, groupOf), groups.size);
   return new Map([...groups].map(([lastDay, group]) => [lastDay, lists[group]]));
-}
-
-/** Returns the first row whose day is not in the cache. */
-function lookUpDays(days: Int32Array, cache: Int32Array, groupByRow: Int32Array, from: number): number {
-  let row = from;
-  for (; row < days.length; row++) {
-    const place = (days[row] & (CACHE_SIZE - 1)) * 2;
-    if (cache[place] !== days[row] + 1) break;
-    groupByRow[row] = cache[place + 1];
-  }
-  return row;
-}
-
-function countGroups(groupByRow: Int32Array, groups: number): Int32Array {
-  const sizes = new Int32Array(groups);
-  for (let row = 0; row < groupByRow.length; row++) sizes[groupByRow[row]]++;
-  return sizes;
-}
-
-function dealRows(groupByRow: Int32Array, next: Int32Array, rows: Uint32Array): void {
-  for (let row = 0; row < groupByRow.length; row++) rows[next[groupByRow[row]]++] = row;
 }
