@@ -42,6 +42,14 @@ export type { ReviewDetails, ReviewInfo } from './snapshot/review/reading.js';
 export type { TableData } from './sources/read-data.js';
 export type { SqlEngine } from './sources/sql/engine.js';
 export { type ReadOptions, readTable, type TableFile } from './sources/table-file.js';
+export {
+  createDetector,
+  type Detector,
+  type DetectorSpec,
+  type DetectorState,
+  restoreDetector,
+  type Verdict,
+} from './stats/detectors/index.js';
 export type { ColumnShift, DistributionReport, ShiftOptions, TestResult } from './stats/shift/types.js';
 export type { Period } from './table/periods.js';
 export type { Row, TableView } from './table/table-view.js';

@@ -1,0 +1,52 @@
+import type { Range, Sensitive, Verdict } from './detector.js';
+
+/** How many values the simple detectors see before they judge. */
+export const WARM_UP = 20;
+
+export function learning(): Verdict {
+  return { score: 0, anomaly: false, reason: 'There is too little history to judge.', ready: false };
+}
+
+export function missing(ready: boolean, expected?: Range): Verdict {
+  return { score: 0, anomaly: false, reason: 'The value is missing.', ready, ...(expected && { expected }) };
+}
+
+/** Turns evidence, as a multiple of what it takes to alarm, into a score that passes 0.5 at the alarm. */
+export function scoreOf(ratio: number): number {
+  return ratio > 0 ? 1 - 1 / (1 + ratio) : 0;
+}
+
+/** What a limit is multiplied by. The root keeps a sensitivity of 2 usable: 3 sigmas become 2.1, and not 1.5. */
+export function leniency({ sensitivity = 1 }: Sensitive): number {
+  return 1 / Math.sqrt(sensitivity);
+}
+
+/** A standard deviation that is never zero, and never so small that rounding errors would alarm. */
+export function deviation(variance: number, level: number): number {
+  return Math.max(Math.sqrt(Math.max(variance, 0)), Math.abs(level) * 1e-9, 1e-100);
+}
+
+/** 0 in the middle of the range, and 1 at either end. */
+export function reach(value: number, { low, high }: Range): number {
+  return Math.abs(2 * value - low - high) / (high - low || Number.MIN_VALUE);
+}
+
+export function judgeRange(value: number, expected: Range): Verdict {
+  const anomaly = value < expected.low || value > expected.high;
+  const verdict = { score: scoreOf(reach(value, expected)), anomaly, reason: '', ready: true, expected };
+  if (!anomaly) return verdict;
+  return {
+    ...verdict,
+    kind: 'blip',
+    reason: `The value is ${value < expected.low ? 'below' : 'above'} the expected range.`,
+  };
+}
+
+export function judgeChange(ratio: number, rose: boolean): Verdict {
+  const verdict = { score: scoreOf(ratio), anomaly: ratio > 1, reason: '', ready: true };
+  return ratio > 1 ? { ...verdict, kind: 'change', reason: `The level has ${rose ? 'risen' : 'fallen'}.` } : verdict;
+}
+
+export function clamp(value: number, low: number, high: number): number {
+  return Math.min(Math.max(value, low), high);
+}
