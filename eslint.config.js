@@ -21,6 +21,7 @@ const LAYERS = [
   'history',
   'dbt',
   'monitor',
+  'backtest',
   'connectors',
   'dashboard',
   'cli',

@@ -47,7 +47,10 @@ export async function buildDemoHistory(store) {
 
   for (let day = 0; day < 121; day++) {
     const isWeekend = day % 7 >= 5;
-    for (let left = (isWeekend ? 13 : 26) * (1 + day / 600) * (0.9 + random() * 0.2); left > 0; left--) invoice(day);
+    // On 16 April, checkout was down for most of the day.
+    const uptime = dayOf(day) === '2024-04-16' ? 0.2 : 1;
+    for (let left = (isWeekend ? 13 : 26) * uptime * (1 + day / 600) * (0.9 + random() * 0.2); left > 0; left--)
+      invoice(day);
     EVENTS[dayOf(day + 1)]?.();
     // A recent invoice is sometimes corrected, though never across a month's end.
     if (random() < 0.2 && Number(dayOf(day).slice(8)) > 8) scale(pick(invoices.slice(-150, -40)), 0.8);
@@ -57,6 +60,7 @@ export async function buildDemoHistory(store) {
       at: `${dayOf(day + 1)}T06:00:00Z`,
       threshold: { amount: '1%' },
       thresholdPeriod: 'month',
+      anomalies: ['amount'],
     });
   }
 }

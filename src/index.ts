@@ -1,3 +1,6 @@
+export type { BacktestOptions, BacktestResult } from './backtest/types.js';
+export { evaluateUpdates, type UpdateOptions, type UpdateReport } from './backtest/updates/evaluate.js';
+export type { UpdateStrategy } from './backtest/updates/simulate.js';
 export { type Config, defineConfig, type TableConfig } from './config.js';
 export type { Connector } from './connectors/connector.js';
 export { GithubConnector, type GithubConnectorOptions } from './connectors/github/github-connector.js';
@@ -5,6 +8,7 @@ export { LocalConnector, type LocalConnectorOptions } from './connectors/local/l
 export type { ModifiedPattern } from './diff/patterns.js';
 export { DriftdbError, type DriftdbErrorCode } from './errors.js';
 export { alertDriftHandler } from './handlers/alert-drift.js';
+export { anomalyHandler, type AnomalyOptions } from './handlers/anomaly/handler.js';
 export { duplicateKeyHandler } from './handlers/duplicate-key.js';
 export { detectOutlierHandler, type OutlierOptions } from './handlers/outlier.js';
 export { schemaChangeHandler, type SchemaChangeOptions } from './handlers/schema-change.js';

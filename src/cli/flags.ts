@@ -83,7 +83,7 @@ export function addFileFlags(command: Command): Command {
 }
 
 export function addComparisonFlags(command: Command): Command {
-  return addFileFlags(command)
+  addFileFlags(command)
     .optionsGroup('Keys and dates:')
     .option('--key <columns>', 'the columns that identify a row (default: unique_key)', list)
     .option('--date <column>', 'the column that says when a row happened (default: date)')
@@ -94,7 +94,12 @@ export function addComparisonFlags(command: Command): Command {
     .option('--text <columns>', 'compare these as text, so that 1.0 differs from 1', list)
     .option('--null-values <texts>', 'texts that mean a missing value, such as NA,null', list)
     .option('--tolerance <col=amount>', 'overlook differences up to 0.01 or 0.1%', amounts(false))
-    .option('--since <date>', 'a partial load: keep stored rows before this date or age (30d)')
+    .option('--since <date>', 'a partial load: keep stored rows before this date or age (30d)');
+  return addAlertFlags(command);
+}
+
+export function addAlertFlags(command: Command): Command {
+  return command
     .optionsGroup('Alerts:')
     .option('--alert-on-drift', 'alert on any change to history')
     .option(
@@ -108,6 +113,13 @@ export function addComparisonFlags(command: Command): Command {
     .option('--outliers <columns>', 'alert on new values outside 1.5 × IQR of the history', list)
     .option('--outliers-by <columns>', 'judge outliers within these groups', list)
     .option('--new-categories <columns>', 'alert on a value never seen before', list)
+    .option(
+      '--anomalies [columns]',
+      "alert when a period's total or row count is unexpected, or a batch is overdue",
+      list,
+    )
+    .option('--anomalies-by <columns>', 'judge each of these groups by itself', list)
+    .option('--sensitivity <number>', 'with --anomalies, 2 alerts more readily and 0.5 less (default: 1)', Number)
     .option('--shifts [columns]', 'alert when a new batch is distributed unlike recent history', list)
     .option('--baseline <tag|table>', 'with --shifts, compare with this instead')
     .option('--label <column>', 'do not alert when an empty cell of this column is filled')

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { addBacktest } from './commands/backtest.js';
 import { addBlame } from './commands/blame.js';
 import { addCompare } from './commands/compare.js';
 import { addDbt } from './commands/dbt.js';
@@ -41,6 +42,7 @@ function createProgram(): Command {
     addSql,
     addTag,
     addMonitor,
+    addBacktest,
     addStart,
     addReport,
     addReview,

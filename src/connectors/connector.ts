@@ -1,3 +1,4 @@
+import type { BacktestOptions, BacktestResult } from '../backtest/types.js';
 import type { BlameEntry } from '../history/blame.js';
 import type { VersionDiff, VersionDiffOptions } from '../history/diff-versions.js';
 import type { ExplainOptions, Explanation } from '../history/explain/types.js';
@@ -110,6 +111,13 @@ export abstract class Connector {
   async monitor(tableName: string, options: MonitorOptions = {}): Promise<MonitorResult> {
     checkOptions(options, MONITOR_CHECKS, 'monitor');
     return (await import('../monitor/monitor.js')).monitor(this.store, tableName, options);
+  }
+
+  /** The alerts that some handlers would have raised over the table's history, or a search for the best ones. */
+  async backtest(tableName: string, options: BacktestOptions): Promise<BacktestResult> {
+    const { backtest, BACKTEST_CHECKS } = await import('../backtest/backtest.js');
+    checkOptions(options, BACKTEST_CHECKS, 'backtest');
+    return backtest(await this.history(tableName), options);
   }
 
   /** @internal */

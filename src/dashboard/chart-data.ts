@@ -33,7 +33,7 @@ export interface LinePoint {
 }
 
 export type Chart =
-  | { type: 'line'; points: LinePoint[] }
+  | { type: 'line'; points: LinePoint[]; rules?: { at: string; tip: string; href: string | null }[] }
   | { type: 'histogram'; bins: { from: number; to: number; current: number; reference: number | null }[] }
   | { type: 'shares'; items: { item: string; current: number; reference: number | null }[] }
   | { type: 'similarity'; windows: string[]; distances: number[][] }

@@ -11,6 +11,8 @@ const LISTS = [
   'nullValues',
   'outliers',
   'shifts',
+  'anomalies',
+  'anomaliesBy',
   'outliersBy',
   'newCategories',
   'assignees',

@@ -14,11 +14,11 @@ export function checkHandlerOptions(
 }
 
 export function defineHandler<Context>(
-  about: { name: string; stage: Stage; columns?: readonly string[] },
+  about: { name: string; stage: Stage; columns?: readonly string[]; always?: boolean },
   judge: (context: Context) => HandlerResult | Promise<HandlerResult>,
 ): Handler<Context> {
   Object.defineProperty(judge, 'name', { value: about.name });
-  return Object.assign(judge, { stage: about.stage, columns: about.columns ?? [] });
+  return Object.assign(judge, { stage: about.stage, columns: about.columns ?? [], always: about.always });
 }
 
 export function paragraphs(...texts: (string | undefined)[]): string {

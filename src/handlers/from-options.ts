@@ -9,10 +9,12 @@ import {
   names,
   oneOf,
   perColumn,
+  positive,
   text,
 } from '../options/checks.js';
 import { type Period, PERIODS } from '../table/periods.js';
 import { alertDriftHandler } from './alert-drift.js';
+import { anomalyHandler } from './anomaly/handler.js';
 import { duplicateKeyHandler } from './duplicate-key.js';
 import { detectOutlierHandler } from './outlier.js';
 import { schemaChangeHandler } from './schema-change.js';
@@ -37,6 +39,11 @@ export interface HandlerOptions {
   outliers?: readonly string[];
   outliersBy?: readonly string[];
   newCategories?: readonly string[];
+  /** Columns whose totals are judged against their history; `true` for only the row count. */
+  anomalies?: boolean | readonly string[];
+  anomaliesBy?: readonly string[];
+  /** For `anomalies`: 1 by default, and higher alerts more readily. */
+  sensitivity?: number;
   /** `true` for every column. */
   shifts?: boolean | readonly string[];
   /** What `shifts` compares with, in place of recent history. */
@@ -62,6 +69,9 @@ export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
   newCategories: names,
   shifts: (value) => flag(value) && names(value),
   baseline: text,
+  anomalies: (value) => flag(value) && names(value),
+  anomaliesBy: names,
+  sensitivity: positive,
   alertOnSchemaChange: flag,
   alertOnDuplicates: flag,
   templates: text,
@@ -98,6 +108,8 @@ export function handlersFrom(options: HandlerOptions): Handlers {
   });
   requireWith('--outliers', outliers.length > 0, { '--outliers-by': outliersBy });
   requireWith('--shifts', Boolean(options.shifts), { '--baseline': options.baseline });
+  const { anomalies, anomaliesBy, sensitivity } = options;
+  requireWith('--anomalies', Boolean(anomalies), { '--anomalies-by': anomaliesBy, '--sensitivity': sensitivity });
   const handlers: Handlers = {
     driftHandler: [options.driftHandler ?? []].flat(),
     newDataHandler: [options.newDataHandler ?? []].flat(),
@@ -125,6 +137,10 @@ export function handlersFrom(options: HandlerOptions): Handlers {
       detectOutlierHandler({ numericalCols: outliers, categoricalCols: newCategories, groupBy: outliersBy }),
     );
   }
+  if (anomalies)
+    handlers.newDataHandler.push(
+      anomalyHandler({ columns: anomalies === true ? [] : anomalies, groupBy: anomaliesBy, sensitivity }),
+    );
   if (options.shifts)
     handlers.newDataHandler.push(
       distributionShiftHandler({
@@ -141,6 +157,7 @@ const FACTORIES: unknown[] = [
   thresholdDriftHandler,
   detectOutlierHandler,
   distributionShiftHandler,
+  anomalyHandler,
   schemaChangeHandler,
   duplicateKeyHandler,
 ];

@@ -50,6 +50,9 @@ export interface HandlerRun<Context> {
   stage: Stage;
   /** Null when this snapshot has nothing for the stage to judge. */
   context: Context | null;
+  /** What a handler that always runs is given then. */
+  idleContext?: (() => Context | null) | undefined;
+  warnings: string[];
   /** The observation's columns, and those this snapshot removes. */
   columns: readonly string[];
   columnsRemoved: readonly string[];
@@ -72,15 +75,24 @@ export async function runHandler<Context>(
 
   let result: HandlerResult = { shouldAlert: false };
   try {
-    if (context) result = checkResult(await handler(context), handler.stage !== undefined);
+    const given = context ?? (handler.always ? run.idleContext?.() : null);
+    if (given) result = checkResult(await handler(given), handler.stage !== undefined);
+    if (result.warning) run.warnings.push(result.warning);
   } catch (error) {
-    result = {
-      shouldAlert: true,
-      message: templates.render('failure-alert', { handler: name, error: oneLine(redact(messageOf(error)), 500) }),
-    };
+    // With nothing new, it would fail and alert at every run.
+    if (context)
+      result = {
+        shouldAlert: true,
+        message: templates.render('failure-alert', { handler: name, error: oneLine(redact(messageOf(error)), 500) }),
+      };
   }
   if (!result.shouldAlert)
     return notice ? { handler: name, message: notice, stage, keys: () => [], repeated: !justVanished } : null;
   const message = truncate(paragraphs(result.message || `The ${name} handler raised an alert.`, notice), MAX_MESSAGE);
-  return { handler: name, message, stage, keys: () => (result.keys?.length ? result.keys : undefined) };
+  return {
+    handler: name,
+    message,
+    stage,
+    keys: () => (result.keys?.length || result.holdsNoRows ? result.keys : undefined),
+  };
 }

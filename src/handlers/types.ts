@@ -13,11 +13,26 @@ export interface HandlerResult {
   message?: string;
   /** The rows that alerted, by `unique_key`. Left out, it means the whole step. */
   keys?: readonly string[];
+  /** @internal It is about rows that are absent, so a review has nothing to hold. */
+  holdsNoRows?: boolean;
+  /** @internal For the result's warnings. */
+  warning?: string;
 }
 
 export interface Alert {
   handler: string;
   message: string;
+}
+
+/** A snapshot's place among the others. */
+export interface Timeline {
+  measuredAt: number;
+  /** When anything was last recorded, on the base or in a review. */
+  previousMeasure: number;
+  /** The table as the source has it now, with its restatements and whatever a review holds. */
+  observed: () => Version;
+  /** When recent batches arrived, oldest first. */
+  arrivals: () => Promise<number[]>;
 }
 
 /** What built-in handlers need beyond the public context. */
@@ -28,6 +43,7 @@ export interface HandlerTools {
   /** Key parts and `--text` columns. */
   text: readonly string[];
   label: string | null;
+  timeline: Timeline;
   /** Absent where there is no store. */
   readBaseline?: ((name: string) => Promise<Version>) | undefined;
 }
@@ -95,6 +111,8 @@ export interface Handler<Context> {
   readonly columns?: readonly string[];
   /** @internal */
   readonly stage?: Stage;
+  /** @internal It also runs when its stage has nothing new, since that may be the news. */
+  readonly always?: boolean;
 }
 
 export type DriftHandler = Handler<DriftContext>;

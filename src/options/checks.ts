@@ -30,6 +30,10 @@ export const texts = expecting(
   (value) => Array.isArray(value) && value.every((item) => typeof item === 'string'),
 );
 export const wholeNumber = expecting('a whole number', (value) => Number.isInteger(value) && (value as number) >= 0);
+export const positive = expecting(
+  'a number above zero',
+  (value) => typeof value === 'number' && value > 0 && Number.isFinite(value),
+);
 export const moment = expecting('a Date, or an ISO date or time', (value) => value instanceof Date || isText(value));
 export const callback = expecting('a function', (value) => typeof value === 'function');
 export const functions = expecting('a function, or a list of them', (value) =>

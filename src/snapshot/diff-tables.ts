@@ -100,6 +100,13 @@ export async function compareTables(options: DiffOptions): Promise<Outcome & { c
       previousMeasure: measuredAt,
       isFirst: false,
       label: settings.label,
+      warnings,
+      timeline: {
+        measuredAt: Math.max(measuredAt, Date.now()),
+        previousMeasure: measuredAt,
+        observed: () => steps.afterDrift,
+        arrivals: () => Promise.resolve([]),
+      },
     },
     rules,
   );

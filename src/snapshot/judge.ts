@@ -5,7 +5,15 @@ import { modifiedPatterns } from '../diff/patterns.js';
 import { parseSettle, type Settle, settlingTest } from '../diff/windows.js';
 import { type Handlers, handlersFrom } from '../handlers/from-options.js';
 import { type RaisedAlert, runHandler } from '../handlers/run-handler.js';
-import { type DriftContext, type Handler, type HandlerTools, type Stage, TOOLS } from '../handlers/types.js';
+import {
+  type DriftContext,
+  type Handler,
+  type HandlerTools,
+  type NewDataContext,
+  type Stage,
+  type Timeline,
+  TOOLS,
+} from '../handlers/types.js';
 import { lazy } from '../lazy.js';
 import { describeDrift } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
@@ -35,7 +43,7 @@ export function rulesFrom(options: ComparisonOptions): Rules {
 
 export interface Case {
   tableName: string;
-  comparison: Comparison;
+  comparison: Pick<Comparison, 'zone' | 'equality' | 'columnsAdded' | 'columnsRemoved' | 'duplicates'>;
   steps: RowSteps;
   columns: readonly string[];
   /** The columns that stay text in a DataFrame. */
@@ -45,6 +53,9 @@ export interface Case {
   /** A first snapshot is the baseline: there is no history to judge its rows by. */
   isFirst: boolean;
   label: string | null;
+  timeline: Timeline;
+  /** Handlers add to these. */
+  warnings: string[];
   readBaseline?: HandlerTools['readBaseline'];
 }
 
@@ -119,6 +130,7 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
     measures: subject.measures,
     text: subject.text,
     label: subject.label,
+    timeline: subject.timeline,
     readBaseline: subject.readBaseline,
   };
   const common = { tableName, [TOOLS]: tools };
@@ -134,10 +146,19 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
     stage: Stage,
     list: Handler<Context>[],
     makeContext: () => Context | null,
+    idleContext?: () => Context | null,
   ): Promise<void> => {
     const context = list.length > 0 ? makeContext() : null;
     for (const handler of list) {
-      const alert = await runHandler(handler, { stage, context, columns, columnsRemoved, templates });
+      const alert = await runHandler(handler, {
+        stage,
+        context,
+        idleContext,
+        columns,
+        columnsRemoved,
+        templates,
+        warnings: subject.warnings,
+      });
       if (alert) alerts.push({ ...alert, keys: () => alert.keys() ?? stepKeys(stage, context) });
     }
   };
@@ -150,15 +171,16 @@ export async function judge(subject: Case, rules: Rules): Promise<RaisedAlert[]>
   await run('duplicateHandler', handlers.duplicateHandler, () =>
     duplicates.length > 0 ? { ...common, duplicates: structuredClone(duplicates) } : null,
   );
-  await run('newDataHandler', handlers.newDataHandler, () => {
-    if (subject.isFirst || steps.newRows.length === 0) return null;
-    return {
-      ...common,
-      before: new TableView(steps.before, subject.text),
-      after: new TableView(steps.afterNewData, subject.text),
-      addedRows: new TableView(steps.newRows, subject.text),
-    };
-  });
+  const batch = (): NewDataContext | null =>
+    subject.isFirst
+      ? null
+      : {
+          ...common,
+          before: new TableView(steps.before, subject.text),
+          after: new TableView(steps.afterNewData, subject.text),
+          addedRows: new TableView(steps.newRows, subject.text),
+        };
+  await run('newDataHandler', handlers.newDataHandler, () => (steps.newRows.length > 0 ? batch() : null), batch);
   await run('driftHandler', handlers.driftHandler, () => driftContext(subject, rules, tools));
   return alerts;
 }

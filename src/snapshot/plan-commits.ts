@@ -60,16 +60,19 @@ function changeSteps({ stored, observation, steps, checked }: PlanInput): Step[]
 /** Upkeep gets a commit of its own, so that the commits after it show only real changes. */
 function withUpkeep(
   changes: Step[],
-  { stored, observation, settled, withheld }: PlanInput,
+  { stored, observation, settled, withheld, alerts }: PlanInput,
   hasNewChecksums: boolean,
 ): Step[] {
   const holdsBack = withheld.some((set) => changeCount(set) > 0);
   const { newSettings: changed, upkeep, base } = observation;
+  // An alert on what has not happened is raised once, so its time must be recorded.
+  const alerted = alerts.some(({ stage, repeated }) => stage === 'newDataHandler' && !repeated);
   const needed =
     changes.length > 0
       ? upkeep.length > 0
       : observation.reconfigured ||
         (holdsBack && upkeep.length > 0) ||
+        alerted ||
         settled ||
         hasNewChecksums ||
         (stored.record !== null && changed.length > 0);
@@ -78,7 +81,9 @@ function withUpkeep(
       ? `Remembered new settings: ${changed.join(', ')}.`
       : settled
         ? 'Rows have settled unchanged.'
-        : "Remembered the source's checksums.";
+        : alerted
+          ? 'No row changed.'
+          : "Remembered the source's checksums.";
   const notes = upkeep.length > 0 ? upkeep : [bookkeeping];
   return needed ? [{ kind: 'maintenance', version: base, body: { notes } }, ...changes] : changes;
 }

@@ -1,5 +1,6 @@
 import { changeCount, countsOf } from '../diff/row-changes.js';
 import { checkHandlerColumns, type RaisedAlert } from '../handlers/run-handler.js';
+import { lazy } from '../lazy.js';
 import { measuresOf } from '../messages/measures.js';
 import { textColumns } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
@@ -30,6 +31,7 @@ export interface SnapshotRequest {
   /** The label column that the table's monitor knows. */
   monitoredLabel: string | null;
   readBaseline: (name: string) => Promise<Version>;
+  readArrivals: () => Promise<number[]>;
 }
 
 /** All that a snapshot would do, as data. A dry run stops here. */
@@ -67,7 +69,19 @@ export async function planSnapshot(
   const sifted = sift(comparison, ledger);
   const measures = measuresOf(comparison, settings.key);
   const judged = rowSteps(comparison.before, sifted.fresh, measures);
+  const withheld = [...(ledger.review ? [ledger.review.tip] : []), ...ledger.rejected];
+  const heldArrivals = withheld.flatMap((tip) => (tip.changes.newRows.length > 0 ? tip.measuredAt : []));
+  const timeline = {
+    measuredAt,
+    previousMeasure: Math.max(previousMeasure, ...withheld.map((tip) => tip.measuredAt)),
+    observed: lazy(
+      () => (sifted.fresh === comparison ? judged : rowSteps(comparison.before, sifted.all, measures)).afterDrift,
+    ),
+    arrivals: async () => [...(await request.readArrivals()), ...heldArrivals].sort((a, b) => a - b),
+  };
   const subject = {
+    timeline,
+    warnings: observation.warnings,
     tableName: stored.name,
     comparison: { ...comparison, duplicates: undecidedDuplicates(comparison.duplicates, sifted) },
     steps: judged,

@@ -3,8 +3,6 @@ import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { checkSqlOptions } from '../sources/sql/sql-options.js';
 import { TableFile } from '../sources/table-file.js';
-import { profileTableOf, settingsPath } from '../store/layout.js';
-import { parseRecord } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
@@ -14,6 +12,7 @@ import { Applier, type FullPlan } from './apply.js';
 import { rulesFrom } from './judge.js';
 import type { Loaded } from './load-against.js';
 import { sourceOf } from './load-inputs.js';
+import { labelOfMonitor, readArrivals } from './lookups.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
 import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
@@ -33,16 +32,6 @@ function alertMode(store: Store, { onAlert }: SnapshotOptions): AlertMode {
 
 export async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
   return stored.record === null ? EMPTY_LEDGER : readLedger(store, stored.name);
-}
-
-async function labelOfMonitor(store: Store, { name, commit, exists }: StoredTable): Promise<string | null> {
-  const path = settingsPath(profileTableOf(name));
-  const file = exists
-    ? (await store.listFiles(commit!, { paths: [path], folder: path })).find((found) => found.path === path)
-    : undefined;
-  const monitor =
-    file && (parseRecord((await store.readBlobs([file.id]))[0], path).monitor as { label?: string } | null);
-  return monitor?.label ?? null;
 }
 
 /** Plans the snapshot and its review, and refuses what could not be written whole. */
@@ -106,6 +95,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       measuredAt,
       hashAlgorithm: store.hashAlgorithm,
       monitoredLabel,
+      readArrivals: () => readArrivals(store, current),
       readBaseline: (tag) => readBaseline(store, name, tag),
     });
   };

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { days } from '../monitor/support.js';
 import { expectSound, launchBrowser, openPage } from '../support/browser.js';
+import { dailyRows, morningAfter } from '../support/daily.js';
 import { MARKUP, startDashboard } from '../support/dashboard.js';
 import { driftdb, newStore, scratch } from '../support/index.js';
 
@@ -41,6 +42,24 @@ test.for([{ colorScheme: 'light' }, { colorScheme: 'dark', viewport: { width: 36
     await expectSound(page);
   },
 );
+
+test('a table is drawn with its expected band and its past alert', async () => {
+  const take = (days) =>
+    store.snapshot(
+      dailyRows(days, (n) => (n === 57 ? 0.6 : 1)),
+      { tableName: 'daily', at: morningAfter(days - 1), anomalies: ['amount'] },
+    );
+  for (const days of [57, 58]) await take(days);
+  const page = await openPage(browser, dashboard.url);
+  await page.goto(`${dashboard.url}/tables/daily`);
+  expect(await page.locator('#expected path[fill-opacity="0.15"], #expected g[fill-opacity="0.15"] path').count()).toBe(
+    2,
+  );
+  expect(await page.locator('#expected g[fill="var(--drift)"] circle').allTextContents()).toEqual([
+    expect.stringContaining("Tuesday's amount was"),
+  ]);
+  await expectSound(page);
+});
 
 test('the report has the monitor too', async () => {
   const file = join(scratch(), 'report.html');

@@ -78,3 +78,9 @@ test('the model example is quiet on late labels, and calls its webhook for the s
     /1000 late labels, 0 alerts.*The webhook was called.*unlike the baseline TRAINING.*channel.*accuracy/s,
   );
 });
+
+test('the retraining example finds that a detector beats a schedule', async () => {
+  expect(await run(project, 'node', ['examples/retraining.js'], { env })).toMatch(
+    /Best on the held-out stretch: (adwin|page-hinkley)/,
+  );
+});

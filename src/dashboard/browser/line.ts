@@ -1,16 +1,16 @@
 import * as Plot from '@observablehq/plot';
-import type { LinePoint } from '../chart-data.js';
+import type { Chart } from '../chart-data.js';
 
 export const compact = (value: number): string =>
   value.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
 
 /** A metric over time, over the band in which it was expected. */
-export function line(points: readonly LinePoint[], width: number): Element {
-  const x = ({ at }: LinePoint): Date => new Date(at);
+export function line({ points, rules = [] }: Extract<Chart, { type: 'line' }>, width: number): Element {
+  const x = ({ at }: { at: string }): Date => new Date(at);
   const known = points.filter(({ value }) => value !== null);
   return Plot.plot({
     width,
-    height: width > 600 ? 260 : 150,
+    height: width > 600 ? 200 : 150,
     marginLeft: 46,
     marginTop: 12,
     marginBottom: 34,
@@ -21,6 +21,14 @@ export function line(points: readonly LinePoint[], width: number): Element {
       points.some(({ low }) => low != null)
         ? Plot.areaY(points, { x, y1: 'low', y2: 'high', fill: 'var(--new)', fillOpacity: 0.15 })
         : null,
+      Plot.ruleX(rules, {
+        x,
+        stroke: 'var(--drift)',
+        strokeWidth: 2,
+        strokeDasharray: '4 3',
+        title: 'tip',
+        href: 'href',
+      }),
       Plot.lineY(points, { x, y: 'value', stroke: 'var(--new)', strokeWidth: 1.5 }),
       Plot.dot(known, {
         x,

@@ -11,7 +11,7 @@ function plot(chart: Chart, width: number): Element {
     case 'heat':
       return heatMap(chart, width);
     case 'line':
-      return line(chart.points, width);
+      return line(chart, width);
     case 'histogram':
       return histogram(chart, width);
     case 'shares':

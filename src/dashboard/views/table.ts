@@ -5,12 +5,14 @@ import type { TableHistory } from '../../history/table-history.js';
 import { formatChange } from '../../messages/amounts.js';
 import { amountFormatter, formatShare, metricName, trustVerdict } from '../../messages/describe-metric.js';
 import type { ReviewInfo } from '../../snapshot/review/reading.js';
+import { distinctColumns } from '../../table/columns.js';
 import type { Decimal } from '../../table/decimal.js';
 import { type Period, periodLabel, PERIODS } from '../../table/periods.js';
 import { counted } from '../../text/display.js';
 import type { Chart, HeatCell } from '../chart-data.js';
 import { type Links, ROW_COUNT } from '../links.js';
 import type { Page } from '../render.js';
+import { expectations } from './expectations.js';
 import { outlineOf } from './outline.js';
 import { paging } from './paging.js';
 import { type SnapshotSummary, summaryOf } from './snapshot-summary.js';
@@ -132,6 +134,11 @@ export async function tablePage(
       direction: now.gt(complete) ? 'up' : 'down',
       revisions,
     })),
+    expectations: await expectations(
+      history,
+      distinctColumns([...(column === null ? [] : [column]), ...outline.measures]),
+      links,
+    ),
     heat: await heatMap(history, outline.heatEvery, links),
     ages: profile.ages
       .filter(({ periods }) => periods > 0)

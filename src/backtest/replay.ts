@@ -1,0 +1,139 @@
+import { applyDrift, noDrift } from '../diff/drift.js';
+import { mergeChanges, noChanges, type RowChanges } from '../diff/row-changes.js';
+import { findCadence, stepsOf } from '../handlers/anomaly/cadence.js';
+import type { TableHistory } from '../history/table-history.js';
+import { measuresOf } from '../messages/measures.js';
+import { type Case, judge, type Rules } from '../snapshot/judge.js';
+import { rowSteps } from '../snapshot/steps.js';
+import { readVersion } from '../store/load-version.js';
+import { DEFAULT_SETTINGS, textColumns } from '../store/settings.js';
+import { openTable } from '../store/stored-table.js';
+import { readBaseline } from '../store/tags.js';
+import { formatInstant } from '../table/calendar.js';
+import { missingFrom } from '../table/columns.js';
+import { Equality } from '../table/equality.js';
+import { selectColumns, selectRows } from '../table/select.js';
+import { Table } from '../table/table.js';
+import type { TimeZone } from '../table/time-zone.js';
+import { Version } from '../table/version.js';
+import type { BacktestAlert } from './types.js';
+
+/** One snapshot, as handlers would have met it. */
+export interface Moment {
+  at: number;
+  commit: string | null;
+  before: Version;
+  changes: RowChanges;
+  columnsAdded: string[];
+  columnsRemoved: string[];
+}
+
+/** The snapshots as they were recorded. The first has only its rows, as new data. */
+export async function* recordedMoments(history: TableHistory): AsyncGenerator<Moment> {
+  const { store, name } = history;
+  let version: Version | null = null;
+  for await (const { snapshot, changes: commits } of history) {
+    const rows = commits.filter(
+      ({ entry, deleted, added }) => entry.kind !== 'maintenance' && String(deleted.columns) === String(added.columns),
+    );
+    const read = async (): Promise<Version> =>
+      Version.of((await readVersion(store, await openTable(store, snapshot.sha, name))).whole(), null);
+    const { columns } = (rows[0] ?? commits.at(-1)!).added;
+    const changes = rows.reduce<RowChanges>(
+      (all, drift) => mergeChanges(all, { newRows: drift.newRows, drift }),
+      noChanges(columns),
+    );
+    const [was, is] = [version?.columns ?? columns, commits.at(-1)!.added.columns];
+    let before: Version;
+    if (version !== null && rows.length === commits.length) {
+      before = version;
+      version = Version.of(applyDrift(before.patch([], [changes.newRows]), changes.drift).whole(), null);
+    } else {
+      // After a new key or other columns, the earlier rows are found by undoing the changes.
+      version = await read();
+      const { added, deleted, modifiedFrom, modifiedTo } = changes.drift;
+      before = version
+        .map(columns, (table) => selectColumns(table, columns))
+        .patch([changes.newRows, added, modifiedTo], [deleted, modifiedFrom]);
+    }
+    yield {
+      at: Date.parse(snapshot.at),
+      commit: snapshot.sha,
+      before,
+      changes,
+      columnsAdded: missingFrom(was, is),
+      columnsRemoved: missingFrom(is, was),
+    };
+  }
+}
+
+/** The latest rows, as if each period had arrived whole when it ended. */
+export async function* momentsByDate({ store, current }: TableHistory, zone: TimeZone): AsyncGenerator<Moment> {
+  const table = (await readVersion(store, current)).whole();
+  const cadence = findCadence([table], zone);
+  const batches = new Map(cadence.filled.map((step): [number, number[]] => [step, []]));
+  stepsOf(table, cadence.unit, zone).forEach((step, row) => batches.get(step)?.push(row));
+  let before = Version.of(Table.empty(table.columns), null);
+  for (const [step, rows] of batches) {
+    if (cadence.overAt(step) > current.measuredAt) return;
+    const newRows = selectRows(table, rows);
+    yield {
+      at: cadence.overAt(step),
+      commit: null,
+      before,
+      changes: { newRows, drift: noDrift(table.columns) },
+      columnsAdded: [],
+      columnsRemoved: [],
+    };
+    before = Version.of(before.patch([], [newRows]).whole(), null);
+  }
+}
+
+/** Runs each set of rules over the moments, in one pass. Gives every moment's time, and each set's alerts at each. */
+export async function replayRules(
+  history: TableHistory,
+  moments: AsyncIterable<Moment>,
+  sets: readonly Rules[],
+  label: string | undefined,
+): Promise<{ times: number[]; alerts: BacktestAlert[][][] }> {
+  const { store, name: tableName } = history;
+  const record = history.current.record ?? DEFAULT_SETTINGS;
+  const zone = await history.zone();
+  const baselines = new Map<string, Promise<Version>>();
+  const baselineOf = (tag: string): Promise<Version> =>
+    baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag)).get(tag)!;
+  const times: number[] = [];
+  const alerts = sets.map((): BacktestAlert[][] => []);
+  for await (const { at, commit, before, changes, columnsAdded, columnsRemoved } of moments) {
+    const equality = new Equality(before.columns, { ...record, zone });
+    const measures = measuresOf({ before, equality, zone }, record.key);
+    const steps = rowSteps(before, changes, measures);
+    const previousMeasure = times.at(-1) ?? at;
+    const subject: Case = {
+      tableName,
+      comparison: { zone, equality, columnsAdded, columnsRemoved, duplicates: [] },
+      steps,
+      columns: [...before.columns, ...columnsAdded],
+      text: textColumns(record),
+      measures,
+      previousMeasure,
+      isFirst: times.length === 0,
+      label: label ?? record.label,
+      readBaseline: baselineOf,
+      // Runs that found nothing new are not stored, so when a batch would have been overdue is not known.
+      timeline: {
+        measuredAt: at,
+        previousMeasure,
+        observed: () => steps.afterDrift,
+        arrivals: () => Promise.resolve([]),
+      },
+      warnings: [],
+    };
+    times.push(at);
+    for (const [i, rules] of sets.entries()) {
+      const raised = (await judge(subject, rules)).filter(({ repeated }) => !repeated);
+      alerts[i].push(raised.map(({ handler, message }) => ({ at: formatInstant(at), commit, handler, message })));
+    }
+  }
+  return { times, alerts };
+}

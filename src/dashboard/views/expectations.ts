@@ -1,0 +1,78 @@
+import { findCadence } from '../../handlers/anomaly/cadence.js';
+import { formatExpected, seriesOf, verdictsOf } from '../../handlers/anomaly/series.js';
+import type { TableHistory } from '../../history/table-history.js';
+import { readVersion } from '../../store/load-version.js';
+import { storedDate } from '../../table/calendar.js';
+import { findColumn } from '../../table/columns.js';
+import { isNumber } from '../../table/decimal.js';
+import { oneLine } from '../../text/display.js';
+import type { Chart, LinePoint } from '../chart-data.js';
+import { type Links, ROW_COUNT } from '../links.js';
+
+const MOST_METRICS = 4;
+const SHOWN_STEPS = 120;
+
+/** Each metric over the band that the anomaly handler would expect of it now, with the alerts that were really raised. */
+export async function expectations(
+  history: TableHistory,
+  measures: readonly string[],
+  links: Links,
+): Promise<{ title: string; chart: Chart }[]> {
+  const tables = [...(await readVersion(history.store, history.current)).tables()];
+  const cadence = findCadence(tables, await history.zone());
+  const end = cadence.steps.findLastIndex((step) => cadence.overAt(step) <= history.current.measuredAt) + 1;
+  const columns = measures
+    .slice(0, MOST_METRICS)
+    .filter((name) =>
+      tables.some(
+        (table) => findColumn(table.columns, name) >= 0 && table.column(findColumn(table.columns, name)).some(isNumber),
+      ),
+    );
+  if (end < 3) return [];
+  const start = Math.max(0, end - SHOWN_STEPS);
+  const raised = history.snapshots.flatMap(({ sha, at, entries }) =>
+    entries.flatMap(({ alerts }) => alerts.map((alert) => ({ ...alert, sha, at }))),
+  );
+  const lines = raised
+    .filter(({ handler }) => handler === 'anomaly')
+    .flatMap(({ message, sha }) => message.split('\n').map((text) => ({ text, sha })));
+  const rules = raised
+    .filter(
+      ({ handler, message, at }) =>
+        (handler !== 'anomaly' || message.includes('overdue')) && Date.parse(at) >= cadence.steps[start],
+    )
+    .map(({ handler, message, at, sha }) => ({
+      at,
+      tip: `${at.slice(0, 10)}, ${oneLine(handler)}: ${oneLine(message.split('\n')[0], 200)}`,
+      href: links.changes(sha),
+    }));
+
+  return seriesOf(tables, cadence, { columns, groupBy: [], aggregate: 'sum' }).map((series) => {
+    const metric = series.column === null ? 'row count' : oneLine(series.column);
+    const points = verdictsOf(series, cadence, end)
+      .slice(start)
+      .map((verdict, i): LinePoint => {
+        const [at, period] = [start + i, cadence.label(cadence.steps[start + i])];
+        const alert = lines.find(({ text }) => text.includes(`(${period})`) && text.includes(`'s ${metric} `));
+        const { value, low, high } = formatExpected(series, at, verdict?.expected ?? { low: 0, high: 0 });
+        const floor = series.values.some((found) => found < 0) ? -Infinity : 0;
+        return {
+          at: storedDate(cadence.steps[at]),
+          value: series.values[at],
+          low: verdict?.expected ? Math.max(floor, verdict.expected.low) : null,
+          high: verdict?.expected?.high ?? null,
+          isMarked: alert !== undefined,
+          tip: alert?.text ?? `${period}: ${value}${verdict?.expected ? `; expected ${low} to ${high}` : ''}`,
+          href: alert
+            ? links.changes(alert.sha)
+            : cadence.unit === 'hour'
+              ? null
+              : links.explain({ column: series.column ?? ROW_COUNT, period }),
+        };
+      });
+    return {
+      title: `${series.column === null ? 'Rows' : `Sum of ${metric}`}, by ${cadence.unit}`,
+      chart: { type: 'line', points, rules },
+    };
+  });
+}

@@ -1,0 +1,125 @@
+import { hasInstants } from '../../diff/horizon.js';
+import { DAY_MS, dayFromNumber, dayOf, formatInstant, isInstant, utcMidnight } from '../../table/calendar.js';
+import { type Period, periodLabel, periodOf, PERIODS } from '../../table/periods.js';
+import { factsOf } from '../../table/row-facts.js';
+import { mapDays } from '../../table/row-groups.js';
+import type { Table } from '../../table/table.js';
+import { TimeZone } from '../../table/time-zone.js';
+
+const HOUR_MS = 3_600_000;
+const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
+const SEASONS = { hour: 24, day: 7, week: 1, month: 12, quarter: 4, year: 1 };
+const MOST_STEPS = 2000;
+
+export const CADENCES = ['hour', ...PERIODS] as const;
+export type Unit = (typeof CADENCES)[number];
+
+/** How a table's rows fall into equal steps. A step is known by its start on the wall clock, in milliseconds. */
+export class Cadence {
+  /** From the first row to the last, without the weekdays that never have rows. */
+  readonly steps: number[] = [];
+  readonly season: number;
+  private readonly idleWeekdays: number[] = [];
+
+  constructor(
+    readonly unit: Unit,
+    readonly zone: TimeZone,
+    /** The steps that have rows, in order. */
+    readonly filled: readonly number[],
+  ) {
+    const counts = WEEKDAYS.map((_, day) => filled.filter((step) => new Date(step).getUTCDay() === day).length);
+    if (unit === 'day' && Math.max(...counts) >= 3)
+      this.idleWeekdays = counts.flatMap((count, day) => (count === 0 ? day : []));
+    this.season = SEASONS[unit] - this.idleWeekdays.length;
+    // A stray date in the year 1 must not make millions of empty steps.
+    const last = filled.at(-1) ?? -Infinity;
+    const earliest = last - MOST_STEPS * (this.endOf(filled.at(-1) ?? 0) - last);
+    for (let step = filled.find((start) => start >= earliest) ?? 0; step <= last; step = this.after(step))
+      this.steps.push(step);
+  }
+
+  endOf(step: number): number {
+    return this.unit === 'hour' ? step + HOUR_MS : Date.parse(periodOf(dayOf(step), this.unit)) + DAY_MS;
+  }
+
+  after(step: number): number {
+    let next = this.endOf(step);
+    while (this.idleWeekdays.includes(new Date(next).getUTCDay())) next += DAY_MS;
+    return next;
+  }
+
+  /** The instant at which a step is over. */
+  overAt(step: number): number {
+    return this.unit === 'hour' ? this.endOf(step) : this.zone.toInstant(this.endOf(step));
+  }
+
+  label(step: number): string {
+    return this.unit === 'hour'
+      ? `${formatInstant(step).slice(0, 16).replace('T', ' ')} UTC`
+      : periodLabel(periodOf(dayOf(step), this.unit), this.unit);
+  }
+
+  /** As in "Tuesday's amount". */
+  name(step: number): string {
+    return this.unit === 'day' ? WEEKDAYS[new Date(step).getUTCDay()] : `The ${this.unit}`;
+  }
+}
+
+function startOf(day: string, unit: Period): number {
+  const [ms, year, month] = [Date.parse(day), Number(day.slice(0, 4)), Number(day.slice(5, 7))];
+  if (unit === 'day' || unit === 'week')
+    return ms - (unit === 'week' ? ((new Date(ms).getUTCDay() + 6) % 7) * DAY_MS : 0);
+  return utcMidnight(year, unit === 'month' ? month : unit === 'quarter' ? Math.ceil(month / 3) * 3 - 2 : 1, 1);
+}
+
+/** Each row's step; NaN for an undated row. */
+export function stepsOf(table: Table, unit: Unit, zone: TimeZone): Float64Array {
+  const { days, plain } = factsOf(table);
+  const steps = new Float64Array(table.length);
+  if (unit === 'hour') return steps.map((_, row) => Math.floor(Date.parse(table.date(row)) / HOUR_MS) * HOUR_MS);
+  if (!zone.isUtc && !plain)
+    return steps.map((_, row) => (days[row] === 0 ? NaN : startOf(zone.dayOfDate(table.date(row)), unit)));
+  const starts: number[] = [];
+  const groups = mapDays(days, (day) => starts.push(day === 0 ? NaN : startOf(dayFromNumber(day), unit)) - 1);
+  return steps.map((_, row) => starts[groups[row]]);
+}
+
+function filledSteps(tables: readonly Table[], unit: Unit, zone: TimeZone): number[] {
+  const steps = new Set<number>();
+  for (const table of tables) for (const step of stepsOf(table, unit, zone)) steps.add(step);
+  // An end-of-time marker is no observation.
+  return [...steps].filter((step) => step < utcMidnight(9000, 1, 1)).sort((a, b) => a - b);
+}
+
+/** Rows on the hour are an hourly metric, and any other times are events, counted by day. */
+function isHourly(tables: readonly Table[], days: number): boolean {
+  const onTheHour = (table: Table): boolean =>
+    table.column(1).every((date) => !isInstant(date) || date.endsWith(':00:00Z'));
+  return (
+    tables.some(hasInstants) && tables.every(onTheHour) && filledSteps(tables, 'hour', TimeZone.UTC).length >= days * 12
+  );
+}
+
+/** Without `unit`, it is the usual gap between the table's dates. */
+export function findCadence(tables: readonly Table[], zone: TimeZone, unit?: Unit): Cadence {
+  const days = filledSteps(tables, 'day', zone);
+  const gaps = days
+    .slice(1)
+    .map((day, i) => (day - days[i]) / DAY_MS)
+    .sort((a, b) => a - b);
+  const usual = gaps[gaps.length >> 1] ?? 1;
+  const found =
+    unit ??
+    (usual >= 360
+      ? 'year'
+      : usual >= 85
+        ? 'quarter'
+        : usual >= 28
+          ? 'month'
+          : usual >= 6
+            ? 'week'
+            : isHourly(tables, days.length)
+              ? 'hour'
+              : 'day');
+  return new Cadence(found, zone, found === 'day' ? days : filledSteps(tables, found, zone));
+}

@@ -1,0 +1,143 @@
+import { formatCell } from '../../messages/amounts.js';
+import { flag, nameOrNames, names, oneOf, positive } from '../../options/checks.js';
+import type { Verdict } from '../../stats/detectors/detector.js';
+import { formatInstant } from '../../table/calendar.js';
+import { columnPositions, missingFrom } from '../../table/columns.js';
+import { rowsWhere } from '../../table/select.js';
+import type { Table } from '../../table/table.js';
+import { counted, oneLine } from '../../text/display.js';
+import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js';
+import { type NewDataContext, type NewDataHandler, type TemplateOption, type Timeline, TOOLS } from '../types.js';
+import { type Cadence, CADENCES, findCadence, stepsOf, type Unit } from './cadence.js';
+import { dueAt } from './overdue.js';
+import { formatExpected, type Series, seriesOf, verdictsOf } from './series.js';
+
+export interface AnomalyOptions extends TemplateOption {
+  /** The row count is judged too. */
+  columns?: readonly string[] | undefined;
+  /** Each group is a series of its own. */
+  groupBy?: string | readonly string[] | undefined;
+  /** Found from the dates by default. */
+  period?: Unit | undefined;
+  /** `mean` suits prices and rates. */
+  aggregate?: 'sum' | 'mean' | undefined;
+  /** 1 by default; 2 alerts more readily, and 0.5 less. */
+  sensitivity?: number | undefined;
+  /** False turns off the alert on an overdue batch. */
+  overdue?: boolean | undefined;
+}
+
+const SHOWN = 10;
+
+interface Finding {
+  series: Series;
+  at: number;
+  verdict: Verdict;
+  /** Whether later steps have confirmed a new level, returned to the old one, or not come yet. */
+  outcome: 'change' | 'blip' | 'open';
+}
+
+/** The steps to judge: those that are over, and had not both arrived and ended by the previous snapshot. */
+function newlyOver(
+  cadence: Cadence,
+  tables: readonly Table[],
+  fresh: Table,
+  { measuredAt, previousMeasure }: Timeline,
+): [from: number, to: number] {
+  const old = new Map<number, number>();
+  for (const [table, sign] of [...tables.map((part) => [part, 1] as const), [fresh, -1] as const])
+    for (const step of stepsOf(table, cadence.unit, cadence.zone)) old.set(step, (old.get(step) ?? 0) + sign);
+  const overBy = (time: number, test: (step: number) => boolean): number =>
+    cadence.steps.findLastIndex((step) => test(step) && cadence.overAt(step) <= time) + 1;
+  return [overBy(previousMeasure, (step) => old.get(step)! > 0), overBy(measuredAt, (step) => old.has(step))];
+}
+
+function findingsIn(series: Series, verdicts: readonly (Verdict | undefined)[], from: number): Finding[] {
+  return verdicts.flatMap((verdict, at): Finding[] => {
+    if (at < from || !verdict?.anomaly) return [];
+    const isChange = [verdict, ...verdicts.slice(at + 1, at + 4)].some((later) => later?.kind === 'change');
+    return [{ series, at, verdict, outcome: isChange ? 'change' : at < verdicts.length - 1 ? 'blip' : 'open' }];
+  });
+}
+
+function describeFinding({ series, at, verdict, outcome }: Finding, cadence: Cadence): object {
+  const { value, low, high } = formatExpected(series, at, verdict.expected!);
+  return {
+    name: cadence.name(cadence.steps[at]),
+    period: cadence.label(cadence.steps[at]),
+    metric: series.column === null ? 'row count' : oneLine(series.column),
+    group: series.group.map(formatCell).join(', '),
+    value,
+    expected: low === high ? low : `${low} to ${high}`,
+    isChange: outcome === 'change',
+    isBlip: outcome === 'blip',
+  };
+}
+
+/** The batch's rows in the steps and groups at fault. */
+function keysOf(findings: readonly Finding[], fresh: Table, cadence: Cadence, groupBy: readonly string[]): string[] {
+  const wanted = new Set(findings.map(({ series, at }) => JSON.stringify([cadence.steps[at], ...series.group])));
+  const [steps, labels] = [stepsOf(fresh, cadence.unit, cadence.zone), columnPositions(fresh.columns, groupBy)];
+  return rowsWhere(fresh.length, (row) =>
+    wanted.has(JSON.stringify([steps[row], ...labels.map((column) => fresh.cell(row, column))])),
+  ).map((row) => fresh.key(row));
+}
+
+/** Alerts when a period's total or row count is not what its history leads one to expect, or a batch is overdue. */
+export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
+  checkHandlerOptions('anomalyHandler', options, {
+    columns: names,
+    groupBy: nameOrNames,
+    period: oneOf(CADENCES),
+    aggregate: oneOf(['sum', 'mean']),
+    sensitivity: positive,
+    overdue: flag,
+  });
+  const { columns = [], period, aggregate = 'sum', sensitivity = 1, overdue = true, template } = options;
+  const groupBy = [options.groupBy ?? []].flat();
+  return defineHandler(
+    { name: 'anomaly', stage: 'newDataHandler', columns: [...columns, ...groupBy], always: true },
+    async (context: NewDataContext) => {
+      const { templates, measures, timeline } = context[TOOLS];
+      const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
+      const cadence = findCadence(tables, measures.zone, period);
+      const present = (wanted: readonly string[]): string[] => missingFrom(missingFrom(fresh.columns, wanted), wanted);
+      const [from, to] = newlyOver(cadence, tables, fresh, timeline);
+      const all =
+        from < to && present(groupBy).length === groupBy.length
+          ? seriesOf(tables, cadence, { columns: present(columns), groupBy, aggregate })
+          : [];
+      // Every series is another chance of a false alert.
+      const each = sensitivity / (1 + 0.05 * Math.log(Math.max(1, all.length / 2)));
+      const judged = all.map((series) => ({ series, verdicts: verdictsOf(series, cadence, to, each) }));
+      const findings = judged
+        .flatMap(({ series, verdicts }) => findingsIn(series, verdicts, from))
+        .sort((a, b) => a.at - b.at);
+
+      const due =
+        overdue && fresh.length === 0 && cadence.filled.length > 0 ? dueAt(cadence, await timeline.arrivals()) : null;
+      const isOverdue = due !== null && timeline.previousMeasure <= due && due < timeline.measuredAt;
+      if (findings.length === 0 && !isOverdue) {
+        if (fresh.length === 0 || from >= to || judged.some(({ verdicts }) => verdicts.at(-1)?.ready)) return QUIET;
+        const warning = `The anomaly handler has too little history to judge ${context.tableName}: ${counted(to, cadence.unit)} so far.`;
+        return { shouldAlert: false, message: warning, warning };
+      }
+      const data = {
+        table: context.tableName,
+        findings: findings.slice(0, SHOWN).map((finding) => describeFinding(finding, cadence)),
+        more: Math.max(0, findings.length - SHOWN),
+        overdue: isOverdue && {
+          latest: cadence.label(cadence.filled.at(-1)!),
+          due: `${formatInstant(due).slice(0, 16).replace('T', ' ')} UTC`,
+        },
+      };
+      const keys = keysOf(findings, fresh, cadence, groupBy);
+      return {
+        shouldAlert: true,
+        message: templates.render('anomaly-alert', data, template),
+        keys,
+        holdsNoRows: keys.length === 0,
+      };
+    },
+  );
+}

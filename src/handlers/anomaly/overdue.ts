@@ -1,0 +1,26 @@
+import type { Cadence } from './cadence.js';
+
+const FEWEST_STEPS = 7;
+const RECENT = 30;
+
+const gapsIn = (times: readonly number[]): Float64Array =>
+  Float64Array.from(times.slice(1), (time, i) => time - times[i]).sort();
+
+/**
+ * When the next batch counts as overdue: the usual wait after the last one, and half a step more. A source's own delay
+ * does not matter, since the wait runs from the last arrival. Null with too little history.
+ */
+export function dueAt(cadence: Cadence, arrivals: readonly number[]): number | null {
+  const { filled, steps } = cadence;
+  const [last, arrivedAt] = [filled.at(-1)!, arrivals.at(-1)];
+  if (filled.length < FEWEST_STEPS || arrivedAt === undefined) return null;
+  const step = cadence.endOf(last) - last;
+  const isSparse = steps.slice(-RECENT).filter((start) => !filled.includes(start)).length > RECENT / 10;
+  const byDates = isSparse
+    ? 2 * gapsIn(filled.slice(-RECENT)).at(-1)!
+    : cadence.endOf(cadence.after(last)) - cadence.endOf(last);
+  // A weekly load of daily rows, or a job that rests at weekends. One long outage is not a habit.
+  const gaps = gapsIn(arrivals.slice(-RECENT));
+  const byArrivals = gaps.length === 0 ? 0 : gaps[Math.max(0, gaps.length - 2)];
+  return arrivedAt + Math.max(byDates, byArrivals) + step / 2;
+}
