@@ -92,24 +92,27 @@ export function verdictsOf(
   return Array.from({ length: end }, (_, at) => (at < start ? undefined : detector.update(values[at])));
 }
 
-/** To three digits of the range's width, so that a range never looks more exact than it is. */
+/** To two digits of the range's width, or of a smaller end, so that a range never looks more exact than it is. */
 export function formatExpected(
   { values }: Series,
   at: number,
-  { low, high }: { low: number; high: number },
+  range: { low: number; high: number },
 ): Record<'value' | 'low' | 'high', string> {
   const isWhole = values.every((value) => Number.isNaN(value) || Number.isInteger(value));
-  const width = high - low || Math.abs(high) || 1;
-  const places = Math.min(isWhole ? 0 : 12, 1 - Math.floor(Math.log10(width)));
-  const unit = 10 ** -places;
-  const show = (value: number, digits = places): string =>
-    (value + 0).toLocaleString('en-US', { maximumFractionDigits: Math.max(0, digits) }).replace('-', '−');
-  const floor = values.every((value) => !(value < 0)) ? 0 : -Infinity;
+  const [low, high] = [values.some((value) => value < 0) ? range.low : Math.max(0, range.low), range.high];
+  const placesFor = (end: number): number => {
+    const size = Math.min(high - low || Infinity, Math.max(Math.abs(end), (high - low) / 100)) || 1;
+    return Math.min(isWhole ? 0 : 12, 1 - Math.floor(Math.log10(Math.abs(size))));
+  };
+  const show = (value: number, places: number): string =>
+    (value + 0).toLocaleString('en-US', { maximumFractionDigits: Math.max(0, places) }).replace('-', '−');
+  const step = (end: number): number => 10 ** -placesFor(end);
   // Rounded inwards, so that a value outside the range never appears to be inside it.
-  const [from, to] = [Math.ceil(Math.max(low, floor) / unit - 1e-9) * unit, Math.floor(high / unit + 1e-9) * unit];
+  const [from, to] = [Math.ceil(low / step(low) - 1e-9) * step(low), Math.floor(high / step(high) + 1e-9) * step(high)];
+  const places = Math.max(placesFor(low), placesFor(high));
   return {
     value: show(values[at], Math.max(places + 1, 2)),
-    low: show(Math.min(from, to)),
-    high: show(Math.max(from, to)),
+    low: show(Math.min(from, to), places),
+    high: show(Math.max(from, to), places),
   };
 }
