@@ -6,11 +6,17 @@ import { plainNumberAt } from '../table/plain-number.js';
 import { storedDayAt } from '../table/row-facts.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
+import { isPlaceholder } from '../table/written-numbers.js';
 
 const MOST_DIGITS = 38;
 // More places than this come from floats, and a product of two would not fit.
 const MOST_PLACES = 12;
-const [PLUS, MINUS, POINT] = [43, 45, 46];
+const [PLUS, MINUS, POINT, ZERO] = [43, 45, 46, 48];
+// DuckDB's CSV reader makes NULL of other times, such as 10:00 PM or 10:00Z, without an error.
+const READABLE_INSTANT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?| UTC)?)?$/;
+
+/** As in `compare`, a column of numbers may be a tenth text. */
+const isMostlyNumbers = (numbers: number, words: number): boolean => numbers > 0 && words * 9 <= numbers;
 
 /** What one column's cells have in common. */
 class TypeSurvey {
@@ -18,25 +24,34 @@ class TypeSurvey {
   private whole = 1;
   private places = 0;
   private isPlain = true;
+  private hasFractions = false;
+  private numbers = 0;
+  private words = 0;
+  /** Whether any cell was passed over. */
+  hasStrays = false;
+
+  /** With `mostWords`, placeholders and up to that many cells of text are passed over. */
+  constructor(private readonly mostWords?: number) {}
 
   add({ bytes, view }: Table, start: number, end: number): void {
     if (start === end) return;
     if (!Number.isNaN(plainNumberAt(bytes, start, end))) {
       let point = start;
       while (point < end && bytes[point] !== POINT) point++;
+      for (let at = point + 1; !this.hasFractions && at < end; at++) this.hasFractions = bytes[at] !== ZERO;
       return this.addNumber(point - start - (bytes[start] === PLUS || bytes[start] === MINUS ? 1 : 0), end - point - 1);
     }
     if (storedDayAt(bytes, view, start) > 0) return this.see('day');
     const text = decodeCell(bytes, start, end);
     const number = parseDecimal(text);
-    if (number === null)
-      return this.see(
-        /^(true|false)$/i.test(text)
-          ? 'boolean'
-          : parseIsoDate(text, TimeZone.UTC) && /^\d{4}-/.test(text)
-            ? 'instant'
-            : 'text',
-      );
+    if (number === null) {
+      if (/^(true|false)$/i.test(text)) return this.see('boolean');
+      if (READABLE_INSTANT.test(text) && parseIsoDate(text, TimeZone.UTC)) return this.see('instant');
+      if (this.mostWords === undefined || (!isPlaceholder(text) && ++this.words > this.mostWords)) this.see('text');
+      else this.hasStrays = true;
+      return;
+    }
+    this.hasStrays ||= !Number.isFinite(Number(text));
     this.isPlain &&= /^-?\d+$/.test(text);
     this.addNumber(number.e + 1, number.c.length - number.e - 1);
   }
@@ -51,7 +66,14 @@ class TypeSurvey {
       : 'DOUBLE';
   }
 
+  /** Whole numbers are integers even when written 1.0, as pandas and Spark write classes. */
+  get looseKind(): ColumnKind {
+    if (this.words > 0 && !(this.kind === 'number' && isMostlyNumbers(this.numbers, this.words))) return 'text';
+    return this.kind === 'number' && this.isPlain && !this.hasFractions && this.whole <= 18 ? 'integer' : this.kind;
+  }
+
   private addNumber(whole: number, places: number): void {
+    this.numbers++;
     this.see('number');
     this.whole = Math.max(this.whole, whole);
     this.places = Math.max(this.places, places);
@@ -62,8 +84,8 @@ class TypeSurvey {
   }
 }
 
-function surveyColumns(table: Table, text: readonly string[], rows?: Uint32Array): TypeSurvey[] {
-  const surveys = table.columns.map(() => new TypeSurvey());
+function surveyColumns(table: Table, text: readonly string[], rows?: Uint32Array, mostWords?: number): TypeSurvey[] {
+  const surveys = table.columns.map(() => new TypeSurvey(mostWords));
   for (const column of columnPositions(table.columns, [KEY_COLUMN, ...text]))
     if (column >= 0) surveys[column].kind = 'text';
   const bounds = new Uint32Array(table.columns.length + 1);
@@ -77,13 +99,32 @@ function surveyColumns(table: Table, text: readonly string[], rows?: Uint32Array
 
 export type ColumnKind = TypeSurvey['kind'] | 'integer';
 
+export interface Contents {
+  kind: ColumnKind;
+  /** Some cells, such as NA, are not of that kind, and count as missing. */
+  hasStrays: boolean;
+}
+
 /** What each column holds in these rows. Keys and `text` columns are text. */
-export function columnKinds(table: Table, text: readonly string[], rows: Uint32Array): ColumnKind[] {
-  return surveyColumns(table, text, rows).map(({ kind, type }) => (type === 'BIGINT' ? 'integer' : kind));
+export function columnContents(table: Table, text: readonly string[], rows: Uint32Array): Contents[] {
+  return surveyColumns(table, text, rows, rows.length / 10).map(({ looseKind, hasStrays }) => ({
+    kind: looseKind,
+    hasStrays,
+  }));
+}
+
+/** What a column holds in several sets of rows together. */
+export function joinContents(parts: readonly (Contents & { rows: number })[]): Contents {
+  const rowsOf = (...kinds: ColumnKind[]): number =>
+    parts.reduce((sum, { kind, rows }) => sum + (kinds.includes(kind) ? rows : 0), 0);
+  const [numbers, others] = [rowsOf('integer', 'number'), rowsOf('text', 'boolean', 'day', 'instant')];
+  if (others > 0 && isMostlyNumbers(numbers, others)) return { kind: 'number', hasStrays: true };
+  const kind = parts.reduce<ColumnKind>((joined, part) => joinKinds(joined, part.kind), 'empty');
+  return { kind, hasStrays: kind !== 'text' && parts.some(({ hasStrays }) => hasStrays) };
 }
 
 /** What a column holds in two sets of rows together. */
-export function joinKinds<Kind extends ColumnKind>(a: Kind, b: Kind): Kind | 'number' | 'instant' | 'text' {
+function joinKinds<Kind extends ColumnKind>(a: Kind, b: Kind): Kind | 'number' | 'instant' | 'text' {
   if (a === b || b === 'empty') return a;
   if (a === 'empty') return b;
   const pair = [a, b].sort().join();

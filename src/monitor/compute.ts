@@ -29,6 +29,10 @@ export interface Job {
   /** Every stored column, and then those that get metrics. */
   all: readonly Column[];
   columns: readonly Column[];
+  /** For each of `all`, whether it has cells that are not of its kind. */
+  strays: readonly boolean[];
+  /** The columns that the baseline does not have. */
+  lacking: readonly string[];
   inference: Inference | null;
   /** The rows of each window, all with the same columns. */
   windows: readonly Table[];
@@ -39,9 +43,32 @@ export interface Job {
 export const qualityMetrics = (inference: Inference | null): string[] =>
   inference ? QUALITY_METRICS[inference.problem] : [];
 
-async function load(session: Session, { all, windows }: Job): Promise<void> {
-  const types = all.map(({ kind }) => SQL_TYPES[kind]);
-  await loadTables(session, 'observed', windows, types, '_window');
+async function load(session: Session, { all, strays, windows, inference }: Job): Promise<void> {
+  // Until the first label arrives, its column must still compare with the predictions.
+  const predictions = all.find(({ name }) => name === inference?.prediction);
+  const types = all.map(
+    ({ name, kind }) => SQL_TYPES[kind === 'empty' && name === inference?.label ? predictions!.kind : kind],
+  );
+  await loadTables(
+    session,
+    'observed',
+    windows,
+    types.map((type, i) => (strays[i] ? 'VARCHAR' : type)),
+    '_window$',
+  );
+  for (const [i, { name, kind }] of all.entries()) {
+    if (!strays[i]) continue;
+    const cast = `TRY_CAST(${sqlName(name)} AS ${types[i]})`;
+    const isValue =
+      kind === 'empty'
+        ? 'false'
+        : kind === 'boolean'
+          ? `lower(${sqlName(name)}) IN ('true', 'false')`
+          : `isfinite(${cast})`;
+    await session.run(
+      `ALTER TABLE observed ALTER ${sqlName(name)} TYPE ${types[i]} USING if(${isValue}, ${cast}, NULL)`,
+    );
+  }
   await session.seal();
 }
 
@@ -52,7 +79,7 @@ export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
     const quality = qualityMetrics(inference);
     const custom = new CustomMetrics(session, settings, columns, [...PROFILE_METRICS, ...quality]);
     const slices = [];
-    for (const key of settings.slices ?? []) {
+    for (const key of new Set(settings.slices)) {
       const [column, owner] = [
         all[
           findColumn(
@@ -81,7 +108,8 @@ export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
         for (const group of cut.groups) {
           for (const { base, type } of job.comparisons.filter(({ current }) => current === group.window)) {
             const other = byId.get(idOf(group, base));
-            if (other) pairs.push(compareGroups(group, other, type, quality, inference?.label));
+            const skipped = type === 'BASELINE' ? job.lacking : [];
+            if (other) pairs.push(compareGroups(group, other, type, quality, inference?.label, skipped));
           }
         }
         for (const group of cut.groups) group.samples.clear();

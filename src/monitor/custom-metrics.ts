@@ -1,4 +1,5 @@
 import type { Session } from '../duckdb/session.js';
+import { messageOf } from '../errors.js';
 import { findColumn, unknownColumn } from '../table/columns.js';
 import { sqlName, sqlText } from '../text/sql.js';
 import { blaming, checkedExpression, renderExpression } from './expressions.js';
@@ -30,15 +31,23 @@ export class CustomMetrics {
   ) {}
 
   async aggregate(cut: Cut): Promise<void> {
-    for await (const { metric, column, sql, owner } of this.each('aggregate'))
-      await blaming(
-        owner,
+    const wide = this.columns
+      .filter(({ kind }) => kind === 'integer')
+      .map(({ name }) => `${sqlName(name)}::DOUBLE AS ${sqlName(name)}`);
+    for await (const { metric, column, sql, owner } of this.each('aggregate')) {
+      const from = (rows: string): Promise<void> =>
         gather(
           cut,
           column,
-          `SELECT _group, CAST(${sql} AS ${typeOf(metric)}) AS ${sqlName(metric.name)} FROM grouped GROUP BY _group`,
-        ),
-      );
+          `SELECT _group$, CAST(${sql} AS ${typeOf(metric)}) AS ${sqlName(metric.name)} FROM ${rows} GROUP BY _group$`,
+        );
+      // Integers stay exact for as long as their products fit.
+      const done = from('grouped').catch((error: unknown) => {
+        if (wide.length === 0 || !messageOf(error).includes('Overflow')) throw error;
+        return from(`(SELECT * REPLACE (${wide.join(', ')}) FROM grouped)`);
+      });
+      await blaming(owner, done);
+    }
   }
 
   async derived(groups: readonly Group[]): Promise<void> {
@@ -51,10 +60,11 @@ export class CustomMetrics {
 
   async drift(pairs: readonly Pair[]): Promise<void> {
     for await (const { metric, column, sql, owner } of this.each('drift')) {
+      const compared = pairs.filter(({ metrics }) => metrics.has(column));
       for (const side of ['current', 'base'] as const)
         await this.load(
           `${side}_df`,
-          pairs.map((pair) => pair[side].metrics.get(column)!),
+          compared.map((pair) => pair[side].metrics.get(column)!),
           column,
         );
       await this.evaluate(
@@ -62,7 +72,7 @@ export class CustomMetrics {
         owner,
         sql,
         'current_df JOIN base_df USING (_row)',
-        pairs.map(({ metrics }) => metrics.get(column)!),
+        compared.map(({ metrics }) => metrics.get(column)!),
       );
     }
   }
@@ -121,6 +131,7 @@ export class CustomMetrics {
     );
   }
 
+  /** One window in which it has no value, as with ln(0), leaves that cell empty. */
   private async evaluate(
     metric: CustomMetric,
     owner: string,
@@ -131,7 +142,7 @@ export class CustomMetrics {
     const rows = await blaming(
       owner,
       this.session.rows<{ _row: number; value: Metrics[string] | bigint }>(
-        `SELECT _row, CAST(${sql} AS ${typeOf(metric)}) AS value FROM ${from}`,
+        `SELECT _row, CAST(TRY(${sql}) AS ${typeOf(metric)}) AS value FROM ${from}`,
       ),
       ONLY_METRICS,
     );

@@ -1,4 +1,5 @@
 import { compareSamples } from '../stats/shift/compare-samples.js';
+import { totalOf } from '../stats/shift/contingency.js';
 import { fourierMmd } from '../stats/shift/fourier-mmd.js';
 import type { Sample, TestResult } from '../stats/shift/types.js';
 import { listed } from '../text/display.js';
@@ -39,6 +40,10 @@ export function driftMetrics(quality: readonly string[]): string[] {
   ];
 }
 
+/** Values that hardly repeat, such as sessions. Two windows of them always differ, which is no shift. */
+const isSparse = (sample: Sample): boolean =>
+  sample.kind === 'categorical' && sample.counts.size >= Math.max(100, totalOf(sample.counts.values()) / 2);
+
 /** A label that has not arrived yet is not a missing value. */
 export function compareGroups(
   current: Group,
@@ -46,9 +51,11 @@ export function compareGroups(
   type: Pair['type'],
   quality: readonly string[],
   label: string | undefined,
+  skipped: readonly string[],
 ): Pair {
   const metrics = new Map<string, Metrics>();
   for (const [column, now] of current.metrics) {
+    if (skipped.includes(column)) continue;
     const then = base.metrics.get(column)!;
     const deltas = deltasOf(quality).flatMap((name) =>
       typeof now[name] === 'number' && typeof then[name] === 'number'
@@ -57,7 +64,9 @@ export function compareGroups(
     );
     metrics.set(column, Object.fromEntries(deltas) as Metrics);
   }
-  const columns = [...current.samples.keys()].filter((column) => base.samples.has(column));
+  const columns = [...current.samples.keys()].filter(
+    (column) => !skipped.includes(column) && ![base, current].every(({ samples }) => isSparse(samples.get(column)!)),
+  );
   const sampleOf = ({ samples }: Group, column: string): Sample =>
     column === label ? { ...samples.get(column)!, missing: 0 } : samples.get(column)!;
   const shifts = compareSamples(columns.map((column) => [sampleOf(base, column), sampleOf(current, column)] as const));

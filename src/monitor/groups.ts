@@ -28,11 +28,13 @@ export interface Group {
 export interface Column {
   name: string;
   kind: ColumnKind;
+  /** False for dates and identifiers, which differ in every window by design. */
+  isTested: boolean;
 }
 
-export const isNumeric = ({ kind }: Column): boolean => kind === 'integer' || kind === 'number';
+export const isNumeric = ({ kind }: Pick<Column, 'kind'>): boolean => kind === 'integer' || kind === 'number';
 
-/** A way to cut windows into groups. Its rows are the view `grouped`, in which `_group` numbers them. */
+/** A way to cut windows into groups. Its rows are the view `grouped`, in which `_group$` numbers them. The `$` keeps such names apart from the table's own. */
 export interface Cut {
   session: Session;
   columns: readonly Column[];
@@ -57,11 +59,13 @@ export async function cutInto(
   await blaming(
     owner,
     session.run(`CREATE OR REPLACE TABLE groups AS
-    SELECT (row_number() OVER (ORDER BY _window, _value, _model) - 1)::INTEGER AS _group, *
-    FROM (SELECT DISTINCT _window, ${value} AS _value, ${modelId} AS _model FROM observed)`),
+    SELECT (row_number() OVER (ORDER BY _window$, _value$, _model$) - 1)::INTEGER AS _group$, *
+    FROM (SELECT DISTINCT _window$, ${value} AS _value$, ${modelId} AS _model$ FROM observed)`),
   );
-  const found = await session.rows<{ _window: number; _value: string; _model: string }>('FROM groups ORDER BY _group');
-  if (new Set(found.map(({ _value }) => _value)).size > MOST_SLICE_VALUES)
+  const found = await session.rows<{ _window$: number; _value$: string; _model$: string }>(
+    'FROM groups ORDER BY _group$',
+  );
+  if (new Set(found.map(({ _value$ }) => _value$)).size > MOST_SLICE_VALUES)
     throw new DriftdbError(
       'INVALID_OPTION',
       `${owner} has over ${MOST_SLICE_VALUES} values. Slice by a condition instead, such as "amount > 100".`,
@@ -69,16 +73,16 @@ export async function cutInto(
   // With neither, a group is a window, and no join is needed.
   await session.run(
     slice === null && model === null
-      ? 'CREATE OR REPLACE VIEW grouped AS SELECT _window AS _group, * FROM observed'
-      : `CREATE OR REPLACE VIEW grouped AS SELECT _group, rows.* FROM (SELECT *, ${value} AS _value, ${modelId} AS _model FROM observed) AS rows JOIN groups USING (_window, _value, _model)`,
+      ? 'CREATE OR REPLACE VIEW grouped AS SELECT _window$ AS _group$, * FROM observed'
+      : `CREATE OR REPLACE VIEW grouped AS SELECT _group$, rows.* FROM (SELECT *, ${value} AS _value$, ${modelId} AS _model$ FROM observed) AS rows JOIN groups USING (_window$, _value$, _model$)`,
   );
-  const groups = found.map(({ _window, _value, _model }): Group => {
+  const groups = found.map(({ _window$, _value$, _model$ }): Group => {
     const metrics = new Map([WHOLE_TABLE, ...columns.map(({ name }) => name)].map((name) => [name, {}]));
     return {
-      window: _window,
+      window: _window$,
       sliceKey: slice?.key ?? '',
-      sliceValue: _value,
-      model: _model,
+      sliceValue: _value$,
+      model: _model$,
       metrics,
       samples: new Map(),
       matrix: [],
@@ -87,10 +91,10 @@ export async function cutInto(
   return { session, columns, groups };
 }
 
-/** Adds the columns of a query's rows, each of which has a `_group`, to the groups' metrics for `column`. */
+/** Adds the columns of a query's rows, each of which has a `_group$`, to the groups' metrics for `column`. */
 export async function gather({ session, groups }: Cut, column: string, sql: string): Promise<void> {
-  for (const { _group, ...values } of await session.rows(sql)) {
-    const metrics = groups[_group as number].metrics.get(column)!;
+  for (const { _group$, ...values } of await session.rows(sql)) {
+    const metrics = groups[_group$ as number].metrics.get(column)!;
     for (const [name, value] of Object.entries(values))
       metrics[name] = typeof value === 'bigint' ? Number(value) : (value as Metrics[string]);
   }

@@ -1,5 +1,6 @@
 import { formatShare } from '../messages/describe-metric.js';
 import { quantile } from '../stats/quartiles.js';
+import { columnId } from '../table/columns.js';
 import type { Row } from '../table/table-view.js';
 import { counted, groupDigits, oneLine } from '../text/display.js';
 import { WHOLE_TABLE } from './options.js';
@@ -17,8 +18,12 @@ const NOTABLE_SHARE = 0.02;
 
 const median = (values: number[]): number => quantile(Float64Array.from(values).sort(), 0.5);
 
-/** The windows that stand out from the others in missing values, zeros, wild values or size. `rows` are whole windows. */
-export function integrityProblems(rows: readonly Row[], label: string | undefined): IntegrityProblem[] {
+/** The windows that stand out from the others in missing values, zeros, wild values or size. `rows` are whole windows. Columns that are `serial` have no usual range. */
+export function integrityProblems(
+  rows: readonly Row[],
+  label: string | undefined,
+  serial: ReadonlySet<string>,
+): IntegrityProblem[] {
   const found = new Map<string, IntegrityProblem>();
   const note = ({ window }: Row, share: number, problem: string): void => {
     const entry = found.get(window) ?? found.set(window, { window, score: 0, problems: [] }).get(window)!;
@@ -41,7 +46,7 @@ export function integrityProblems(rows: readonly Row[], label: string | undefine
           );
       continue;
     }
-    for (const [metric, what] of column === label
+    for (const [metric, what] of label !== undefined && columnId(column) === columnId(label)
       ? []
       : [
           ['percent_null', 'missing'],
@@ -59,6 +64,7 @@ export function integrityProblems(rows: readonly Row[], label: string | undefine
           );
       }
     }
+    if (serial.has(column)) continue;
     const [low, high] = ['min', 'max'].map((metric) => usual((row) => (row[metric] ? Number(row[metric]) : undefined)));
     for (const row of high > low ? own.filter(({ quantiles }) => quantiles) : []) {
       const wild = quantilesOf(row)!.filter((value) => Math.abs(value - (low + high) / 2) > 3 * (high - low));

@@ -11,6 +11,7 @@ import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
 import { readBaseline } from '../store/tags.js';
 import { compareDates } from '../table/calendar.js';
+import { missingFrom } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import { concatTables, selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
@@ -86,11 +87,14 @@ export async function monitor(store: Store, name: string, options: MonitorOption
     // It loads while the table is being inflated on another thread.
     import('@duckdb/node-api'),
   ]);
-  const baseline =
-    settings.baseline === undefined
-      ? null
-      : selectColumns((await readBaseline(store, name, settings.baseline)).whole(), rows.columns);
-  const refreshed = await refresh({ name, rows, baseline, record, settings }, { profile: oldProfile, drift: oldDrift });
+  const reference =
+    settings.baseline === undefined ? null : (await readBaseline(store, name, settings.baseline)).whole();
+  const baseline = reference && selectColumns(reference, rows.columns);
+  const lacking = reference ? missingFrom(reference.columns, rows.columns) : [];
+  const refreshed = await refresh(
+    { name, rows, baseline, lacking, record, settings },
+    { profile: oldProfile, drift: oldDrift },
+  );
 
   const save = async (
     { name: tableName }: StoredTable,
@@ -101,7 +105,8 @@ export async function monitor(store: Store, name: string, options: MonitorOption
     return (await takeSnapshot(store, { tableName, data, at: options.at, text: TEXT_COLUMNS, monitorSettings })).result;
   };
   const undated = factsOf(rows).days.reduce((count, day) => count + Number(day === 0), 0);
-  const { windows, recomputed } = refreshed;
+  const { windows, recomputed, warnings } = refreshed;
+  if (undated > 0) warnings.push(`${counted(undated, 'row has', 'rows have')} no date, and so no window.`);
   return {
     table: name,
     windows,
@@ -109,6 +114,6 @@ export async function monitor(store: Store, name: string, options: MonitorOption
     profile: await save(profile, refreshed.profile, settings),
     drift: await save(drift, refreshed.drift, {}),
     shifts: latestShifts(refreshed.drift),
-    warnings: undated > 0 ? [`${counted(undated, 'row has', 'rows have')} no date, and so no window.`] : [],
+    warnings,
   };
 }

@@ -39,7 +39,7 @@ export interface MonitorSettings {
   /** The positive class's probability, or a JSON object with one for each class. */
   probability?: string;
   /** By default `regression` if predictions have fractions. */
-  problem?: 'classification' | 'regression';
+  problem?: 'classification' | 'regression' | '';
   /** `1` or `true` by default. */
   positiveLabel?: string;
 }
@@ -75,7 +75,7 @@ export const SETTING_CHECKS: Record<keyof MonitorSettings, Check> = {
   label: textOrNone,
   modelId: textOrNone,
   probability: textOrNone,
-  problem: oneOf(['classification', 'regression']),
+  problem: (value) => (value === '' ? null : oneOf(['classification', 'regression'])(value)),
   positiveLabel: textOrNone,
 };
 
@@ -92,9 +92,16 @@ const METRIC_CHECKS: Record<keyof CustomMetric, Check> = {
   expression: text,
 };
 
+const NEED_PREDICTION = ['label', 'probability', 'problem', 'positiveLabel'] as const;
+
 /** This run's settings over the remembered ones. */
 export function resolveMonitor(options: MonitorOptions, remembered: object | null | undefined): MonitorSettings {
-  const merged = Object.entries({ ...remembered, ...pickOptions<MonitorSettings>(options, SETTING_CHECKS) });
+  const cleared = options.prediction === '' ? Object.fromEntries(NEED_PREDICTION.map((name) => [name, ''])) : {};
+  const merged = Object.entries({
+    ...remembered,
+    ...cleared,
+    ...pickOptions<MonitorSettings>(options, SETTING_CHECKS),
+  });
   const settings = Object.fromEntries(
     merged.filter(([, value]) => value !== '').sort(([a], [b]) => (a < b ? -1 : 1)),
   ) as MonitorSettings;
@@ -104,9 +111,7 @@ export function resolveMonitor(options: MonitorOptions, remembered: object | nul
     for (const name of ['type', 'name', 'inputColumns', 'expression'] as const)
       requireOption(metric, name, `customMetrics[${i}]`);
   });
-  const orphan = (['label', 'probability', 'problem', 'positiveLabel'] as const).find(
-    (name) => settings[name] !== undefined,
-  );
+  const orphan = NEED_PREDICTION.find((name) => settings[name] !== undefined);
   if (orphan && settings.prediction === undefined)
     throw new DriftdbError('INVALID_OPTION', `${orphan} has no effect without --prediction.`);
   return settings;

@@ -1,72 +1,40 @@
 import { createHash } from 'node:crypto';
 import { hasInstants } from '../diff/horizon.js';
-import { type ColumnKind, columnKinds, joinKinds } from '../duckdb/column-types.js';
+import { columnContents, type ColumnKind, type Contents, joinContents } from '../duckdb/column-types.js';
 import { DriftdbError } from '../errors.js';
-import type { TableSettings } from '../store/settings.js';
 import { dayFromNumber } from '../table/calendar.js';
-import { findColumn, unknownColumn } from '../table/columns.js';
+import { findColumn } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import { selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
-import { compute, type Job, qualityMetrics } from './compute.js';
+import { listed } from '../text/display.js';
+import { compute, qualityMetrics } from './compute.js';
 import { driftMetrics } from './drift.js';
-import type { Column, Group, Metrics } from './groups.js';
+import type { Group, Metrics } from './groups.js';
 import { DRIFT_PLACE, FINGERPRINT, metricRows, MetricTable, type Place, PROFILE_PLACE } from './metric-tables.js';
 import type { MonitorSettings } from './options.js';
 import { PROFILE_METRICS } from './profile.js';
+import { describe, type Subject } from './roles.js';
 import { asBaseline, parseGranularity, splitWindows, type Window } from './windows.js';
 
 /** Raise it when a metric's definition changes, so that every window is computed again. */
-const DEFINITIONS = 1;
+const DEFINITIONS = 2;
 const KINDS: ColumnKind[] = ['empty', 'integer', 'number', 'boolean', 'day', 'instant', 'text'];
+
+/** One hexadecimal digit for a column: its kind, plus 8 if it has strays. */
+const digitOf = ({ kind, hasStrays }: Contents): string => (KINDS.indexOf(kind) + 8 * Number(hasStrays)).toString(16);
+const contentsOf = (digit: string): Contents => ({ kind: KINDS[parseInt(digit, 16) % 8], hasStrays: digit >= '8' });
 
 const digest = (...parts: unknown[]): string =>
   createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
-
-export interface Subject {
-  name: string;
-  rows: Table;
-  baseline: Table | null;
-  record: TableSettings;
-  settings: MonitorSettings;
-}
 
 export interface Refreshed {
   profile: Table;
   drift: Table;
   windows: number;
   recomputed: number;
-}
-
-function columnNamed({ name, rows }: Subject, flag: string, wanted: string | undefined): string | undefined {
-  if (wanted !== undefined && findColumn(rows.columns, wanted) < 0)
-    throw unknownColumn(flag, wanted, name, rows.columns);
-  return wanted && rows.columns[findColumn(rows.columns, wanted)];
-}
-
-function describe(
-  subject: Subject,
-  kinds: readonly ColumnKind[],
-): Pick<Job, 'all' | 'columns' | 'inference' | 'settings'> {
-  const { rows, record, settings } = subject;
-  const [prediction, label, probability, modelId] = (['prediction', 'label', 'probability', 'modelId'] as const).map(
-    (role) => columnNamed(subject, role, settings[role]),
-  );
-  const all = rows.columns.map((name, i): Column => ({ name, kind: kinds[i] }));
-  const find = (name: string | undefined): Column | undefined => all.find((column) => column.name === name);
-  const isIdentifier = ({ name }: Column): boolean =>
-    name === modelId || (record.key?.length === 1 && findColumn(record.key, name) >= 0);
-  const problem = settings.problem ?? (find(prediction)?.kind === 'number' ? 'regression' : 'classification');
-  const positive = settings.positiveLabel ?? (find(prediction)?.kind === 'boolean' ? 'true' : '1');
-  const inference =
-    prediction === undefined ? null : { problem, prediction, label, probability: find(probability), positive };
-  return {
-    all,
-    columns: all.slice(2).filter((column) => !isIdentifier(column)),
-    inference,
-    settings: { ...settings, prediction, label, modelId },
-  };
+  warnings: string[];
 }
 
 function tableColumns(
@@ -94,7 +62,7 @@ export async function refresh(
   subject: Subject,
   stored: { profile: Table | null; drift: Table | null },
 ): Promise<Refreshed> {
-  const { rows, baseline, record, settings } = subject;
+  const { rows, baseline, lacking, record, settings } = subject;
   const zone = hasInstants(rows) ? TimeZone.of(record.timezone).forInstants() : TimeZone.UTC;
   const granularities = [
     ...new Map(
@@ -112,26 +80,28 @@ export async function refresh(
   const earlier = new MetricTable(['granularity', 'window', FINGERPRINT], stored.profile);
   const surveyed = series.map(({ granularity, windows }) =>
     windows.map((window) => {
-      const content = digest(window.hash, rows.columns, record.text);
+      const content = digest(DEFINITIONS, window.hash, rows.columns, record.text, window === reference && lacking);
       const [letters, known] = earlier.fingerprintOf(granularity, window)?.split('-') ?? [];
-      const kinds =
-        known === content
-          ? [...letters].map((letter) => KINDS[Number(letter)])
-          : columnKinds(tableOf(window), record.text, window.rows);
-      return { kinds, mark: `${kinds.map((kind) => KINDS.indexOf(kind)).join('')}-${content}` };
+      const contents =
+        known === content ? [...letters].map(contentsOf) : columnContents(tableOf(window), record.text, window.rows);
+      return { contents, rows: window.rows.length, mark: `${contents.map(digitOf).join('')}-${content}` };
     }),
   );
-  const kinds = rows.columns.map((_, column) =>
-    surveyed[0].reduce<ColumnKind>((kind, window) => joinKinds(kind, window.kinds[column]), 'empty'),
+  const contents = rows.columns.map((_, column) =>
+    joinContents(surveyed[0].map((window) => ({ ...window.contents[column], rows: window.rows }))),
   );
-  const job = describe(subject, kinds);
+  const warnings: string[] = [];
+  const job = describe(subject, contents, warnings);
+  const strays = contents.map(({ hasStrays }) => hasStrays);
+  const absent = job.columns.map(({ name }) => name).filter((name) => lacking.includes(name));
+  if (absent.length > 0) warnings.push(`Not compared with the baseline, which lacks them: ${listed(absent)}.`);
   const quality = qualityMetrics(job.inference);
   const profile = new MetricTable(
     tableColumns(PROFILE_PLACE, [...PROFILE_METRICS, ...quality], settings, false),
     stored.profile,
   );
   const drift = new MetricTable(tableColumns(DRIFT_PLACE, driftMetrics(quality), settings, true), stored.drift);
-  const rules = digest(DEFINITIONS, { ...job, settings: { ...job.settings, windows: null, baseline: null } });
+  const rules = digest({ ...job, settings: { ...job.settings, windows: null, baseline: null } });
   const lastDay = baseline ? dayFromNumber(factsOf(baseline).days.reduce((a, b) => Math.max(a, b), 0)) : '';
 
   let [total, recomputed] = [0, 0];
@@ -174,7 +144,9 @@ export async function refresh(
     );
     const tables = needed.map((at) => selectRows(tableOf(windows[at]), windows[at].rows));
     const { groups, pairs } =
-      needed.length > 0 ? await compute({ ...job, windows: tables, comparisons }) : { groups: [], pairs: [] };
+      needed.length > 0
+        ? await compute({ ...job, strays, lacking: absent, windows: tables, comparisons })
+        : { groups: [], pairs: [] };
 
     const planOf = (group: Group): (typeof plans)[number] => plans[needed[group.window]];
     const placeOf = ({ window }: (typeof plans)[number], fingerprint: string): Place => ({
@@ -188,6 +160,7 @@ export async function refresh(
         log_type: planOf(group).window === reference ? 'BASELINE' : 'INPUT',
         data_type: job.columns.find(({ name }) => name === column)?.kind ?? null,
       });
+      if (planOf(group).window === reference) for (const column of absent) group.metrics.delete(column);
       profile.add(metricRows(profile.columns, placeOf(planOf(group), planOf(group).own), group, group.metrics, more));
     }
     for (const { current, base, type, metrics } of pairs)
@@ -204,5 +177,5 @@ export async function refresh(
     total += plans.length - first;
     recomputed += plans.slice(first).filter(({ isStale }) => isStale).length;
   }
-  return { profile: profile.finish(), drift: drift.finish(), windows: total, recomputed };
+  return { profile: profile.finish(), drift: drift.finish(), windows: total, recomputed, warnings };
 }

@@ -77,7 +77,8 @@ test('only changed windows are computed, and the result is that of computing all
     [(all) => [...all, ...days(6, 6, { size: 20 })], 1],
     [(all) => all.map((row) => (row.unique_key === '3-0' ? { ...row, amount: 1 } : row)), 1],
     [(all) => all.filter(({ date }) => date !== '2024-01-04'), 0],
-    [(all) => all.map((row) => (row.unique_key === '1-0' ? { ...row, seats: 'many' } : row)), 5],
+    [(all) => all.map((row) => (row.unique_key === '1-0' ? { ...row, seats: 'many' } : row)), 1],
+    [(all) => all.map((row) => (row.date === '2024-01-02' ? { ...row, seats: 'many' } : row)), 5],
     [(all) => all.filter(({ date }) => date !== '2024-01-01'), 4],
   ];
   for (const [change, recomputed] of changes) {

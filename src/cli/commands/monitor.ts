@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import { type Command } from 'commander';
 import type { MonitorResult } from '../../monitor/monitor.js';
 import { MONITOR_CHECKS, type MonitorOptions } from '../../monitor/options.js';
 import { pickOptions } from '../../options/checks.js';
@@ -67,12 +67,7 @@ export function addMonitor(program: Command): void {
     .option('--label <column>', 'the right answer, which may arrive late')
     .option('--model-id <column>', 'which model answered')
     .option('--probability <column>', "the positive class's probability, or a JSON object of them")
-    .addOption(
-      new Option('--problem <kind>', 'by default, regression if predictions have fractions').choices([
-        'classification',
-        'regression',
-      ]),
-    )
+    .option('--problem <kind>', 'classification, or regression (default: regression if there are fractions)')
     .option('--positive-label <class>', 'by default, 1 or true');
   addJsonFlag(addStoreFlags(command))
     .addHelpText(

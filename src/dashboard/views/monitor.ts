@@ -135,6 +135,8 @@ export async function monitorPage(store: Store, name: string, query: MonitorQuer
       : compared === ''
         ? `the baseline ${oneLine(metrics.settings.baseline ?? '')}`
         : windowName(compared);
+  // Identifiers and times have no verdict, and would make every window unlike the others.
+  const serial = new Set(metrics.drift.filter((row) => row.shifted === '').map((row) => row.column_name));
   const view = {
     form: links.table() && {
       action: links.monitor({}),
@@ -155,13 +157,18 @@ export async function monitorPage(store: Store, name: string, query: MonitorQuer
     windowCount: windows.length,
     columns: columns.slice(0, MOST_COLUMNS),
     lines,
-    similarity: windows.length > 2 && similarity(wholes, windows.slice(-MOST_SIMILAR_WINDOWS)),
+    similarity:
+      windows.length > 2 &&
+      similarity(
+        wholes.filter((row) => !serial.has(row.column_name)),
+        windows.slice(-MOST_SIMILAR_WINDOWS),
+      ),
     segments: segments.length > 0 && ({ type: 'segments', points: segments } satisfies Chart),
     shiftedSegments: listed(
       segments.filter(({ shifted }) => shifted).map((segment) => segment.name),
       8,
     ),
-    problems: integrityProblems(wholes, metrics.settings.label)
+    problems: integrityProblems(wholes, metrics.settings.label, serial)
       .slice(0, 10)
       .map((found) => ({ ...found, window: windowName(found.window), href: linkTo(found.window) })),
   };
