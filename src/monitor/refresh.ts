@@ -94,7 +94,8 @@ export async function refresh(
   const job = describe(subject, contents, warnings);
   const strays = contents.map(({ hasStrays }) => hasStrays);
   const absent = job.columns.map(({ name }) => name).filter((name) => lacking.includes(name));
-  if (absent.length > 0) warnings.push(`Not compared with the baseline, which lacks them: ${listed(absent)}.`);
+  if (baseline?.length === 0) warnings.push('The baseline has no rows, so nothing is compared with it.');
+  else if (absent.length > 0) warnings.push(`Not compared with the baseline, which lacks them: ${listed(absent)}.`);
   const quality = qualityMetrics(job.inference);
   const profile = new MetricTable(
     tableColumns(PROFILE_PLACE, [...PROFILE_METRICS, ...quality], settings, false),

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { serverLinks } from '../../src/dashboard/links.ts';
 import { monitorPage } from '../../src/dashboard/views/monitor.ts';
-import { newStore } from '../support/index.js';
+import { driftdb, newStore } from '../support/index.js';
 import { metricRow } from './support.js';
 
 /** `size` rows a day, each from its number and its day. */
@@ -126,4 +126,16 @@ test('custom metrics outlast large integers, a logarithm of zero and labels that
 
 test('sessions of two rows each do not shift', async () => {
   expect((await monitored(table((i) => ({ session: `s${i >> 1}` }), 300))).shifted).toEqual([]);
+});
+
+test('an empty baseline and a tag with no name are not passed over in silence', async () => {
+  const store = newStore();
+  await store.snapshot('unique_key,date,x\n', { tableName: 'b' });
+  const { result } = await monitored(
+    table(() => ({ x: 1 })),
+    { baseline: 'b' },
+    store,
+  );
+  expect(result.warnings).toEqual([expect.stringContaining('baseline has no rows')]);
+  expect((await driftdb(['tag', 't', '--delete', '--store', store.path])).stderr).toContain('needs the name of a tag');
 });

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { DriftdbError } from '../../errors.js';
 import { openExisting } from '../../history/list-tables.js';
 import { readTags, unknownTag, writeTag } from '../../store/tags.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
@@ -11,6 +12,11 @@ async function tag(
   name: string | undefined,
   flags: StoreFlags & { asOf?: string; delete?: boolean; json?: boolean },
 ): Promise<void> {
+  if (name === undefined && (flags.delete || flags.asOf !== undefined))
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `${flags.delete ? '--delete' : '--as-of'} needs the name of a tag, after the table's.`,
+    );
   const connector = await openStore(flags);
   const { store } = connector;
   await openExisting(store, table);
