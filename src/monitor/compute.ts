@@ -1,7 +1,7 @@
 import type { ColumnKind } from '../duckdb/column-types.js';
 import { loadTables } from '../duckdb/load-table.js';
 import { Session } from '../duckdb/session.js';
-import { findColumn } from '../table/columns.js';
+import { columnId, findColumn, unknownColumn } from '../table/columns.js';
 import type { Table } from '../table/table.js';
 import { quoted } from '../text/display.js';
 import { sqlName } from '../text/sql.js';
@@ -43,11 +43,16 @@ export interface Job {
 export const qualityMetrics = (inference: Inference | null): string[] =>
   inference ? QUALITY_METRICS[inference.problem] : [];
 
-async function load(session: Session, { all, strays, windows, inference }: Job): Promise<void> {
+async function load(session: Session, { all, strays, windows, inference, settings }: Job): Promise<void> {
   // Until the first label arrives, its column must still compare with the predictions.
   const predictions = all.find(({ name }) => name === inference?.prediction);
+  const meetsText = (name: string): boolean =>
+    settings.slices?.some((slice) => slice.includes("'") && columnId(slice).includes(columnId(name))) ?? false;
   const types = all.map(
-    ({ name, kind }) => SQL_TYPES[kind === 'empty' && name === inference?.label ? predictions!.kind : kind],
+    ({ name, kind }) =>
+      SQL_TYPES[
+        kind !== 'empty' ? kind : name === inference?.label ? predictions!.kind : meetsText(name) ? 'text' : kind
+      ],
   );
   await loadTables(
     session,
@@ -72,6 +77,13 @@ async function load(session: Session, { all, strays, windows, inference }: Job):
   await session.seal();
 }
 
+async function sliceSql(session: Session, all: readonly Column[], slice: string): Promise<string> {
+  const [names, owner] = [all.map(({ name }) => name), `The slice ${quoted(slice)}`];
+  if (findColumn(names, slice) >= 0) return sqlName(names[findColumn(names, slice)]);
+  if (/^\w+$/.test(slice)) throw unknownColumn('--slice', slice, 'the table', names);
+  return checkedExpression(session, renderExpression(slice, {}, owner), owner);
+}
+
 export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
   const { settings, all, columns, inference } = job;
   return Session.use(async (session) => {
@@ -79,21 +91,7 @@ export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
     const quality = qualityMetrics(inference);
     const custom = new CustomMetrics(session, settings, columns, [...PROFILE_METRICS, ...quality]);
     const slices = [];
-    for (const key of new Set(settings.slices)) {
-      const [column, owner] = [
-        all[
-          findColumn(
-            all.map(({ name }) => name),
-            key,
-          )
-        ],
-        `The slice ${quoted(key)}`,
-      ];
-      slices.push({
-        key,
-        sql: column ? sqlName(column.name) : await checkedExpression(session, renderExpression(key, {}, owner), owner),
-      });
-    }
+    for (const key of new Set(settings.slices)) slices.push({ key, sql: await sliceSql(session, all, key) });
 
     const [groups, pairs]: [Group[], Pair[]] = [[], []];
     for (const slice of [null, ...slices]) {
@@ -109,7 +107,11 @@ export function compute(job: Job): Promise<{ groups: Group[]; pairs: Pair[] }> {
           for (const { base, type } of job.comparisons.filter(({ current }) => current === group.window)) {
             const other = byId.get(idOf(group, base));
             const skipped = type === 'BASELINE' ? job.lacking : [];
-            if (other) pairs.push(compareGroups(group, other, type, quality, inference?.label, skipped));
+            // All rows of a baseline that lacks the column fall into the empty slice, and are no match for it.
+            const isUnmatched =
+              skipped.length > 0 && ((slice !== null && group.sliceValue === '') || group.model === '');
+            if (other && !isUnmatched)
+              pairs.push(compareGroups(group, other, type, quality, inference?.label, skipped));
           }
         }
         for (const group of cut.groups) group.samples.clear();

@@ -69,7 +69,7 @@ function withPlainNumbersInBoth(reference: RawTable, current: RawTable, options:
 
 /** A misspelt name, or nothing to compare, would otherwise pass for "no shift". */
 function checkColumns(raws: readonly RawTable[], options: DistributionOptions): void {
-  const empty = raws.find(({ table }) => table.columns.length === 0);
+  const empty = raws.find(({ table }) => table.length === 0);
   if (empty) throw new DriftdbError('INPUT_EMPTY', `${empty.name} has no rows.`);
   for (const { name, table } of raws) {
     const [unknown] = missingFrom(table.columns, options.columns ?? []);

@@ -181,3 +181,11 @@ test("a user's own table of that name is left alone", async () => {
   for (const tableName of ['t', 't_drift_metrics']) await store.snapshot(SMALL, { tableName });
   await expect(store.connector.monitor('t')).rejects.toThrow('a table of your own');
 });
+
+test('a slice may test a column that has no values yet, but not name one that is absent', async () => {
+  const store = await monitored(SMALL, { slices: ["none = 'FR'"] });
+  expect(
+    await metricRow(store, 'profile', { window: '2024-01-01', column_name: ':table', slice_key: "none = 'FR'" }),
+  ).toMatchObject({ count: '4' });
+  await expect(store.connector.monitor('t', { slices: ['nane'] })).rejects.toThrow('Did you mean "name"?');
+});
