@@ -70,7 +70,7 @@ const driftdb = `node ${shellWord(relative(process.env.INIT_CWD ?? '.', command)
 console.log(`${colors.bold('The store is an ordinary Git repository:')} ${store}
 
 Try next:
-  git -C ${store} show
+  git -C ${store} log -1 -p revenue.csv
   ${driftdb} show revenue --as-of 2024-04-01 --store ${store}
   ${driftdb} snapshot --help
 

@@ -11,7 +11,9 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    # The suites need Debian's packages of Chromium and ClickHouse.
+    container: node:${{ matrix.node }}-bookworm
+    timeout-minutes: 60
     strategy:
       fail-fast: false
       matrix:
@@ -20,8 +22,5 @@ jobs:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
-      - uses: actions/setup-node@v4
-        with:
-          node-version: ${{ matrix.node }}
-          cache: npm
+      - run: git config --system safe.directory "$GITHUB_WORKSPACE"
       - run: .ci/run

@@ -91,6 +91,18 @@ describe.each([
     expect(readFileSync(join(project, 'configured/kpi/revenue.csv'), 'utf8')).toBe(revenue(1));
   });
 
+  test('what is loaded on demand is in the package, or is asked for by name', async () => {
+    const store = ['--store', './lazy'];
+    write(project, { 'rows.json': [{ unique_key: 'a', date: '2024-01-01', amount: 1.5 }] });
+    await driftdb(['snapshot', 'rows.json', ...store]);
+    await driftdb(['monitor', 'rows', ...store]);
+    expect(await driftdb(['sql', 'SELECT sum(amount) AS total FROM rows_history', ...store])).toBe('total\n1.5\n');
+    expect(await driftdb(['report', 'rows', '-o', '-', ...store])).toMatch(/Which numbers moved.*Observable Plot/s);
+    await expect(
+      driftdb(['snapshot', '--from', 'postgres://127.0.0.1:1/none', '--relation', 't', ...store]),
+    ).rejects.toThrow('npm install pg');
+  });
+
   test('a strict TypeScript consumer compiles and runs', async () => {
     expect(await run(project, join(project, 'node_modules/.bin/tsc'), [])).toBe('');
     expect(JSON.parse(await run(project, process.execPath, ['consumer.js']))).toEqual({

@@ -8,6 +8,9 @@ const table = (words) => rows(...words.split('|').map((word, i) => `k${i},2024-0
 
 test.for([
   ['windows-1252', 'Zürich'],
+  ['windows-1252', 'ÄÖÜ'],
+  ['windows-1252', 'Çà'],
+  ['windows-1252', 'Muñoz-Björkå|Nuñèzö'],
   ['windows-1252', 'Café|5 €|l’été|Größe|São Paulo|Tromsø|£5|20 °C|à Paris'],
   ['windows-1252', 'Åland|Curaçao|Côte d’Ivoire|Réunion|ÉCOLE|Reykjavík'],
   ['windows-1250', 'Łódź|Kraków|Gdańsk|Białystok|Poznań'],

@@ -9,6 +9,8 @@ const WORDS = /[A-Za-z]*[^\0-\x7f](?:[^\0-\x7f]|[A-Za-z])*/g;
 const PUNCTUATION = /[€£¥¢©®™°§«»“”‘’„–—…•·×±µ²³½¼¾¿¡ºª´№\u00a0\u3000-\u303f\uff01-\uff0f\uff1a-\uff1f]/g;
 const SYMBOL_IN_WORD = /\p{L}[£¥¢©®™°§«»„•×±²³½¼¾¿¡№ºª€]+\p{L}|[£¥©®§½¼¾±]\p{Ll}|[a-z][£¥¢§±¿¡]/u;
 const IDEOGRAPHS = /^[\p{sc=Han}\p{sc=Hangul}\u3040-\u30ff\uff10-\uff5a]+$/u;
+const LATIN_NAME = /^(?!.*[^\0-\x7f]{4})(?:\p{Lu}?\p{Ll}+|\p{Lu}+)$/u;
+const FEWEST_LETTERS = { latin: 1, ideographs: 2, alphabet: 4 };
 const SAMPLE_WORDS = 400;
 
 const beyondAscii = (text: string): string[] => [...text.replace(/[\0-\x7f]/g, '')];
@@ -32,7 +34,11 @@ function plausibility(text: string, page: CodePage): number {
   const real = words.filter(
     (word) => !SYMBOL_IN_WORD.test(word) && word.split(PUNCTUATION).every((part) => isWord(part, page)),
   );
+  // A name may mix the letters of several languages.
+  const names = page.script === 'latin' ? words.filter((word) => !real.includes(word) && LATIN_NAME.test(word)) : [];
   const letters = beyondAscii(lower(words.join('').replace(PUNCTUATION, '')));
+  // A few bytes fit some alphabet by chance.
+  if (page !== CODE_PAGES[0] && letters.length < FEWEST_LETTERS[page.script]) return 0;
   const usual = page.common
     ? letters.filter((letter) => page.common!.includes(letter)).length / (letters.length || 1)
     : 1;
@@ -40,7 +46,9 @@ function plausibility(text: string, page: CodePage): number {
   const isOdd = page.common
     ? /\p{Lu}/u.test(words.join()) && !/\p{Ll}/u.test(words.join())
     : /[ýþð]/i.test(text) && !/[áéíóúæ]/i.test(text);
-  return (real.length / (words.length || 1)) * Math.min(1, 0.5 + usual * 0.65) * (isOdd ? 0.9 : 1);
+  return (
+    ((real.length + 0.65 * names.length) / (words.length || 1)) * Math.min(1, 0.5 + usual * 0.65) * (isOdd ? 0.9 : 1)
+  );
 }
 
 /** The cells that have bytes beyond ASCII. No code page has a comma or a semicolon inside a character. */
