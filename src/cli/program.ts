@@ -4,6 +4,7 @@ import { addBacktest } from './commands/backtest.js';
 import { addBlame } from './commands/blame.js';
 import { addCompare } from './commands/compare.js';
 import { addDbt } from './commands/dbt.js';
+import { addDetect } from './commands/detect.js';
 import { addDiff } from './commands/diff.js';
 import { addExplain } from './commands/explain.js';
 import { addInit } from './commands/init.js';
@@ -43,6 +44,7 @@ function createProgram(): Command {
     addTag,
     addMonitor,
     addBacktest,
+    addDetect,
     addStart,
     addReport,
     addReview,

@@ -23,3 +23,13 @@ export function daily(seed, length) {
 export function alarmsOf(detector, values) {
   return values.flatMap((value, step) => (detector.update(value).anomaly ? [step] : []));
 }
+
+export function poisson(mean, random) {
+  let count = 0;
+  for (let product = random(); product > Math.exp(-mean); product *= random()) count++;
+  return count;
+}
+
+export const seeds = (count, first = 1) => Array.from({ length: count }, (_, i) => first + i);
+
+export const verdictsOf = (detector, values) => values.map((value) => detector.update(value));

@@ -1,5 +1,5 @@
-const HOUR = 3_600_000;
-const DAY = 24 * HOUR;
+const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
+const MONTH = (365.25 / 12) * DAY;
 export const LONGEST_SEASON = 10_080;
 
 /** The season to try for values `stepMs` apart, in steps: a day, a week of days, or a year; 1 for none. */
@@ -7,8 +7,9 @@ export function seasonFor(stepMs: number): number {
   const days = stepMs / DAY;
   if (!(days > 0)) return 1;
   if (days < 0.9) {
-    const steps = Math.round(1 / days);
-    return steps <= LONGEST_SEASON && Math.abs(steps * days - 1) < 0.02 ? steps : 1;
+    // Where a day has too many steps to keep, an hour or a minute stands in.
+    const steps = [DAY, HOUR, MINUTE].map((cycle) => cycle / stepMs).find((count) => count <= LONGEST_SEASON) ?? 1;
+    return Math.abs(Math.round(steps) / steps - 1) < 0.025 ? Math.round(steps) : 1;
   }
   if (days <= 1.1) return 7;
   if (days >= 6.5 && days <= 7.5) return 52;
@@ -23,5 +24,11 @@ export function usualStep(times: readonly number[]): number {
     .map((time, i) => time - times[i])
     .filter((step) => step > 0)
     .sort((a, b) => a - b);
-  return steps[(steps.length - 1) >> 1] ?? 0;
+  const step = steps[(steps.length - 1) >> 1] ?? 0;
+  // Months differ in length and clocks jitter, and a step that is slightly off would slip against the season.
+  for (const unit of [MONTH, DAY, HOUR, MINUTE, SECOND]) {
+    const rounded = Math.round(step / unit) * unit;
+    if (Math.abs(rounded - step) <= unit * (unit === MONTH ? 0.05 : 0.1) && rounded > 0) return rounded;
+  }
+  return step;
 }

@@ -1,57 +1,49 @@
-import {
-  bestCandidate,
-  type Candidate,
-  forecast,
-  learnCandidates,
-  moveCandidates,
-  rangeOf,
-  startCandidates,
-} from './candidates.js';
+// The detector that needs no tuning: a forecast range (tracker.ts), joined for frequent values by their own records.
 import type { Method, Seasonal, Sensitive } from './detector.js';
-import { judgeRange, learning, leniency, missing } from './verdicts.js';
+import { type Frequent, judgeFrequent, startFrequent } from './frequent.js';
+import { learnRecords } from './records.js';
+import { startTracker, track, type Tracker, warmTracker } from './tracker.js';
+import { learning, leniency, missing } from './verdicts.js';
 
 export type DefaultOptions = Seasonal & Sensitive;
 
 interface Memory {
   time: number;
-  seen: number;
-  models: Candidate[];
-  pending: number;
-  settled: number;
+  warmed: number;
+  tracker: Tracker;
+  frequent: Frequent | null;
+}
+
+// In standard deviations. Metrics skew upward and a broken pipeline loses rows, so a drop gets less benefit of the doubt.
+const LIMITS = { below: 2.95, above: 3.7 };
+const YEARLY_SEASONS = [4, 12, 52, 53, 365, 366];
+
+/** A long season that is no year means hourly values or finer. */
+const isFrequent = (season: number): boolean => season >= 24 && !YEARLY_SEASONS.includes(season);
+
+function warmUp(season: number): number {
+  return isFrequent(season) ? 48 : season === 12 || season === 4 ? 12 : 21;
 }
 
 export const defaultMethod: Method<DefaultOptions, Memory> = {
-  start: ({ season = 1 }) => ({ time: 0, seen: 0, models: startCandidates(season), pending: 0, settled: 0 }),
+  start: ({ season = 1 }) => ({
+    time: 0,
+    warmed: 0,
+    tracker: startTracker(season),
+    frequent: isFrequent(season) ? startFrequent(season) : null,
+  }),
   step(memory, value, options) {
-    const time = memory.time++;
-    const { models } = memory;
-    if (memory.seen < (options.season === 12 ? 12 : 21)) {
-      if (Number.isNaN(value)) return missing(false);
-      memory.seen++;
-      learnCandidates(models, time, value, 0);
-      return learning();
-    }
-    const best = bestCandidate(models, time);
-    const settling = memory.settled > 0 && memory.settled < 30 ? 1 / ++memory.settled : 0;
-    const expected = rangeOf(best, time, leniency(options) * (1 + 2 * settling));
-    if (Number.isNaN(value)) return missing(true, expected);
-    const verdict = judgeRange(value, expected);
-    const error = value - forecast(best, time);
-    const { pending } = memory;
-    memory.pending = 0;
-    if (pending !== 0 && error / pending > 0.5) {
-      moveCandidates(models, time, value);
-      memory.settled = 1;
-      return {
-        ...verdict,
-        score: Math.min(verdict.score, 0.5),
-        anomaly: false,
-        kind: 'change',
-        reason: 'The new level has lasted.',
-      };
-    }
-    if (verdict.anomaly) memory.pending = error;
-    else learnCandidates(models, time, value, settling);
-    return verdict;
+    const { season = 1 } = options;
+    const { tracker, frequent } = memory;
+    const [time, width] = [memory.time++, leniency(options)];
+    if (memory.warmed >= warmUp(season))
+      return frequent
+        ? judgeFrequent(frequent, tracker, time, value, width)
+        : track(tracker, time, value, { season, width, ...LIMITS });
+    if (Number.isNaN(value)) return missing(false);
+    memory.warmed++;
+    warmTracker(tracker, time, value);
+    if (frequent) learnRecords(frequent.records, time, value);
+    return learning();
   },
 };

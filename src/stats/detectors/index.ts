@@ -33,7 +33,7 @@ const METHODS: Record<DetectorSpec['type'], Method<never, unknown, never>> = {
 };
 
 function methodOf(spec: DetectorSpec): Method<DetectorSpec, unknown, unknown> {
-  return METHODS[spec.type] as Method<DetectorSpec, unknown, unknown>;
+  return METHODS[spec.type];
 }
 
 const copy = <Value>(value: Value): Value => JSON.parse(JSON.stringify(value)) as Value;

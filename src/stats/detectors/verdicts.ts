@@ -26,14 +26,19 @@ export function deviation(variance: number, level: number): number {
   return Math.max(Math.sqrt(Math.max(variance, 0)), Math.abs(level) * 1e-9, 1e-100);
 }
 
-/** 0 in the middle of the range, and 1 at either end. */
-export function reach(value: number, { low, high }: Range): number {
-  return Math.abs(2 * value - low - high) / (high - low || Number.MIN_VALUE);
+/** 0 at the centre, and 1 at either end of the range. */
+export function reach(value: number, { low, high }: Range, centre = (low + high) / 2): number {
+  const from = centre > low && centre < high ? centre : (low + high) / 2;
+  return Math.abs(value - from) / ((value < from ? from - low : high - from) || Number.MIN_VALUE);
 }
 
-export function judgeRange(value: number, expected: Range): Verdict {
-  const anomaly = value < expected.low || value > expected.high;
-  const verdict = { score: scoreOf(reach(value, expected)), anomaly, reason: '', ready: true, expected };
+export function holds({ low, high }: Range, value: number): boolean {
+  return value >= low && value <= high;
+}
+
+export function judgeRange(value: number, expected: Range, centre?: number): Verdict {
+  const anomaly = !holds(expected, value);
+  const verdict = { score: scoreOf(reach(value, expected, centre)), anomaly, reason: '', ready: true, expected };
   if (!anomaly) return verdict;
   return {
     ...verdict,
@@ -49,4 +54,9 @@ export function judgeChange(ratio: number, rose: boolean): Verdict {
 
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
+}
+
+/** The same verdict without its alarm. Scores are halved, so that they keep their order and stay below any alarm's. */
+export function quietly({ score, ready, expected }: Verdict, reason: string): Verdict {
+  return { score: score / 2, anomaly: false, reason, ready, ...(expected && { expected }) };
 }
