@@ -59,12 +59,14 @@ function columnFor(raw: RawTable, flag: 'date' | 'value', given: string | undefi
 }
 
 /** Mostly digits is enough, so that a bad cell is reported as one, and does not hide its column. */
-function valueCandidates({ table }: RawTable, date: number): string[] {
+function valueCandidates({ table }: RawTable, date: number, nullValues: readonly string[]): string[] {
   const others = table.columns.filter((name, column) => column !== date && name.trim() !== '');
   if (others.length === 1) return others;
   const rows = Array.from({ length: Math.min(table.length, SAMPLE_ROWS) }, (_, row) => table.row(row));
   return others.filter((name) => {
-    const cells = rows.map((cells) => cells[table.columns.indexOf(name)].trim()).filter(Boolean);
+    const cells = rows
+      .map((cells) => cells[table.columns.indexOf(name)].trim())
+      .filter((cell) => cell !== '' && !nullValues.includes(cell));
     return cells.filter((cell) => isNumber(cell) || /^[-+(]?\d[\d.,'\s]*\)?$/.test(cell)).length * 2 > cells.length;
   });
 }
@@ -116,7 +118,7 @@ async function detect(file: string, flags: DetectFlags): Promise<void> {
   const expected = { ...NO_EXPECTATIONS, columns: [flags.date ?? [], flags.value ?? []].flat() };
   const given = await inputFile(file).read({ ...pickOptions<FileOptions>(flags, FILE_CHECKS), expected });
   const date = columnFor(given, 'date', flags.date, () => dateCandidates(given.table));
-  const value = columnFor(given, 'value', flags.value, () => valueCandidates(given, date));
+  const value = columnFor(given, 'value', flags.value, () => valueCandidates(given, date, nullValues));
   const names = [date, value].map((column) => given.table.columns[column]);
   if (date === value)
     throw new DriftdbError('INVALID_OPTION', `${quoted(names[0])} cannot be both the date and the value.`);

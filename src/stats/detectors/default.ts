@@ -22,7 +22,7 @@ const YEARLY_SEASONS = [4, 12, 52, 53, 365, 366];
 const isFrequent = (season: number): boolean => season >= 24 && !YEARLY_SEASONS.includes(season);
 
 function warmUp(season: number): number {
-  return isFrequent(season) ? 48 : season === 12 || season === 4 ? 12 : 21;
+  return isFrequent(season) ? 72 : season === 12 || season === 4 ? 12 : 21;
 }
 
 export const defaultMethod: Method<DefaultOptions, Memory> = {

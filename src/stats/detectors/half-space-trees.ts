@@ -30,13 +30,17 @@ interface Memory {
   usual: Moments;
 }
 
-const THRESHOLD = 4;
+/** In standard deviations of the log mass, whose lower tail is long. */
+const THRESHOLD = 6;
 
 function plant(rows: number[][], { trees = 25, depth = 8, seed = 1 }: HalfSpaceTreesOptions): Tree[] {
   const random = seededRandom(seed);
   const extremes = rows[0].map((_, column) => {
     const values = rows.map((row) => row[column]);
-    return [Math.min(...values), Math.max(...values)];
+    const [min, max] = [Math.min(...values), Math.max(...values)];
+    // Every tree splits at one end of the range, so without room the slightest new extreme would alarm.
+    const room = (max - min) / 10 || Math.abs(max) * 1e-6 || 1;
+    return [min - room, max + room];
   });
   return Array.from({ length: trees }, () => {
     const tree: Tree = { columns: [], splits: [], masses: [] };
@@ -50,7 +54,7 @@ function plant(rows: number[][], { trees = 25, depth = 8, seed = 1 }: HalfSpaceT
       grow(2 * node + 2, space.with(column, [split, high]));
     };
     const space = extremes.map(([min, max]) => {
-      const span = max - min || Math.abs(max) * 1e-6 || 1;
+      const span = max - min;
       const at = random();
       const radius = 2 * Math.max(at, 1 - at) * span;
       return [min + at * span - radius, min + at * span + radius];

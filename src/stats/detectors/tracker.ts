@@ -71,6 +71,7 @@ function noteAlarm(tracker: Tracker, time: number, value: number, error: number)
   const { alarms, counts } = tracker;
   // Alarms in quick succession, or a count that is off by one, mean that the noise was underrated.
   const storm = time - (alarms.at(-2)?.time ?? -Infinity) <= STORM_STEPS;
+  if (storm) for (const model of tracker.models) model.errors = Math.min(model.errors, 2 * STORM_STEPS);
   if (storm || (counts.whole && Math.abs(error) < 1.5)) learnCandidates(tracker.models, time, value);
   if (alarms.push({ time, error }) > KEPT_ALARMS) alarms.shift();
   tracker.since = [];
