@@ -87,7 +87,9 @@ try {
   console.log(`score.mjs: ${best.score}, at threshold ${best.threshold}`);
   console.log(`At the shipped threshold: ${score(files, (row) => row.anomaly).score}, with ${alarms} alarms`);
   console.log(`Threshold chosen on other files (${FOLDS} folds): ${crossValidated(files)}`);
-  console.log(`Whole command: ${((1000 * elapsed) / rows.length).toFixed(1)} µs a point`);
+  console.log(
+    `Whole command, with a start-up for each file: ${((1000 * elapsed) / rows.length).toFixed(1)} µs a point`,
+  );
   if (flags.length === 0) console.log(`Detector alone: ${(await microsecondsAPoint(files)).toFixed(1)} µs a point`);
 } finally {
   rmSync(folder, { recursive: true });
