@@ -28,6 +28,7 @@ export interface AnomalyOptions extends TemplateOption {
 }
 
 const SHOWN = 10;
+const STEPS_TO_CONFIRM = 6;
 
 interface Finding {
   series: Series;
@@ -55,8 +56,12 @@ function newlyOver(
 function findingsIn(series: Series, verdicts: readonly (Verdict | undefined)[], from: number): Finding[] {
   return verdicts.flatMap((verdict, at): Finding[] => {
     if (at < from || !verdict?.anomaly) return [];
-    const isChange = [verdict, ...verdicts.slice(at + 1, at + 4)].some((later) => later?.kind === 'change');
-    return [{ series, at, verdict, outcome: isChange ? 'change' : at < verdicts.length - 1 ? 'blip' : 'open' }];
+    const isChange = [verdict, ...verdicts.slice(at + 1, at + 1 + STEPS_TO_CONFIRM)].some(
+      (later) => later?.kind === 'change',
+    );
+    return [
+      { series, at, verdict, outcome: isChange ? 'change' : at + STEPS_TO_CONFIRM < verdicts.length ? 'blip' : 'open' },
+    ];
   });
 }
 
