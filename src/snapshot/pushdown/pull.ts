@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { hasInstants } from '../../diff/horizon.js';
 import { parseSince } from '../../diff/windows.js';
 import { parseCsv } from '../../sources/csv.js';
@@ -19,7 +20,7 @@ import { Table } from '../../table/table.js';
 import { TimeZone } from '../../table/time-zone.js';
 import { Part } from '../../table/version.js';
 import { quoted } from '../../text/display.js';
-import { loadAgainst } from '../load-against.js';
+import { loadAgainst, type Loaded } from '../load-against.js';
 import { type Inputs, loadStored } from '../load-inputs.js';
 import { rememberedSettings } from '../observe.js';
 import type { TableOptions } from '../options.js';
@@ -166,36 +167,35 @@ class Pull {
     const isPulled = (day: string): boolean => !isSkipped.has(partitionOfDay(day, partition));
     const wanted = Object.fromEntries(Object.entries(days).filter(([day]) => isPulled(day)));
     const where = Object.keys(wanted).length > 0 ? summer.only(Object.keys(days), isPulled) : null;
-    if (where !== null && key.length > 0) {
-      if (key.length > 1 && settings.nullValues.length > 0) return null;
-      if (
-        await summer.shareKey(
-          key,
-          where,
-          summer.only(Object.keys(days), (day) => !isPulled(day)),
-        )
-      )
-        return null;
-    }
+    if (where !== null && key.length > 1 && settings.nullValues.length > 0) return null;
     const raw = await this.read(where);
-    const shaped = shapeSource(raw, settings, this.options, stored.record!.columns, true);
     const steady = where === null ? null : await this.steadiness(summer, wanted, where);
-    const arrived = [...rowsByPeriod(shaped.table, partition).keys()];
-    const isAsPromised =
-      JSON.stringify(shaped.table.columns) === JSON.stringify(stored.record!.columns) &&
-      raw.table.length === rowsOf(wanted) &&
-      arrived.every((name) => !isSkipped.has(name) && steady!(name));
-    if (!isAsPromised) return null;
-    const parts = await this.storedParts(skipped, days);
-    // A time at midnight UTC is stored as a day. Only other rows can show that it must still be read in the zone.
-    const mayMisread = settings.timezone !== null && isTimed && !hasInstants(shaped.table);
-    const hasChanges = where !== null || skipped.length < stored.files.size;
-    if (mayMisread && hasChanges && [...parts.values()].some(({ table }) => hasInstants(table))) return null;
-    // The engine does not know that a key's accents may be composed or not.
-    const accented = key.length === 0 || factsOf(shaped.table).asciiKeys ? null : new KeyIndex(shaped.table);
-    for (const { table } of accented ? parts.values() : [])
-      for (let row = 0; row < table.length; row++) if (accented!.find(table, row) >= 0) return null;
-    return { raw, loaded: await loadAgainst(this.store, stored, shaped, parts) };
+    if (raw.table.length !== rowsOf(wanted)) return null;
+
+    const load = async (): Promise<Loaded | null> => {
+      const shaped = shapeSource(raw, settings, this.options, stored.record!.columns, true);
+      const isAsPromised =
+        JSON.stringify(shaped.table.columns) === JSON.stringify(stored.record!.columns) &&
+        [...rowsByPeriod(shaped.table, partition).keys()].every((name) => !isSkipped.has(name) && steady!(name));
+      if (!isAsPromised) return null;
+      const parts = await this.storedParts(skipped, days);
+      // A time at midnight UTC is stored as a day. Only other rows can show that it must still be read in the zone.
+      const mayMisread = settings.timezone !== null && isTimed && !hasInstants(shaped.table);
+      const hasChanges = where !== null || skipped.length < stored.files.size;
+      if (mayMisread && hasChanges && [...parts.values()].some(({ table }) => hasInstants(table))) return null;
+      // The engine does not know that a key's accents may be composed or not.
+      const accented = key.length === 0 || factsOf(shaped.table).asciiKeys ? null : new KeyIndex(shaped.table);
+      for (const { table } of accented ? parts.values() : [])
+        for (let row = 0; row < table.length; row++) if (accented!.find(table, row) >= 0) return null;
+      return loadAgainst(this.store, stored, shaped, parts);
+    };
+    const others = summer.only(Object.keys(days), (day) => !isPulled(day));
+    // The engine looks for keys on both sides while the rows are compared here. The pause lets the query leave first.
+    const [isShared, loaded] = await Promise.all([
+      where !== null && key.length > 0 && summer.shareKey(key, where, others),
+      sleep(2).then(load),
+    ]);
+    return loaded === null || isShared ? null : { raw, loaded };
   }
 
   /** Handlers may look at any row, so a store that cannot read on demand reads them all now. */
