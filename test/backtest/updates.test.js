@@ -72,6 +72,7 @@ test.for([
   [{ predictedAt: 'day' }, 'log, row 1: "day" must be a Date'],
   [{ strategies: [{ type: 'every' }] }, 'samples is needed'],
   [{ predict: () => undefined }, 'is not a number'],
+  [{ log: LOG.map((row) => ({ ...row, y: row.date % 2 })) }, 'the prediction "0.5" is none of them'],
 ])('%j is refused', async ([options, message]) => {
   await expect(evaluateUpdates({ ...MEAN, log: LOG, ...options })).rejects.toThrow(message);
 });

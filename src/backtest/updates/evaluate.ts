@@ -138,6 +138,23 @@ async function readSamples<Row extends object, Model>({
   return samples.sort((a, b) => a.predictedAt - b.predictedAt);
 }
 
+function usualLoss(samples: readonly Sample<unknown>[]): (prediction: unknown, label: unknown) => number {
+  const labels = new Set(samples.filter(({ labelledAt }) => labelledAt < Infinity).map(({ label }) => Number(label)));
+  if (labels.size > MOST_CLASSES && !labels.has(NaN)) return LOSSES.squared;
+  return (prediction, label) => {
+    // A probability or a mean rating never equals a class, so every strategy would score the same.
+    if (
+      (prediction ?? null) === null ||
+      (typeof prediction === 'number' && !Number.isInteger(prediction) && !labels.has(prediction))
+    )
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `The labels look like classes, and the prediction ${quoted(String(prediction))} is none of them. Choose a loss, such as "squared".`,
+      );
+    return LOSSES['zero-one'](prediction, label);
+  };
+}
+
 function usualStrategies(length: number): UpdateStrategy[] {
   const parts = (...shares: number[]): number[] => [...new Set(shares.map((share) => Math.ceil(length / share)))];
   return [
@@ -172,12 +189,7 @@ export async function evaluateUpdates<Row extends object, Model>(
   check(options);
   const samples = await readSamples(options);
   const { length } = samples;
-  const labels = new Set(samples.filter(({ labelledAt }) => labelledAt < Infinity).map(({ label }) => Number(label)));
-  const {
-    loss = labels.size <= MOST_CLASSES || labels.has(NaN) ? 'zero-one' : 'squared',
-    strategies = usualStrategies(length),
-    search,
-  } = options;
+  const { loss = usualLoss(samples), strategies = usualStrategies(length), search } = options;
   const runs: Run[] = [];
   for (const strategy of strategies)
     runs.push(await simulate(samples, options, strategy, typeof loss === 'function' ? loss : LOSSES[loss]));
