@@ -88,7 +88,10 @@ async function search(
 export async function backtest(history: TableHistory, options: BacktestOptions): Promise<BacktestResult> {
   const { store, current } = history;
   const record = current.record ?? DEFAULT_SETTINGS;
-  const goal = goalOf(options, TimeZone.of(record.timezone));
+  const byDate =
+    options.byDate ??
+    history.snapshots.filter(({ entries }) => entries.some(({ kind }) => kind !== 'maintenance')).length === 1;
+  const goal = goalOf(options, TimeZone.of(record.timezone), byDate);
   const rules = rulesFrom(options);
   if (!options.search && !hasHandlers(rules))
     throw new DriftdbError(
@@ -98,9 +101,6 @@ export async function backtest(history: TableHistory, options: BacktestOptions):
   if (options.search && goal.incidents.length === 0 && goal.budget === null)
     throw new DriftdbError('INVALID_OPTION', '--search needs something to aim for: --incidents, --budget, or both.');
   const rows = (await readVersion(store, current)).whole();
-  const byDate =
-    options.byDate ??
-    history.snapshots.filter(({ entries }) => entries.some(({ kind }) => kind !== 'maintenance')).length === 1;
   const zone = await history.zone();
   const replay: Replay = (sets) => {
     for (const { handlers } of sets) checkHandlerColumns(handlers, rows.columns, current.record?.formerColumns ?? []);

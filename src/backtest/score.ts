@@ -13,9 +13,11 @@ export interface Goal {
   incidents: { from: number; to: number }[];
   /** Alerts a month. */
   budget: number | null;
+  /** Each snapshot is then at the end of its period, and knows nothing of what starts at that instant. */
+  byDate: boolean;
 }
 
-export function goalOf({ incidents = [], budget }: BacktestOptions, zone: TimeZone): Goal {
+export function goalOf({ incidents = [], budget }: BacktestOptions, zone: TimeZone, byDate: boolean): Goal {
   const spans = incidents.map((incident) => {
     const [first, last = first] =
       typeof incident === 'string'
@@ -24,7 +26,7 @@ export function goalOf({ incidents = [], budget }: BacktestOptions, zone: TimeZo
           ? [incident]
           : [incident.from, incident.to];
     const [from, to] = [first, last].map((end) => parseMoment('--incidents', end, zone));
-    const span = { from: zone.startOf(from), to: zone.startOf(to) + (isInstant(to) ? 0 : DAY_MS) };
+    const span = { from: zone.startOf(from), to: zone.startOf(to) + (isInstant(to) ? Number(byDate) : DAY_MS) };
     if (span.to < span.from || compareDates(to, from) < 0)
       throw new DriftdbError('INVALID_OPTION', `The incident from ${from} ends before it starts.`);
     return span;
@@ -38,6 +40,7 @@ export function goalOf({ incidents = [], budget }: BacktestOptions, zone: TimeZo
     );
   return {
     incidents: spans,
+    byDate,
     budget: budget === undefined ? null : (Number(count) * DAYS_IN.month) / DAYS_IN[unit as Period],
   };
 }
@@ -49,12 +52,13 @@ export function goalOf({ incidents = [], budget }: BacktestOptions, zone: TimeZo
 export function scoreAlerts(
   times: readonly number[],
   alerted: readonly boolean[],
-  { incidents, budget }: Goal,
+  { incidents, budget, byDate }: Goal,
   start = 1,
   end = times.length,
 ): AlertScore {
   const spans = incidents.flatMap(({ from, to }) => {
-    const [first, after] = [times.findIndex((time) => time >= from), times.findIndex((time) => time >= to)];
+    const first = times.findIndex((time) => (byDate ? time > from : time >= from));
+    const after = times.findIndex((time) => time >= to);
     return first < 0 ? [] : { from, first, last: after < 0 ? times.length - 1 : after };
   });
   const alerts = rowsWhere(end, (i) => i >= start && alerted[i]);

@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { dailyRows, dayAt, morningAfter } from '../support/daily.js';
-import { driftdb, newStore } from '../support/index.js';
+import { driftdb, newStore, scratch } from '../support/index.js';
 
 const HANDLERS = { anomalies: ['amount'], threshold: { amount: '20%' }, alertOnSchemaChange: true };
 const INCIDENTS = [dayAt(44), `${dayAt(50)}..${dayAt(51)}`, dayAt(62), dayAt(66)];
@@ -78,4 +80,26 @@ test.for([
   [{ alertOnDrift: true, incidents: ['2024-02-02..2024-02-01'] }, 'ends before it starts'],
 ])('%j is refused', async ([options, message]) => {
   await expect(store.connector.backtest('t', options)).rejects.toThrow(message);
+});
+
+test.for([
+  [dayAt(62), { caught: 1, falseAlerts: 0, delayDays: 1 }],
+  [`${dayAt(62)}T00:00:00Z`, { caught: 1, falseAlerts: 0, delayDays: 1 }],
+  [dayAt(63), { caught: 0, falseAlerts: 1 }],
+])('by date, an incident at %s is caught only by an alert on its own period', async ([incident, score]) => {
+  const options = { anomalies: ['amount'], byDate: true, incidents: [incident] };
+  const single = newStore();
+  await single.snapshot(dailyRows(66, (n) => (n === 62 ? 0.6 : 1)));
+  expect((await single.connector.backtest('t', options)).score).toMatchObject(score);
+});
+
+test('a file of incidents without a header is refused, since its first line would be lost', async () => {
+  const file = join(scratch(), 'incidents.csv');
+  const run = (text) => {
+    writeFileSync(file, text);
+    return driftdb(['backtest', 't', '--anomalies', 'amount', '--incidents', file, '--store', store.path]);
+  };
+  const lines = `${dayAt(44)},${dayAt(45)}\n${dayAt(62)},\n`;
+  expect((await run(lines)).stderr).toContain('needs a header');
+  expect((await run(`start,end\n${lines}`)).stdout).toContain('Caught 2 of 2 incidents');
 });

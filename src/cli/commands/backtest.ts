@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { AlertScore, BacktestOptions, BacktestResult, Incident } from '../../backtest/types.js';
+import { DriftdbError } from '../../errors.js';
 import type { HandlerOptions } from '../../handlers/from-options.js';
 import { isRecord, pickOptions } from '../../options/checks.js';
 import { readTable } from '../../sources/table-file.js';
@@ -18,15 +19,24 @@ type BacktestFlags = StoreFlags &
 const SHOWN_ALERTS = 40;
 const SHOWN_RANKS = 6;
 
+const isDate = (text = ''): boolean => /^\d{4}-/.test(text);
+
 /** Each is a day, a range, or a table whose first two columns are starts and ends. */
 async function readIncidents(given: readonly string[]): Promise<Incident[]> {
   const incidents: Incident[] = [];
   for (const item of given) {
     const rows = existsSync(item) || /\.[a-z]+$/i.test(item) ? await readTable(item).toRows() : null;
-    const ends = rows
-      ?.map((row) => Object.values(row))
-      .map(([from, to]) => ({ from, to: /^\d{4}-/.test(to ?? '') ? to : undefined }));
-    incidents.push(...(ends ?? [item]));
+    if (rows === null) {
+      incidents.push(item);
+      continue;
+    }
+    if (rows.length === 0 || isDate(Object.keys(rows[0])[0]))
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `${printable(item)} needs a header such as "start,end", and then a line for each incident.`,
+      );
+    for (const [from, to] of rows.map((row) => Object.values(row)))
+      incidents.push({ from, to: isDate(to) ? to : undefined });
   }
   return incidents;
 }
