@@ -70,7 +70,7 @@ export async function* recordedMoments(history: TableHistory): AsyncGenerator<Mo
 /** The latest rows, as if each period had arrived whole when it ended. */
 export async function* momentsByDate({ store, current }: TableHistory, zone: TimeZone): AsyncGenerator<Moment> {
   const table = (await readVersion(store, current)).whole();
-  const cadence = findCadence([table], zone);
+  const cadence = findCadence([table], zone, current.measuredAt);
   const batches = new Map(cadence.filled.map((step): [number, number[]] => [step, []]));
   stepsOf(table, cadence.unit, zone).forEach((step, row) => batches.get(step)?.push(row));
   let before = Version.of(Table.empty(table.columns), null);

@@ -108,3 +108,28 @@ test.for([
     (await store.snapshot(data, { at: dateOf(length + 1), newDataHandler: anomalyHandler({ columns: ['v'] }) })).alerts,
   ).toMatchObject([{ message: expect.stringContaining(message) }]);
 });
+
+test('a row dated far ahead hides neither a drop nor a late batch', async () => {
+  const store = newStore();
+  const stray = { unique_key: 'x', date: '2099-01-01', country: 'DE', amount: 1 };
+  const take = (n, at = morningAfter(n)) =>
+    store.snapshot([...dailyRows(n + 1, (day) => (day === 56 ? 0.5 : 1)), stray], { at, anomalies: ['amount'] });
+  await take(55);
+  expect((await take(56)).alerts).toMatchObject([{ message: expect.stringContaining("Monday's amount was 32,221") }]);
+  expect((await take(56, morningAfter(58))).alerts).toMatchObject([
+    { message: expect.stringContaining('the latest rows are of 2024-02-26') },
+  ]);
+});
+
+test('a table whose rows are made ahead of time is not overdue', async () => {
+  const store = newStore();
+  for (const n of [40, 43])
+    expect((await store.snapshot(dailyRows(60), { at: morningAfter(n), anomalies: ['amount'] })).alerts).toEqual([]);
+});
+
+test('a new column is not judged against the days before it', async () => {
+  const store = newStore();
+  await store.snapshot(dailyRows(56), { at: morningAfter(55) });
+  const data = dailyRows(57).map((row) => ({ ...row, tax: row.date === dayAt(56) ? 500 : '' }));
+  expect((await store.snapshot(data, { at: morningAfter(56), anomalies: ['tax'] })).alerts).toEqual([]);
+});

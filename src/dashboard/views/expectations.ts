@@ -19,7 +19,7 @@ export async function expectations(
   links: Links,
 ): Promise<{ title: string; chart: Chart }[]> {
   const tables = [...(await readVersion(history.store, history.current)).tables()];
-  const cadence = findCadence(tables, await history.zone());
+  const cadence = findCadence(tables, await history.zone(), history.current.measuredAt);
   const end = cadence.steps.findLastIndex((step) => cadence.overAt(step) <= history.current.measuredAt) + 1;
   const columns = measures
     .slice(0, MOST_METRICS)

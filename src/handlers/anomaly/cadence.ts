@@ -84,25 +84,28 @@ export function stepsOf(table: Table, unit: Unit, zone: TimeZone): Float64Array 
   return steps.map((_, row) => starts[groups[row]]);
 }
 
-function filledSteps(tables: readonly Table[], unit: Unit, zone: TimeZone): number[] {
+function filledSteps(tables: readonly Table[], unit: Unit, zone: TimeZone, now: number): number[] {
   const steps = new Set<number>();
   for (const table of tables) for (const step of stepsOf(table, unit, zone)) steps.add(step);
-  // An end-of-time marker is no observation.
-  return [...steps].filter((step) => step < utcMidnight(9000, 1, 1)).sort((a, b) => a - b);
+  // A step that has not begun is no observation, and one far ahead would push the real ones out of the window.
+  const latest = unit === 'hour' ? now : Date.parse(zone.dayAt(now));
+  return [...steps].filter((step) => step <= latest).sort((a, b) => a - b);
 }
 
 /** Rows on the hour are an hourly metric, and any other times are events, counted by day. */
-function isHourly(tables: readonly Table[], days: number): boolean {
+function isHourly(tables: readonly Table[], days: number, now: number): boolean {
   const onTheHour = (table: Table): boolean =>
     table.column(1).every((date) => !isInstant(date) || date.endsWith(':00:00Z'));
   return (
-    tables.some(hasInstants) && tables.every(onTheHour) && filledSteps(tables, 'hour', TimeZone.UTC).length >= days * 12
+    tables.some(hasInstants) &&
+    tables.every(onTheHour) &&
+    filledSteps(tables, 'hour', TimeZone.UTC, now).length >= days * 12
   );
 }
 
 /** Without `unit`, it is the usual gap between the table's dates. */
-export function findCadence(tables: readonly Table[], zone: TimeZone, unit?: Unit): Cadence {
-  const days = filledSteps(tables, 'day', zone);
+export function findCadence(tables: readonly Table[], zone: TimeZone, now: number, unit?: Unit): Cadence {
+  const days = filledSteps(tables, 'day', zone, now);
   const gaps = days
     .slice(1)
     .map((day, i) => (day - days[i]) / DAY_MS)
@@ -118,8 +121,8 @@ export function findCadence(tables: readonly Table[], zone: TimeZone, unit?: Uni
           ? 'month'
           : usual >= 6
             ? 'week'
-            : isHourly(tables, days.length)
+            : isHourly(tables, days.length, now)
               ? 'hour'
               : 'day');
-  return new Cadence(found, zone, found === 'day' ? days : filledSteps(tables, found, zone));
+  return new Cadence(found, zone, found === 'day' ? days : filledSteps(tables, found, zone, now));
 }

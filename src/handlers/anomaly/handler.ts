@@ -105,7 +105,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
     async (context: NewDataContext) => {
       const { templates, measures, timeline } = context[TOOLS];
       const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
-      const cadence = findCadence(tables, measures.zone, period);
+      const cadence = findCadence(tables, measures.zone, timeline.measuredAt, period);
       const present = (wanted: readonly string[]): string[] => missingFrom(missingFrom(fresh.columns, wanted), wanted);
       const [from, to] = newlyOver(cadence, tables, fresh, timeline);
       const all =

@@ -22,5 +22,7 @@ export function dueAt(cadence: Cadence, arrivals: readonly number[]): number | n
   // A weekly load of daily rows, or a job that rests at weekends. One long outage is not a habit.
   const gaps = gapsIn(arrivals.slice(-RECENT));
   const byArrivals = gaps.length === 0 ? 0 : gaps[Math.max(0, gaps.length - 2)];
-  return arrivedAt + Math.max(byDates, byArrivals) + step / 2;
+  const due = arrivedAt + Math.max(byDates, byArrivals) + step / 2;
+  // Rows made ahead of time, as from a calendar, leave no batch to wait for.
+  return cadence.overAt(last) > due ? null : due;
 }

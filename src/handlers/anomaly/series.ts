@@ -14,7 +14,7 @@ export interface Series {
   /** Null counts rows. */
   column: string | null;
   group: string[];
-  /** A group is not judged before its first row. */
+  /** A group is not judged before its first row, nor a column before its first number. */
   start: number;
   values: Float64Array;
 }
@@ -74,7 +74,7 @@ export function seriesOf(
     const measured = columns.map((column, i) => ({
       column,
       group,
-      start,
+      start: Math.max(start, numbers[i].findIndex(Boolean)),
       values: sums[i].map((sum, at) => steady(aggregate === 'sum' ? sum : sum / numbers[i][at])),
     }));
     return [...measured, { column: null, group, start, values: rows }];
