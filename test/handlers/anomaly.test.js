@@ -133,3 +133,15 @@ test('a new column is not judged against the days before it', async () => {
   const data = dailyRows(57).map((row) => ({ ...row, tax: row.date === dayAt(56) ? 500 : '' }));
   expect((await store.snapshot(data, { at: morningAfter(56), anomalies: ['tax'] })).alerts).toEqual([]);
 });
+
+test('with settle, a day that fills in late is judged once it is whole', async () => {
+  const store = newStore();
+  const newDataHandler = anomalyHandler({ columns: ['amount'], settle: '1d' });
+  const raised = [];
+  for (let today = 53; today < 60; today++) {
+    const data = dailyRows(today + 1, (n) => (n === today || n === 56 ? 0.5 : 1));
+    const { alerts } = await store.snapshot(data, { at: morningAfter(today), newDataHandler });
+    raised.push(...alerts.map(({ message }) => [today, message]));
+  }
+  expect(raised).toEqual([[57, expect.stringContaining("Monday's amount was 32,221")]]);
+});

@@ -1,5 +1,6 @@
+import { parseSettle } from '../../diff/windows.js';
 import { formatCell } from '../../messages/amounts.js';
-import { flag, nameOrNames, names, oneOf, positive } from '../../options/checks.js';
+import { flag, nameOrNames, names, oneOf, positive, text } from '../../options/checks.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { formatInstant } from '../../table/calendar.js';
 import { columnPositions, missingFrom } from '../../table/columns.js';
@@ -23,6 +24,8 @@ export interface AnomalyOptions extends TemplateOption {
   aggregate?: 'sum' | 'mean' | undefined;
   /** 1 by default; 2 alerts more readily, and 0.5 less. */
   sensitivity?: number | undefined;
+  /** For periods that go on filling after they end: an age such as `2d` to wait before judging each. */
+  settle?: string | undefined;
   /** False turns off the alert on an overdue batch. */
   overdue?: boolean | undefined;
 }
@@ -44,12 +47,13 @@ function newlyOver(
   tables: readonly Table[],
   fresh: Table,
   { measuredAt, previousMeasure }: Timeline,
+  wait: number,
 ): [from: number, to: number] {
   const old = new Map<number, number>();
   for (const [table, sign] of [...tables.map((part) => [part, 1] as const), [fresh, -1] as const])
     for (const step of stepsOf(table, cadence.unit, cadence.zone)) old.set(step, (old.get(step) ?? 0) + sign);
   const overBy = (time: number, test: (step: number) => boolean): number =>
-    cadence.steps.findLastIndex((step) => test(step) && cadence.overAt(step) <= time) + 1;
+    cadence.steps.findLastIndex((step) => test(step) && cadence.overAt(step) + wait <= time) + 1;
   return [overBy(previousMeasure, (step) => old.get(step)! > 0), overBy(measuredAt, (step) => old.has(step))];
 }
 
@@ -96,10 +100,14 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
     period: oneOf(CADENCES),
     aggregate: oneOf(['sum', 'mean']),
     sensitivity: positive,
+    settle: text,
     overdue: flag,
   });
   const { columns = [], period, aggregate = 'sum', sensitivity = 1, overdue = true, template } = options;
   const groupBy = [options.groupBy ?? []].flat();
+  const settle = options.settle === undefined ? 0 : parseSettle(options.settle);
+  // A calendar period adds no wait, or a month of days would go unwatched.
+  const wait = typeof settle === 'number' ? settle : 0;
   return defineHandler(
     { name: 'anomaly', stage: 'newDataHandler', columns: [...columns, ...groupBy], always: true },
     async (context: NewDataContext) => {
@@ -107,7 +115,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
       const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
       const cadence = findCadence(tables, measures.zone, timeline.measuredAt, period);
       const present = (wanted: readonly string[]): string[] => missingFrom(missingFrom(fresh.columns, wanted), wanted);
-      const [from, to] = newlyOver(cadence, tables, fresh, timeline);
+      const [from, to] = newlyOver(cadence, tables, fresh, timeline, wait);
       const all =
         from < to && present(groupBy).length === groupBy.length
           ? seriesOf(tables, cadence, { columns: present(columns), groupBy, aggregate })
