@@ -91,7 +91,7 @@ function requireWith(needed: string, present: boolean, dependants: Record<string
   if (orphan && !present) throw new DriftdbError('INVALID_OPTION', `${orphan} has no effect without ${needed}.`);
 }
 
-export function handlersFrom(options: HandlerOptions): Handlers {
+export function handlersFrom(options: HandlerOptions & { settle?: string | undefined }): Handlers {
   const {
     threshold,
     thresholdPeriod: period,
@@ -108,7 +108,7 @@ export function handlersFrom(options: HandlerOptions): Handlers {
   });
   requireWith('--outliers', outliers.length > 0, { '--outliers-by': outliersBy });
   requireWith('--shifts', Boolean(options.shifts), { '--baseline': options.baseline });
-  const { anomalies, anomaliesBy, sensitivity } = options;
+  const { anomalies, anomaliesBy, sensitivity, settle } = options;
   requireWith('--anomalies', Boolean(anomalies), { '--anomalies-by': anomaliesBy, '--sensitivity': sensitivity });
   const handlers: Handlers = {
     driftHandler: [options.driftHandler ?? []].flat(),
@@ -139,7 +139,7 @@ export function handlersFrom(options: HandlerOptions): Handlers {
   }
   if (anomalies)
     handlers.newDataHandler.push(
-      anomalyHandler({ columns: anomalies === true ? [] : anomalies, groupBy: anomaliesBy, sensitivity }),
+      anomalyHandler({ columns: anomalies === true ? [] : anomalies, groupBy: anomaliesBy, sensitivity, settle }),
     );
   if (options.shifts)
     handlers.newDataHandler.push(

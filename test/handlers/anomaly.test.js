@@ -134,13 +134,15 @@ test('a new column is not judged against the days before it', async () => {
   expect((await store.snapshot(data, { at: morningAfter(56), anomalies: ['tax'] })).alerts).toEqual([]);
 });
 
-test('with settle, a day that fills in late is judged once it is whole', async () => {
+test.each([
+  ['the handler', { newDataHandler: anomalyHandler({ columns: ['amount'], settle: '1d' }) }],
+  ['the snapshot', { anomalies: ['amount'], settle: '1d' }],
+])('with settle on %s, a day that fills in late is judged once it is whole', async (_, options) => {
   const store = newStore();
-  const newDataHandler = anomalyHandler({ columns: ['amount'], settle: '1d' });
   const raised = [];
   for (let today = 53; today < 60; today++) {
     const data = dailyRows(today + 1, (n) => (n === today || n === 56 ? 0.5 : 1));
-    const { alerts } = await store.snapshot(data, { at: morningAfter(today), newDataHandler });
+    const { alerts } = await store.snapshot(data, { at: morningAfter(today), ...options });
     raised.push(...alerts.map(({ message }) => [today, message]));
   }
   expect(raised).toEqual([[57, expect.stringContaining("Monday's amount was 32,221")]]);
