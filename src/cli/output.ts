@@ -34,8 +34,3 @@ export function indent(text: string, prefix = '  '): string {
     .map((line) => (prefix + line).trimEnd())
     .join('\n');
 }
-
-/** A measure time for people: 2024-03-01 08:00 UTC reads better than its ISO form. */
-export function shortTime(iso: string): string {
-  return `${iso.slice(0, 10)} ${iso.slice(11, 16)}`;
-}

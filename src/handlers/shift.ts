@@ -1,6 +1,6 @@
 import { expecting, names, text, wholeNumber } from '../options/checks.js';
 import { DAY_MS, dayFromNumber, dayOf } from '../table/calendar.js';
-import { missingFrom } from '../table/columns.js';
+import { presentIn } from '../table/columns.js';
 import { UNDATED } from '../table/periods.js';
 import { factsOf } from '../table/row-facts.js';
 import { concatTables, filterRows } from '../table/select.js';
@@ -65,7 +65,7 @@ export function distributionShiftHandler(options: ShiftHandlerOptions = {}): New
       baseline === undefined ? recentRows(context.before.version, days) : (await readBaseline!(baseline)).whole();
     const batch = context.addedRows.version.whole();
     const { compareDistributionsOf } = await import('../stats/shift/compare-tables.js');
-    const present = columns && missingFrom(missingFrom(batch.columns, columns), columns);
+    const present = columns && presentIn(batch.columns, columns);
     const report = compareDistributionsOf(reference, batch, {
       columns: present,
       skip: label === null || columns ? [] : [label],

@@ -1,6 +1,6 @@
 import type { Drift } from '../diff/drift.js';
 import { pairByKey, unequalRows } from '../diff/sorted-diff.js';
-import { missingFrom } from '../table/columns.js';
+import { presentIn } from '../table/columns.js';
 import { isNumber } from '../table/decimal.js';
 import { Equality } from '../table/equality.js';
 import { rowsWhere, selectColumns, selectRows } from '../table/select.js';
@@ -24,7 +24,7 @@ export const plainEquality = (columns: readonly string[], text: readonly string[
 /** `gone` and `come` are sorted, and hold at least the rows that differ. `respelled` says that bytes cannot decide. */
 export function changeSetOf(gone: Table, come: Table, respelled: boolean): ChangeSet {
   const paired = pairByKey(gone, come);
-  const common = missingFrom(missingFrom(come.columns, gone.columns), gone.columns);
+  const common = presentIn(come.columns, gone.columns);
   const [from, to] = [paired.modifiedFrom, paired.modifiedTo].map((table) => selectColumns(table, common));
   const equality = plainEquality(common);
   const modified = unequalRows(from, to)[0].filter((row) => {

@@ -4,7 +4,7 @@ import type { ComparisonOptions } from '../snapshot/options.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
-import { missingFrom } from '../table/columns.js';
+import { presentIn } from '../table/columns.js';
 import { TableView } from '../table/table-view.js';
 import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
 import { openAsOf } from './show.js';
@@ -33,7 +33,7 @@ export async function storedSide(
   const stored = await openAsOf(store, name, asOf, flag);
   const data = new TableView(await readVersion(store, stored));
   const { text = [], timezone = null } = stored.record ?? {};
-  const present = missingFrom(missingFrom(data.columns, text), text);
+  const present = presentIn(data.columns, text);
   return { data, options: { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined } };
 }
 

@@ -1,4 +1,4 @@
-import { counted, oneLine } from '../text/display.js';
+import { counted, oneLine, shortTime } from '../text/display.js';
 import { describeChanges, describeReview, linkTarget } from './describe-notice.js';
 import { eventOf, type Notice, type NoticeContext } from './notice.js';
 import type { Message } from './post.js';
@@ -41,7 +41,7 @@ function blocks(result: Notice, { store, measuredAt }: NoticeContext): object[] 
       section(`*Alert from* ${slackCode(handler, NAME_LENGTH)}\n${slackCodeBlock(message, ALERT_LENGTH)}`),
     );
   const more = result.alerts.length - alerts.length;
-  const time = new Date(measuredAt).toISOString().slice(0, 16).replace('T', ' ');
+  const time = shortTime(new Date(measuredAt).toISOString());
   return [
     { type: 'header', text: { type: 'plain_text', text: title, emoji: false } },
     section(overview(result)),

@@ -4,7 +4,7 @@ import { parseSince } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
 import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/settings.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { missingFrom } from '../table/columns.js';
+import { presentIn } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import type { RawTable } from '../table/raw-table.js';
 import { TimeZone } from '../table/time-zone.js';
@@ -94,7 +94,7 @@ export function observe(
   let pythonBefore = stored.writer === 'python' ? null : (stored.record?.pythonBefore ?? null);
   let tidied = stored.writer !== 'driftdb';
   if (stored.writer === 'python' || pythonBefore !== null) {
-    const common = missingFrom(missingFrom(shaped.table.columns, base.columns), base.columns);
+    const common = presentIn(shaped.table.columns, base.columns);
     const { since } = compareOptions;
     const against = {
       observed: shaped.table,

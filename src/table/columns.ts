@@ -24,6 +24,12 @@ export function missingFrom(columns: readonly string[], names: readonly string[]
   return names.filter((_, i) => positions[i] < 0);
 }
 
+/** The `names` that are among `columns`. */
+export function presentIn(columns: readonly string[], names: readonly string[]): string[] {
+  const positions = columnPositions(columns, names);
+  return names.filter((_, i) => positions[i] >= 0);
+}
+
 export function distinctColumns(names: readonly string[]): string[] {
   const seen = new Set<string>();
   return names.filter((name) => !seen.has(columnId(name)) && seen.add(columnId(name)));

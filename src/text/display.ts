@@ -41,3 +41,8 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 export function shellWord(text: string): string {
   return /^[\p{L}\p{N}_,./=:-]+$/u.test(text) ? text : `'${oneLine(text, 200).replaceAll("'", "'\\''")}'`;
 }
+
+/** A time for people: 2024-03-01 08:00 UTC reads better than its ISO form. */
+export function shortTime(iso: string): string {
+  return `${iso.slice(0, 10)} ${iso.slice(11, 16)}`;
+}

@@ -5,12 +5,12 @@ import { DriftdbError } from '../../errors.js';
 import type { HandlerOptions } from '../../handlers/from-options.js';
 import { isRecord, pickOptions } from '../../options/checks.js';
 import { readTable } from '../../sources/table-file.js';
-import { counted, groupDigits, oneLine, printable, shellWord } from '../../text/display.js';
+import { counted, groupDigits, oneLine, printable, shellWord, shortTime } from '../../text/display.js';
 import { EXIT, exitWith } from '../exit.js';
 import { addAlertFlags, addJsonFlag, addStoreFlags, examples, list } from '../flags.js';
 import { loadConfig } from '../load-config.js';
 import { connectorFor, type StoreFlags } from '../open-store.js';
-import { note, print, printJson, shortTime, style, warn } from '../output.js';
+import { note, print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
 type BacktestFlags = StoreFlags &

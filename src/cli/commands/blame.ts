@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import type { BlameEntry } from '../../history/blame.js';
 import { formatCell, formatCellPair } from '../../messages/amounts.js';
 import type { Row } from '../../table/table-view.js';
-import { oneLine } from '../../text/display.js';
+import { oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, shortTime, style } from '../output.js';
+import { print, printJson, style } from '../output.js';
 import { KIND_LABELS } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 

@@ -3,11 +3,11 @@ import type { ExplainOptions, Explanation } from '../../history/explain/types.js
 import { formatCell, formatChange } from '../../messages/amounts.js';
 import { amountFormatter, metricName } from '../../messages/describe-metric.js';
 import { decimal } from '../../table/decimal.js';
-import { groupDigits, listed, oneLine, printable } from '../../text/display.js';
+import { groupDigits, listed, oneLine, printable, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, list, wholeNumber } from '../flags.js';
 import { addMetricFlags, type MetricFlags, metricOptions } from '../metric-flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, shortTime, style, warn } from '../output.js';
+import { print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
 const SHOWN_SEGMENTS = 10;

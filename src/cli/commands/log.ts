@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { LogEntry } from '../../history/log.js';
-import { counted, listed, oneLine } from '../../text/display.js';
+import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, shortTime, style } from '../output.js';
+import { print, printJson, style } from '../output.js';
 import { driftCounts, KIND_LABELS } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 

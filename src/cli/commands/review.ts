@@ -3,10 +3,10 @@ import { Templates } from '../../messages/templates.js';
 import type { AcceptOptions, Decision } from '../../snapshot/review/decide.js';
 import type { ReviewInfo } from '../../snapshot/review/reading.js';
 import { briefAlerts } from '../../snapshot/review/ticket-text.js';
-import { counted, oneLine, printable, shellWord } from '../../text/display.js';
+import { counted, oneLine, printable, shellWord, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { indent, note, print, printJson, shortTime, style, warn } from '../output.js';
+import { indent, note, print, printJson, style, warn } from '../output.js';
 import { alertBlock, driftCounts } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 

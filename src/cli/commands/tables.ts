@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { groupDigits, oneLine } from '../../text/display.js';
+import { groupDigits, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { note, print, printJson, shortTime, style } from '../output.js';
+import { note, print, printJson, style } from '../output.js';
 import { textTable } from '../text-table.js';
 
 async function listTables(flags: StoreFlags & { json?: boolean }): Promise<void> {

@@ -5,6 +5,7 @@ import { factsOf } from '../../table/row-facts.js';
 import { mapDays } from '../../table/row-groups.js';
 import type { Table } from '../../table/table.js';
 import { TimeZone } from '../../table/time-zone.js';
+import { shortTime } from '../../text/display.js';
 
 const HOUR_MS = 3_600_000;
 const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
@@ -55,7 +56,7 @@ export class Cadence {
 
   label(step: number): string {
     return this.unit === 'hour'
-      ? `${formatInstant(step).slice(0, 16).replace('T', ' ')} UTC`
+      ? `${shortTime(formatInstant(step))} UTC`
       : periodLabel(periodOf(dayOf(step), this.unit), this.unit);
   }
 

@@ -3,10 +3,10 @@ import { formatCell } from '../../messages/amounts.js';
 import { flag, nameOrNames, names, oneOf, positive, text } from '../../options/checks.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { formatInstant } from '../../table/calendar.js';
-import { columnPositions, missingFrom } from '../../table/columns.js';
+import { columnPositions, presentIn } from '../../table/columns.js';
 import { rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
-import { counted, oneLine } from '../../text/display.js';
+import { counted, oneLine, shortTime } from '../../text/display.js';
 import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, type Timeline, TOOLS } from '../types.js';
 import { type Cadence, CADENCES, findCadence, stepsOf, type Unit } from './cadence.js';
@@ -114,11 +114,10 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
       const { templates, measures, timeline } = context[TOOLS];
       const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
       const cadence = findCadence(tables, measures.zone, timeline.measuredAt, period);
-      const present = (wanted: readonly string[]): string[] => missingFrom(missingFrom(fresh.columns, wanted), wanted);
       const [from, to] = newlyOver(cadence, tables, fresh, timeline, wait);
       const all =
-        from < to && present(groupBy).length === groupBy.length
-          ? seriesOf(tables, cadence, { columns: present(columns), groupBy, aggregate })
+        from < to && presentIn(fresh.columns, groupBy).length === groupBy.length
+          ? seriesOf(tables, cadence, { columns: presentIn(fresh.columns, columns), groupBy, aggregate })
           : [];
       // Every series is another chance of a false alert.
       const each = sensitivity / (1 + 0.05 * Math.log(Math.max(1, all.length / 2)));
@@ -141,7 +140,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
         more: Math.max(0, findings.length - SHOWN),
         overdue: isOverdue && {
           latest: cadence.label(cadence.filled.at(-1)!),
-          due: `${formatInstant(due).slice(0, 16).replace('T', ' ')} UTC`,
+          due: `${shortTime(formatInstant(due))} UTC`,
         },
       };
       const keys = keysOf(findings, fresh, cadence, groupBy);
