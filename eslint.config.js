@@ -22,6 +22,7 @@ const LAYERS = [
   'dbt',
   'monitor',
   'backtest',
+  'housekeeping',
   'connectors',
   'dashboard',
   'cli',

@@ -23,6 +23,10 @@ const INPUT_CODES = [
   'MISSING_DEPENDENCY',
   'MISSING_TOKEN',
   'NO_REVIEW',
+  'PATH_FILTERED',
+  'MASK_KEY',
+  'HISTORY_MISSING',
+  'CANNOT_ERASE',
 ] as const;
 
 type InputCode = (typeof INPUT_CODES)[number];

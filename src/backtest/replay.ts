@@ -7,7 +7,6 @@ import { type Case, judge, type Rules } from '../snapshot/judge.js';
 import { rowSteps } from '../snapshot/steps.js';
 import { readVersion } from '../store/load-version.js';
 import { DEFAULT_SETTINGS, textColumns } from '../store/settings.js';
-import { openTable } from '../store/stored-table.js';
 import { readBaseline } from '../store/tags.js';
 import { formatInstant } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
@@ -30,14 +29,19 @@ export interface Moment {
 
 /** The snapshots as they were recorded. The first has only its rows, as new data. */
 export async function* recordedMoments(history: TableHistory): AsyncGenerator<Moment> {
-  const { store, name } = history;
+  const { store } = history;
   let version: Version | null = null;
   for await (const { snapshot, changes: commits } of history) {
     const rows = commits.filter(
       ({ entry, deleted, added }) => entry.kind !== 'maintenance' && String(deleted.columns) === String(added.columns),
     );
     const read = async (): Promise<Version> =>
-      Version.of((await readVersion(store, await openTable(store, snapshot.sha, name))).whole(), null);
+      Version.of((await readVersion(store, await history.tableAfter(snapshot))).whole(), null);
+    // No handler sees an undo.
+    if (snapshot.entries[0].kind === 'undo') {
+      version = await read();
+      continue;
+    }
     const { columns } = (rows[0] ?? commits.at(-1)!).added;
     const changes = rows.reduce<RowChanges>(
       (all, drift) => mergeChanges(all, { newRows: drift.newRows, drift }),

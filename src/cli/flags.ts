@@ -91,6 +91,7 @@ export function addComparisonFlags(command: Command): Command {
     .option('--timezone <zone>', 'the zone of times written without one (default: UTC)')
     .optionsGroup('Comparing:')
     .option('--ignore <columns>', 'leave these columns out', list)
+    .option('--mask <columns>', 'store these as hashes, keyed by DRIFTDB_MASK_KEY', list)
     .option('--text <columns>', 'compare these as text, so that 1.0 differs from 1', list)
     .option('--null-values <texts>', 'texts that mean a missing value, such as NA,null', list)
     .option('--tolerance <col=amount>', 'overlook differences up to 0.01 or 0.1%', amounts(false))

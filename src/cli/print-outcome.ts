@@ -11,6 +11,9 @@ export const KIND_LABELS: Record<CommitKind | 'other', string> = {
   'column-added': style.cyan('column added'),
   'column-deleted': style.cyan('column deleted'),
   maintenance: style.dim('maintenance'),
+  undo: style.magenta('undo'),
+  rename: style.cyan('renamed'),
+  drop: style.red('dropped'),
   other: style.dim('other'),
 };
 

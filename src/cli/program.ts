@@ -6,10 +6,14 @@ import { addCompare } from './commands/compare.js';
 import { addDbt } from './commands/dbt.js';
 import { addDetect } from './commands/detect.js';
 import { addDiff } from './commands/diff.js';
+import { addDoctor } from './commands/doctor.js';
+import { addDrop } from './commands/drop.js';
+import { addErase } from './commands/erase.js';
 import { addExplain } from './commands/explain.js';
 import { addInit } from './commands/init.js';
 import { addLog } from './commands/log.js';
 import { addMonitor } from './commands/monitor.js';
+import { addRename } from './commands/rename.js';
 import { addReport } from './commands/report.js';
 import { addReview } from './commands/review.js';
 import { addRevisions } from './commands/revisions.js';
@@ -20,6 +24,7 @@ import { addSql } from './commands/sql.js';
 import { addStart } from './commands/start.js';
 import { addTables } from './commands/tables.js';
 import { addTag } from './commands/tag.js';
+import { addUndo } from './commands/undo.js';
 import { EXIT, exitWith, reportError } from './exit.js';
 import { examples } from './flags.js';
 
@@ -48,6 +53,11 @@ function createProgram(): Command {
     addStart,
     addReport,
     addReview,
+    addDoctor,
+    addUndo,
+    addRename,
+    addDrop,
+    addErase,
     addDbt,
     addInit,
     addSeed,
@@ -59,7 +69,7 @@ function createProgram(): Command {
 
 Exit codes:
   0  done
-  1  an alert with --fail-on-alert, or diff found a difference
+  1  an alert with --fail-on-alert, diff found a difference, or doctor a problem
   2  bad usage or input; nothing was written
   3  the store or a service failed`,
   );

@@ -10,6 +10,7 @@ export interface Side {
   data: TableData;
   /** For a stored version: the options that go with it. */
   options?: ComparisonOptions;
+  warnings?: string[];
 }
 
 export async function versionSide(

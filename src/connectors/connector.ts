@@ -1,4 +1,5 @@
 import type { BacktestOptions, BacktestResult } from '../backtest/types.js';
+import { DriftdbError } from '../errors.js';
 import type { BlameEntry } from '../history/blame.js';
 import type { VersionDiff, VersionDiffOptions } from '../history/diff-versions.js';
 import type { ExplainOptions, Explanation } from '../history/explain/types.js';
@@ -7,9 +8,14 @@ import { type LogEntry, type LogOptions, readLog } from '../history/log.js';
 import type { RevisionOptions, RevisionProfile } from '../history/revisions.js';
 import { openAsOf, type ShowOptions, showTable } from '../history/show.js';
 import type { TableHistory } from '../history/table-history.js';
+import type { DoctorOptions, DoctorReport } from '../housekeeping/doctor/findings.js';
+import type { DropResult } from '../housekeeping/drop.js';
+import type { EraseOptions, EraseResult } from '../housekeeping/erase/types.js';
+import type { RenameResult } from '../housekeeping/rename.js';
+import type { UndoResult } from '../housekeeping/undo.js';
 import type { MonitorResult } from '../monitor/monitor.js';
 import { MONITOR_CHECKS, type MonitorOptions } from '../monitor/options.js';
-import { checkOptions, flag, moment, requireOption, text, wholeNumber } from '../options/checks.js';
+import { callback, checkOptions, flag, moment, requireOption, text, wholeNumber } from '../options/checks.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
 import { resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
 import { type AcceptOptions, acceptReview, type Decision, rejectReview } from '../snapshot/review/decide.js';
@@ -85,13 +91,15 @@ export abstract class Connector {
   }
 
   /** One read-only DuckDB query over the tables, and their pasts as `<table>_history`. Cells are text. */
-  async sql(query: string): Promise<{ columns: string[]; rows: Row[] }> {
+  async sql(query: string): Promise<{ columns: string[]; rows: Row[]; warnings?: string[] }> {
     checkOptions({ query }, { query: text }, 'sql');
     requireOption({ query }, 'query', 'sql');
-    const table = await (await import('../history/sql.js')).querySql(this.store, query);
+    const warnings: string[] = [];
+    const table = await (await import('../history/sql.js')).querySql(this.store, query, warnings);
     return {
       columns: [...table.columns],
       rows: Array.from({ length: table.length }, (_, row) => rowObject(table, row)),
+      ...(warnings.length > 0 && { warnings }),
     };
   }
 
@@ -144,4 +152,39 @@ export abstract class Connector {
   async rejectReview(tableName: string): Promise<Decision> {
     return rejectReview(this.store, tableName);
   }
+
+  /** Takes back the table's last snapshot, with its measure time, by a new commit. */
+  async undo(tableName: string): Promise<UndoResult> {
+    return (await import('../housekeeping/undo.js')).undoSnapshot(this.store, tableName);
+  }
+
+  /** Gives the table another name. Its history, tags and monitor go with it. */
+  async rename(tableName: string, newName: string): Promise<RenameResult> {
+    return (await import('../housekeeping/rename.js')).renameTable(this.store, tableName, newName);
+  }
+
+  /** Frees the table's name. Its past stays readable. */
+  async drop(tableName: string): Promise<DropResult> {
+    return (await import('../housekeeping/drop.js')).dropTable(this.store, tableName);
+  }
+
+  /** Checks that every version of every table reads back, and that nothing stands in the way of the next. */
+  async doctor(options: DoctorOptions = {}): Promise<DoctorReport> {
+    checkOptions(options, { fix: flag }, 'doctor');
+    return this.examine(options.fix ?? false);
+  }
+
+  /** Removes a row or a column from all of the table's history. It needs a local store that holds nothing else. */
+  async erase(tableName: string, options: EraseOptions): Promise<EraseResult> {
+    checkOptions(options, { key: text, column: text, yes: flag, onPlan: callback }, 'erase');
+    if ((options.key === undefined) === (options.column === undefined))
+      throw new DriftdbError('INVALID_OPTION', 'Name what to erase, with either --key or --column.');
+    return this.rewrite(tableName, options);
+  }
+
+  /** @internal */
+  protected abstract examine(fix: boolean): Promise<DoctorReport>;
+
+  /** @internal */
+  protected abstract rewrite(tableName: string, options: EraseOptions): Promise<EraseResult>;
 }

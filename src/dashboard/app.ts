@@ -84,7 +84,8 @@ export function createApp(connector: Connector): Hono {
         return show(c, { ...message(name, view), isWaiting: true }, 202);
       }
       const trail = path === '' ? [HOME] : [HOME, { text: name, href: tablePath(name) }];
-      return show(c, { ...(await make(history, c, serverLinks(name))), trail });
+      const page = await make(history, c, serverLinks(name));
+      return show(c, { ...page, trail, warnings: [...new Set([...history.warnings, ...(page.warnings ?? [])])] });
     });
 
   app.use(async (c, next) => {

@@ -1,5 +1,5 @@
 import type { Connector } from '../connectors/connector.js';
-import { groupSnapshots } from '../history/snapshots.js';
+import { snapshotsIn } from '../history/snapshots.js';
 import { readMetrics } from '../monitor/read-metrics.js';
 import { profileTableOf } from '../store/layout.js';
 import type { Row } from '../table/table-view.js';
@@ -34,7 +34,7 @@ export async function prometheusText(connector: Connector): Promise<string> {
     value !== '' && lines.get(name)!.push(`${name}{${labelText(labels)}} ${value}`);
   const [tables, reviews] = [await connector.tables(), await connector.reviews()];
   for (const { name: table, rows, measuredAt } of tables) {
-    const last = summaryOf(groupSnapshots((await connector.log(table, { limit: 6 })).reverse()).at(-1)!);
+    const last = summaryOf(snapshotsIn(await connector.log(table, { limit: 12 })).at(-1)!);
     const review = reviews.find((open) => open.table === table);
     add('driftdb_table_rows', { table }, rows);
     add('driftdb_last_change_timestamp_seconds', { table }, Date.parse(measuredAt) / 1000);

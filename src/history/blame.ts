@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
+import { storedKeys } from '../store/mask-key.js';
 import { findSortedKey } from '../table/patch.js';
 import type { Row } from '../table/table-view.js';
 import { quoted } from '../text/display.js';
@@ -13,14 +14,19 @@ export interface BlameEntry {
   at: string;
   author: string;
   kind: LogEntry['kind'];
-  /** `new` came in a new batch, `added` came late, and `restored` came back after a deletion. */
-  change: RowChange['change'] | 'restored';
+  /**
+   * `new` came in a new batch, `added` came late, `restored` came back after a deletion, and `present` was
+   * there already where a shallow clone's history starts.
+   */
+  change: RowChange['change'] | 'restored' | 'present';
   /** Null while it is deleted. */
   row: Row | null;
   /** The columns that differ from its last values. */
   columns: string[];
   alerts: Alert[];
   review: string | null;
+  /** On the first entry: what the history lacks. */
+  warnings?: string[];
 }
 
 function changeTo(changes: CommitChanges, key: string): RowChange | undefined {
@@ -43,10 +49,13 @@ function changeTo(changes: CommitChanges, key: string): RowChange | undefined {
 export async function blame(history: TableHistory, key: string): Promise<BlameEntry[]> {
   const entries: BlameEntry[] = [];
   let example: string | undefined;
-  for await (const { changes } of history) {
-    for (const commit of changes) {
+  const keys = key === '' ? [] : storedKeys(key, history.current.record);
+  for await (const { changes: commits } of history) {
+    for (const commit of commits) {
       if (commit.newRows.length > 0) example = commit.newRows.key(0);
-      const found = key === '' ? undefined : changeTo(commit, key);
+      const changes = keys.flatMap((stored) => changeTo(commit, stored) ?? []);
+      // Masking a key deletes the row under one name, and adds it under the other.
+      const found = changes.find(({ after }) => after !== null) ?? changes.at(0);
       if (!found || (found.change === 'modified' && found.columns.length === 0)) continue;
       const { sha, at, author, kind, alerts, review } = commit.entry;
       const last = found.before === null ? entries.findLast(({ row }) => row !== null)?.row : undefined;
@@ -58,7 +67,7 @@ export async function blame(history: TableHistory, key: string): Promise<BlameEn
         at,
         author,
         kind,
-        change: last ? 'restored' : found.change,
+        change: last ? 'restored' : history.isCutOff && commit.entry === history.entries[0] ? 'present' : found.change,
         row: found.after,
         columns,
         alerts,
@@ -66,9 +75,10 @@ export async function blame(history: TableHistory, key: string): Promise<BlameEn
       });
     }
   }
-  if (entries.length > 0) return entries;
+  const warnings = [...history.warnings];
+  if (entries.length > 0) return warnings.length > 0 ? entries.with(0, { ...entries[0], warnings }) : entries;
   const advice = example === undefined ? '' : ` Its keys look like ${quoted(example)}.`;
-  throw new DriftdbError('UNKNOWN_KEY', `${history.name} has never had a row with the key ${quoted(key)}.${advice}`, {
-    key,
-  });
+  const claim = warnings.length > 0 ? 'has no known' : 'has never had a';
+  const message = `${history.name} ${claim} row with the key ${quoted(key)}.${advice}`;
+  throw new DriftdbError('UNKNOWN_KEY', [message, ...warnings].join('\n'), { key });
 }

@@ -7,7 +7,7 @@ import type { Store } from '../store/store.js';
 import { presentIn } from '../table/columns.js';
 import { TableView } from '../table/table-view.js';
 import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
-import { openAsOf } from './show.js';
+import { gapsIn, openAsOf } from './show.js';
 
 export interface VersionDiffOptions {
   /** A time, a day (meaning its end) or a commit id. */
@@ -29,12 +29,13 @@ export async function storedSide(
   name: string,
   asOf: string | Date | undefined,
   flag: string,
-): Promise<{ data: TableView; options: ComparisonOptions }> {
+): Promise<{ data: TableView; options: ComparisonOptions; warnings: string[] }> {
   const stored = await openAsOf(store, name, asOf, flag);
   const data = new TableView(await readVersion(store, stored));
   const { text = [], timezone = null } = stored.record ?? {};
   const present = presentIn(data.columns, text);
-  return { data, options: { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined } };
+  const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
+  return { data, options, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
 }
 
 export function withChanges({ result, changes }: Outcome & { changes: RowChanges }, limit = 1000): VersionDiff {
@@ -56,8 +57,7 @@ export async function diffVersions(
     await storedSide(store, tableName, from, '--from'),
     await storedSide(store, tableName, to, '--to'),
   ];
-  return withChanges(
-    await compareTables({ ...before.options, tableName, before: before.data, after: after.data }),
-    limit,
-  );
+  const outcome = await compareTables({ ...before.options, tableName, before: before.data, after: after.data });
+  outcome.result.warnings.push(...before.warnings);
+  return withChanges(outcome, limit);
 }

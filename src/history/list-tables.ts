@@ -1,12 +1,15 @@
 import { DriftdbError, hasCode } from '../errors.js';
-import { partAt, tableOfSettings } from '../store/layout.js';
+import { factsFor } from '../store/commit-message.js';
+import { commitsOf } from '../store/commits.js';
+import { partAt, tableOfSettings, tableScope } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import type { Store, StoredFile } from '../store/store.js';
 import { checkStoreFormat, openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName, tableNameProblem } from '../store/table-name.js';
+import { lastLife, renamedTo } from '../store/table-log.js';
 import { formatInstant } from '../table/calendar.js';
 import type { Period } from '../table/periods.js';
-import { listed, quoted } from '../text/display.js';
+import { listed, quoted, shellWord, shortTime } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
 
 export interface TableInfo {
@@ -19,7 +22,7 @@ export interface TableInfo {
 }
 
 /** Names that may be tables. The store can be someone's working repository, with CSV files of its own. */
-function candidateNames(files: readonly StoredFile[]): string[] {
+export function candidateNames(files: readonly StoredFile[]): string[] {
   const names = files.flatMap(({ path, regular }) =>
     regular ? (tableOfSettings(path) ?? partAt(path)?.table ?? []) : [],
   );
@@ -60,13 +63,42 @@ export async function listTables(store: Store): Promise<TableInfo[]> {
   return tables.filter((table) => table !== null);
 }
 
+/** What became of a table that is gone, if driftdb dropped or renamed it. */
+async function fateOf(store: Store, head: string, name: string): Promise<string | null> {
+  const [last] = await store.log(head, tableScope(name), 1);
+  if (last === undefined) return null;
+  const when = `${shortTime(formatInstant(last.authoredAt))} UTC`;
+  const newName = renamedTo(last, name);
+  if (newName !== undefined) return `${name} was renamed to ${newName} at ${when}.`;
+  return factsFor(name, last.message)?.kind === 'drop'
+    ? `${name} was dropped at ${when}. Its past is still there: see driftdb log ${shellWord(name)}, and show with --as-of.`
+    : null;
+}
+
 export async function unknownTable(store: Store, head: string | null, name: string): Promise<DriftdbError> {
+  const fate = head === null ? null : await fateOf(store, head, name);
+  if (fate !== null) return new DriftdbError('UNKNOWN_TABLE', fate, { table: name });
   const names = head === null ? [] : candidateNames(await store.listFiles(head));
   const others =
     names.length > 0 ? `${didYouMean(name, names) || ` It has: ${listed(names)}.`}` : ' It has no tables yet.';
   return new DriftdbError('UNKNOWN_TABLE', `The store ${store.location} has no table ${quoted(name)}.${others}`, {
     table: name,
   });
+}
+
+/** For questions about the past: the table at the head or, if it has been dropped, as it was last. */
+export async function openPast(
+  store: Store,
+  name: string,
+): Promise<{ head: string; latest: StoredTable; isDropped: boolean }> {
+  checkTableName(name);
+  const head = await store.head();
+  const latest = await openTable(store, head, name);
+  if (head !== null && latest.exists) return { head, latest, isDropped: false };
+  const commits = head === null ? [] : (await commitsOf(store, name, head)).commits;
+  const [last] = commits[0]?.event === 'drop' ? lastLife(commits) : [];
+  if (last === undefined) throw await unknownTable(store, head, name);
+  return { head: head!, latest: await openTable(store, last.sha, last.table), isDropped: true };
 }
 
 /** The table at the head, which must exist. */

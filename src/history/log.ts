@@ -6,11 +6,13 @@ import {
   parseCommitFacts,
   pythonCommitKind,
 } from '../store/commit-message.js';
-import { tableScope } from '../store/layout.js';
+import { commitsOf } from '../store/commits.js';
+import { historyWarnings } from '../store/gaps.js';
 import type { Store, StoredCommit } from '../store/store.js';
+import { type TableCommit, tableLog } from '../store/table-log.js';
 import { formatInstant } from '../table/calendar.js';
-import { commitsOf } from './commits.js';
-import { openExisting } from './list-tables.js';
+import { openPast } from './list-tables.js';
+import { knownAt } from './timeline.js';
 
 /** One commit in a table's history. A count is null where the commit does not state it. */
 export interface LogEntry {
@@ -33,6 +35,12 @@ export interface LogEntry {
   review: string | null;
   /** Partitions that are watched only by checksum, and changed. */
   partitions?: string[];
+  /** For a rename: the table's name until then. */
+  renamedFrom?: string;
+  /** The commit that took this one back. */
+  undoneBy?: string;
+  /** On the last entry of a list: what the history lacks. */
+  warnings?: string[];
 }
 
 export interface LogOptions {
@@ -44,13 +52,6 @@ export interface LogOptions {
 function pythonCount(message: string, noun: string): number | null {
   const match = new RegExp(`^- \\S+ (\\d+) ${noun}`, 'm').exec(message);
   return match && Number(match[1]);
-}
-
-/** When the base branch gained a commit. A rebase or fast-forward keeps a review's author date, which is earlier. */
-export function knownAt({ message, authoredAt, committedAt }: StoredCommit): number {
-  const waited =
-    message.includes('Driftdb-Review: ') && parseCommitFacts(message).some(({ review }) => review && !review.accepted);
-  return waited ? Math.max(authoredAt, committedAt) : authoredAt;
 }
 
 const MOST_COMMITS_BY_PEOPLE = 20;
@@ -72,7 +73,7 @@ async function readFacts(store: Store, commit: StoredCommit, table: string): Pro
   return own;
 }
 
-function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry {
+function entryOf(commit: TableCommit, facts: CommitFacts | undefined): LogEntry {
   const { sha, message, author } = commit;
 
   const kind = facts?.kind ?? pythonCommitKind(message) ?? 'other';
@@ -94,21 +95,26 @@ function entryOf(commit: StoredCommit, facts: CommitFacts | undefined): LogEntry
     alerts: facts?.alerts ?? [],
     review: facts?.review?.branch ?? null,
     ...(facts?.partitions && { partitions: facts.partitions }),
+    ...(facts?.renamedFrom && { renamedFrom: facts.renamedFrom }),
+    ...(commit.undoneBy && { undoneBy: commit.undoneBy }),
   };
 }
 
 /** Newest first. Reads commit messages only. */
 export async function readLog(store: Store, table: string, { limit }: LogOptions): Promise<LogEntry[]> {
-  const { commit } = await openExisting(store, table);
-  return logEntries(
-    store,
-    table,
-    await (limit === undefined ? commitsOf(store, table, commit) : store.log(commit, tableScope(table), limit)),
-  );
+  const { head } = await openPast(store, table);
+  const found =
+    limit === undefined
+      ? await commitsOf(store, table, head)
+      : { commits: await tableLog(store, head, table, limit), passedOver: [] };
+  const entries = await logEntries(store, found.commits);
+  const warnings = historyWarnings(store, table, found);
+  if (warnings.length > 0) entries.at(-1)!.warnings = warnings;
+  return entries;
 }
 
-export async function logEntries(store: Store, table: string, commits: readonly StoredCommit[]): Promise<LogEntry[]> {
+export async function logEntries(store: Store, commits: readonly TableCommit[]): Promise<LogEntry[]> {
   const entries: LogEntry[] = [];
-  for (const commit of commits) entries.push(entryOf(commit, await readFacts(store, commit, table)));
+  for (const commit of commits) entries.push(entryOf(commit, await readFacts(store, commit, commit.table)));
   return entries;
 }

@@ -1,5 +1,7 @@
 import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
+import { commitsOf, openAtCommit } from '../store/commits.js';
+import { historyWarnings, howToDeepen, shallowWarning } from '../store/gaps.js';
 import { readVersion } from '../store/load-version.js';
 import { textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
@@ -9,9 +11,8 @@ import { DAY_MS, formatInstant, isInstant } from '../table/calendar.js';
 import { TableView } from '../table/table-view.js';
 import { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
-import { commitsOf } from './commits.js';
-import { openExisting } from './list-tables.js';
-import { knownAt } from './log.js';
+import { openExisting, openPast } from './list-tables.js';
+import { commitAsOf } from './timeline.js';
 
 export interface ShowOptions {
   /** A time, a day (meaning its end), a commit id or a tag. The latest version by default. */
@@ -28,8 +29,9 @@ export async function resolveVersion(
   if (typeof version === 'string' && /^[0-9a-f]{7,64}$/i.test(version)) {
     const commit = await store.readCommit(version);
     if (commit) return { sha: commit.sha };
+    const why = store.isShallow ? ` It is a shallow clone, so older history is missing. ${howToDeepen(store)}` : '';
     if (!/^\d{8}$/.test(version))
-      throw new DriftdbError('UNKNOWN_VERSION', `The store has no commit ${quoted(version)}.`);
+      throw new DriftdbError('UNKNOWN_VERSION', `The store has no commit ${quoted(version)}.${why}`);
   }
   if (typeof version === 'string' && isTagName(version)) {
     const tags = await readTags(store, current.name);
@@ -48,22 +50,32 @@ export async function openAsOf(
   asOf: ShowOptions['asOf'],
   flag = '--as-of',
 ): Promise<StoredTable> {
-  const current = await openExisting(store, name);
-  if (asOf === undefined) return current;
-  const wanted = await resolveVersion(store, current, flag, asOf);
-  const commitAt = async ({ until, moment }: { until: number; moment: string }): Promise<string> => {
-    const commits = await commitsOf(store, name, current.commit);
-    const found = commits.find((commit) => knownAt(commit) <= until);
-    if (found) return found.sha;
-    const first = formatInstant(commits.at(-1)!.authoredAt);
-    throw new DriftdbError(
-      'UNKNOWN_VERSION',
-      `${name} did not exist as of ${moment}: its first snapshot is from ${first}.`,
-    );
-  };
-  const stored = await openTable(store, 'sha' in wanted ? wanted.sha : await commitAt(wanted), name);
-  if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${name} did not exist at commit ${stored.commit}.`);
-  return stored;
+  if (asOf === undefined) return openExisting(store, name);
+  const { head, latest } = await openPast(store, name);
+  const wanted = await resolveVersion(store, latest, flag, asOf);
+  if ('sha' in wanted) {
+    const stored = await openAtCommit(store, name, head, wanted.sha);
+    if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${name} did not exist at commit ${stored.commit}.`);
+    return stored;
+  }
+  const { commits } = await commitsOf(store, name, head);
+  const found = commitAsOf(commits, wanted.until);
+  const stored = found && (await openTable(store, found.sha, found.table));
+  if (stored?.exists) return stored;
+  const [gap] = found ? [] : shallowWarning(store, name, commits);
+  if (gap) throw new DriftdbError('HISTORY_MISSING', `Cannot tell what ${name} was as of ${wanted.moment}. ${gap}`);
+  const why = found ? 'it had been removed at' : 'its first snapshot is from';
+  throw new DriftdbError(
+    'UNKNOWN_VERSION',
+    `${name} did not exist as of ${wanted.moment}: ${why} ${formatInstant((found ?? commits.at(-1)!).authoredAt)}.`,
+  );
+}
+
+/** What the table's history lacks, for answers that have no other way to say so. */
+export async function gapsIn(store: Store, name: string): Promise<string[]> {
+  // Only such a store can have any, and asking another would cost requests.
+  if (store.logAllSides === undefined) return [];
+  return historyWarnings(store, name, await commitsOf(store, name, (await openPast(store, name)).head));
 }
 
 export async function showTable(store: Store, table: string, { asOf }: ShowOptions): Promise<TableView> {

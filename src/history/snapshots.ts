@@ -1,3 +1,4 @@
+import { SNAPSHOT_KINDS } from '../store/commit-message.js';
 import type { LogEntry } from './log.js';
 
 /** The commits of one snapshot, one accepted review, or one edit by hand. */
@@ -12,13 +13,13 @@ export interface Snapshot {
   author: string;
 }
 
-const ORDER = ['maintenance', 'column-deleted', 'new-data', 'drift', 'column-added'];
+const ORDER: readonly string[] = SNAPSHOT_KINDS;
 
 const fileOf = ({ subject }: LogEntry): string => subject.slice(subject.indexOf(': '));
 
 function continues({ entries, position }: Snapshot, next: LogEntry): boolean {
   const last = entries.at(-1)!;
-  if (next.at !== last.at || next.review !== last.review || next.kind === 'other' || last.kind === 'other')
+  if (next.at !== last.at || next.review !== last.review || ![next, last].every(({ kind }) => ORDER.includes(kind)))
     return false;
   // Python driftdb commits each partition by itself.
   if (next.rows === null && last.rows === null && entries.every((entry) => fileOf(entry) !== fileOf(next))) return true;
@@ -39,4 +40,12 @@ export function groupSnapshots(entries: readonly LogEntry[], measuredAt: readonl
     } else snapshots.push({ entries: [entry], position, sha: entry.sha, at: entry.at, author: entry.author });
   });
   return snapshots;
+}
+
+/** The snapshots among the latest entries of a table's log, oldest first. */
+export function snapshotsIn(log: readonly LogEntry[]): Snapshot[] {
+  const dropped = log.findIndex(({ kind }) => kind === 'drop');
+  const own = log.slice(0, dropped < 0 ? undefined : dropped);
+  const changes = own.filter(({ kind }) => kind !== 'rename');
+  return groupSnapshots((changes.length > 0 ? changes : own).reverse());
 }

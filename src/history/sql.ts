@@ -69,8 +69,8 @@ function aliasesOf(name: string, names: readonly string[]): string[] {
     : [];
 }
 
-/** Runs one read-only DuckDB query. Only the tables that it mentions are loaded. */
-export async function querySql(store: Store, query: string): Promise<Table> {
+/** Runs one read-only DuckDB query. Only the tables that it mentions are loaded. Adds to `warnings`. */
+export async function querySql(store: Store, query: string, warnings: string[] = []): Promise<Table> {
   const names = (await listTables(store)).map(({ name }) => name);
   const lower = query.toLowerCase();
   const listsTables = /^\s*show\b|information_schema|duckdb_(tables|columns|views)/.test(lower);
@@ -88,7 +88,9 @@ export async function querySql(store: Store, query: string): Promise<Table> {
         await session.run(`CREATE VIEW ${sqlName(alias)} AS FROM ${sqlName(name)}`);
       const pasts = spellings.map((spelling) => `${spelling}_history`).filter((past) => !taken.has(past.toLowerCase()));
       if (!pasts.some(mentions)) continue;
-      await loadHistory(session, await TableHistory.open(store, name));
+      const history = await TableHistory.open(store, name);
+      await loadHistory(session, history);
+      warnings.push(...history.warnings);
       for (const past of pasts)
         await session.run(`CREATE VIEW ${sqlName(past)} AS FROM staging.${sqlName(`${name}/history`)}`);
     }

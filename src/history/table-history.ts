@@ -2,19 +2,22 @@ import { splitRows } from '../diff/drift.js';
 import { hasInstants } from '../diff/horizon.js';
 import { hasCode } from '../errors.js';
 import { blobId } from '../store/blob-id.js';
+import { Cache } from '../store/cache.js';
+import { commitsOf, openAtCommit } from '../store/commits.js';
+import { historyWarnings } from '../store/gaps.js';
 import { tableScope } from '../store/layout.js';
-import type { Store, StoredCommit } from '../store/store.js';
+import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
+import { logAsOf, type TableCommit } from '../store/table-log.js';
 import { compareDates } from '../table/calendar.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../table/time-zone.js';
-import { Cache } from './cache.js';
 import { type ChangeSet, changeSetOf, decodeChangeSet, encodeChangeSet, sizeOf } from './change-set.js';
-import { commitsOf } from './commits.js';
-import { openExisting } from './list-tables.js';
+import { openPast } from './list-tables.js';
 import { logEntries, type LogEntry } from './log.js';
 import { resolveVersion } from './show.js';
 import { groupSnapshots, type Snapshot } from './snapshots.js';
+import { timelineOf } from './timeline.js';
 import { VersionDiffer } from './version-differ.js';
 
 const COMMITS_AT_ONCE = 8;
@@ -50,7 +53,7 @@ function splitAdded(added: Table, entry: LogEntry, isFirst: boolean): [newRows: 
 /** One table's past, as the changes of each commit on the base branch. They are found once, and cached by blob id. */
 export class TableHistory {
   snapshots: Snapshot[] = [];
-  /** Commits at which the files were not a table. */
+  /** What the history lacks, and commits at which the files were not a table. */
   readonly warnings = new Set<string>();
   /** How many commits' changes have been read, for a progress display. */
   reached = 0;
@@ -64,9 +67,13 @@ export class TableHistory {
 
   private constructor(
     readonly store: Store,
+    readonly name: string,
+    private readonly head: string,
     readonly current: StoredTable,
+    /** With those that are no part of its timeline, newest first. */
+    private readonly log: readonly TableCommit[],
     /** Oldest first, as `entries` is. */
-    private readonly commits: readonly StoredCommit[],
+    private readonly commits: readonly TableCommit[],
     readonly entries: readonly LogEntry[],
   ) {
     this.cache = new Cache(store.cacheFolder);
@@ -74,9 +81,20 @@ export class TableHistory {
   }
 
   static async open(store: Store, name: string): Promise<TableHistory> {
-    const current = await openExisting(store, name);
-    const commits = (await commitsOf(store, name, current.commit)).reverse();
-    const history = new TableHistory(store, current, commits, await logEntries(store, name, commits));
+    const { head, latest, isDropped } = await openPast(store, name);
+    const found = await commitsOf(store, name, head);
+    const commits = timelineOf(found.commits).reverse();
+    const history = new TableHistory(
+      store,
+      name,
+      head,
+      latest,
+      found.commits,
+      commits,
+      await logEntries(store, commits),
+    );
+    if (isDropped) history.warnings.add(`${name} has been dropped. This is its past until then.`);
+    for (const warning of historyWarnings(store, name, found)) history.warnings.add(warning);
     await history.readStamps();
     history.snapshots = groupSnapshots(
       history.entries,
@@ -85,14 +103,20 @@ export class TableHistory {
     return history;
   }
 
-  get name(): string {
-    return this.current.name;
+  /** Whether it starts where a shallow clone does, and not with the table. */
+  get isCutOff(): boolean {
+    return this.commits[0].isCutOff ?? false;
   }
 
   async changesOf({ entries, position }: Snapshot): Promise<CommitChanges[]> {
     const list: CommitChanges[] = [];
     for (let i = 0; i < entries.length; i++) list.push(await this.changesAt(position + i));
     return list;
+  }
+
+  /** The table as a snapshot left it. */
+  tableAfter({ entries, position }: Snapshot): Promise<StoredTable> {
+    return this.tableAt(position + entries.length - 1);
   }
 
   /** Oldest first. */
@@ -119,9 +143,12 @@ export class TableHistory {
     if ('until' in wanted) return this.snapshots.findLastIndex(({ at }) => Date.parse(at) <= wanted.until);
     const find = (sha: string | undefined): number =>
       this.snapshots.findIndex(({ entries }) => entries.some((entry) => entry.sha === sha));
-    return find(wanted.sha) >= 0
-      ? find(wanted.sha)
-      : find((await this.store.log(wanted.sha, tableScope(this.name), 1))[0]?.sha);
+    if (find(wanted.sha) >= 0) return find(wanted.sha);
+    const { name } = await openAtCommit(this.store, this.name, this.head, wanted.sha);
+    const [last] = await this.store.log(wanted.sha, tableScope(name), 1);
+    // It may be a rename, or an undo that is left out with what it undid.
+    const position = this.log.findIndex(({ sha }) => sha === last?.sha);
+    return position < 0 ? -1 : find(this.log.slice(position).find(({ sha }) => find(sha) >= 0)?.sha);
   }
 
   private async readStamps(): Promise<void> {
@@ -143,9 +170,9 @@ export class TableHistory {
   }
 
   private async tableAt(position: number): Promise<StoredTable> {
-    const log = (): StoredCommit[] => this.commits.slice(0, position + 1).reverse();
-    const stored =
-      this.opened.get(position) ?? (await openTable(this.store, this.commits[position].sha, this.name, { log }));
+    const { sha, table } = this.commits[position];
+    const log = (): TableCommit[] => logAsOf(this.log, sha);
+    const stored = this.opened.get(position) ?? (await openTable(this.store, sha, table, { log }));
     // Checksums can be most of a record, and history has no use for them.
     if (stored.record) stored.record.source = null;
     this.opened.set(position, stored);

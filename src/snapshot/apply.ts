@@ -3,6 +3,7 @@ import { snapshotScope } from '../store/layout.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { refComponent } from '../store/table-name.js';
+import { finishWriting, withCommits } from '../store/writing.js';
 import type { AlertMode, TableOptions } from './options.js';
 import type { Plan } from './plan.js';
 import type { Ledger } from './review/ledger.js';
@@ -36,31 +37,33 @@ export class Applier {
   async apply(stored: StoredTable, plan: FullPlan): Promise<boolean> {
     const { store } = this;
     const { result, commits, reviewPlan } = plan;
-    const scope = snapshotScope(stored.name);
 
     await store.flush?.();
     // With nothing to land, no swap of the base would show that the review has just been merged.
     if (reviewPlan && commits.length === 0 && (await store.head()) !== stored.commit) return false;
-    const shas = commits.length > 0 ? await store.writeCommits(stored.commit, commits) : [];
-    const tip = shas.at(-1) ?? null;
     if (this.publisher?.plan !== reviewPlan)
       this.publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
-    const { publisher } = this;
-    if (plan.superseded) await this.keepSuperseded(plan, tip);
-    else {
-      if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) return false;
-      if (tip !== null && this.owesIssue(plan)) await this.notices.note(tip);
-      if (tip !== null && !(await store.advance(stored.commit, tip, scope))) return false;
-    }
-    result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
-    result.warnings.push(
-      ...((await store.refreshWorkingFiles?.(
-        scope,
-        commits.flatMap(({ files }) => files),
-      )) ?? []),
+    const shas = await withCommits(store, stored.commit, commits, async (written) =>
+      (await this.land(stored, plan, written.at(-1) ?? null)) ? written : null,
     );
-    await this.announce(plan, publisher, stored.commit, tip);
+    if (shas === null) return false;
+    result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
+    result.warnings.push(...(await finishWriting(store, [stored.name], commits)));
+    await this.announce(plan, this.publisher, stored.commit, shas.at(-1) ?? null);
     return true;
+  }
+
+  /** Points the refs at what was written. False after a lost race. */
+  private async land(stored: StoredTable, plan: FullPlan, tip: string | null): Promise<boolean> {
+    const { store, publisher } = this;
+    if (plan.superseded) {
+      await this.keepSuperseded(plan, tip);
+      return true;
+    }
+    if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) return false;
+    if (tip === null) return true;
+    if (this.owesIssue(plan)) await this.notices.note(tip);
+    return store.advance(stored.commit, tip, [snapshotScope(stored.name)]);
   }
 
   private owesIssue({ landedAlerts }: Plan): boolean {

@@ -3,7 +3,7 @@ import { countsOf } from '../diff/row-changes.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Templates } from '../messages/templates.js';
 import { blobId } from '../store/blob-id.js';
-import { type CommitFacts, type CommitKind, formatCommitMessage } from '../store/commit-message.js';
+import { type CommitFacts, formatCommitMessage, NO_FACTS, type SnapshotKind } from '../store/commit-message.js';
 import { FORMAT_PATH, partPath, settingsPath } from '../store/layout.js';
 import { contentDigest, FORMAT_FILE, serializeRecord, type TableRecord } from '../store/settings.js';
 import type { Blob, FileChange, HashAlgorithm, NewCommit } from '../store/store.js';
@@ -15,12 +15,12 @@ import type { Part, Version } from '../table/version.js';
 import type { RowSteps } from './steps.js';
 
 export interface PlannedCommit extends NewCommit {
-  kind: CommitKind;
+  kind: SnapshotKind;
 }
 
 /** One commit's worth of change. */
 export interface Step extends Partial<CommitFacts> {
-  kind: CommitKind;
+  kind: SnapshotKind;
   version: Version;
   body: { notes?: string[]; drift?: DriftDescription; firstDate?: string; lastDate?: string };
 }
@@ -41,7 +41,6 @@ export interface ChainStart {
 }
 
 const ALERT_LINES = 25;
-const NO_FACTS = { newRows: 0, added: 0, modified: 0, deleted: 0, columnsAdded: [], columnsRemoved: [], alerts: [] };
 
 function dateRange(table: Table): { firstDate?: string; lastDate?: string } {
   let [first, last] = [Infinity, 0];
@@ -123,9 +122,9 @@ export function chainCommits(start: ChainStart, steps: readonly Step[]): { commi
     };
     changes.push(smallFile(settingsPath(table), serializeRecord(record)));
     if (position === 0 && !start.hasFormatFile) changes.push(smallFile(FORMAT_PATH, FORMAT_FILE));
-    const facts: CommitFacts = { ...NO_FACTS, table, rows: version.length, ...stated };
+    const facts: CommitFacts = { ...NO_FACTS, table, rows: version.length, step: position + 1, ...stated };
     const message = formatCommitMessage(facts, commitBody(start.templates, facts, body));
-    return { kind: facts.kind, message, authoredAt, files: changes, aside: facts.review && !facts.review.accepted };
+    return { kind: stated.kind, message, authoredAt, files: changes, aside: facts.review && !facts.review.accepted };
   });
   return {
     commits,

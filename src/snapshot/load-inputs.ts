@@ -23,7 +23,7 @@ export async function loadStored(
   if (stored.partition === null || stored.writer !== 'driftdb' || record?.pythonBefore !== null) return whole();
   const remembered = rememberedSettings(stored);
   const settings = resolveSettings(options, remembered);
-  if (reconfigurations(remembered, settings).length > 0) return whole();
+  if (reconfigurations(remembered, settings).length > 0 || settings.mask !== remembered.mask) return whole();
 
   const raw = await source;
   checkNamedColumns(options, settings, raw, [...record.columns, ...record.formerColumns]);

@@ -11,6 +11,7 @@ import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, quoted } from '../text/display.js';
 import type { Loaded } from './load-against.js';
+import { checkStillMasked, maskStored } from './masking.js';
 import type { TableOptions } from './options.js';
 import { rekey, respellFormerDate } from './rekey.js';
 import { checkNamedColumns, reconfigurations, resolveSettings } from './resolve-settings.js';
@@ -73,15 +74,20 @@ export function observe(
   const upkeep = described.map((change) => `Changed the ${change}.`);
   const dateChanged = changes.some(({ what }) => what === 'date');
 
-  let base = version;
+  const masked = stored.exists ? maskStored(stored, version, remembered, settings) : null;
+  if (masked) upkeep.push(masked.note);
+  if (masked) warnings.push(masked.warning);
+
+  let base = masked?.version ?? version;
   if (changes.some(({ what }) => what !== 'partitioning')) {
-    const rekeyed = rekey(version.whole(), remembered, settings, raw.table.columns);
+    const rekeyed = rekey(base.whole(), remembered, settings, raw.table.columns);
     if (rekeyed) base = Version.of(rekeyed, settings.partition);
     else warnings.push('The stored rows lack the columns for the new key or date, so they are compared as they are.');
   }
   if (base.partition !== settings.partition) base = Version.of(base.whole(), settings.partition);
 
   const shaped = loaded.shaped ?? shapeSource(raw, settings, options, stored.exists ? base.columns : [], !dateChanged);
+  if (stored.exists) checkStillMasked(remembered, settings, base.columns, shaped.table.columns);
   settings = learnFrom(raw, shaped, asked, options);
   const zone = TimeZone.of(settings.timezone);
   const compareOptions = {
@@ -115,7 +121,7 @@ export function observe(
     residue: loaded.residue,
     measuredAt: stored.measuredAt,
     horizon: dateChanged ? null : (stored.record?.horizon ?? null),
-    literalKeys: stored.record?.literalKeys ?? [],
+    literalKeys: masked?.literalKeys ?? stored.record?.literalKeys ?? [],
   };
   const comparison = stored.exists
     ? compare(baseline, shaped.table, compareOptions)
@@ -126,7 +132,7 @@ export function observe(
     base: stored.exists ? base : comparison.before,
     storedParts: version.parts,
     upkeep,
-    reconfigured: changes.length > 0,
+    reconfigured: changes.length > 0 || masked !== null,
     columns: shaped.table.columns,
     comparison,
     previousMeasure: stored.measuredAt,

@@ -46,6 +46,8 @@ export interface ComparisonOptions extends HandlerOptions, FileOptions {
   decimal?: DecimalMark | Readonly<Record<string, DecimalMark>>;
   /** Columns to leave out. Remembered. */
   ignore?: readonly string[];
+  /** Columns to store as keyed hashes, with the key in `DRIFTDB_MASK_KEY`. Changes to them are still seen. Remembered. */
+  mask?: readonly string[];
   /** Columns compared as text even where they hold numbers. Remembered. */
   text?: readonly string[];
   /** Texts that mean a missing value, such as `NA`. Remembered. */
@@ -97,6 +99,7 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   dateFormat: text,
   timezone: text,
   ignore: names,
+  mask: names,
   text: names,
   nullValues: texts,
   tolerance: byColumn(amount),

@@ -2,7 +2,7 @@ import { changeCount, type RowChanges } from '../diff/row-changes.js';
 import type { RaisedAlert } from '../handlers/run-handler.js';
 import type { Stage } from '../handlers/types.js';
 import type { Templates } from '../messages/templates.js';
-import type { CommitKind } from '../store/commit-message.js';
+import type { SnapshotKind } from '../store/commit-message.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { formatInstant } from '../table/calendar.js';
@@ -30,7 +30,7 @@ export interface PlanInput {
 }
 
 /** The commits that may carry a stage's alerts, by preference. */
-const ALERT_HOMES: Record<Stage, CommitKind[]> = {
+const ALERT_HOMES: Record<Stage, SnapshotKind[]> = {
   schemaHandler: ['column-deleted', 'column-added'],
   duplicateHandler: ['drift', 'new-data'],
   newDataHandler: ['new-data', 'column-deleted'],

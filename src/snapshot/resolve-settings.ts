@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import type { Expectations } from '../sources/read-options.js';
+import { maskKeyCheck, maskKeyFor } from '../store/mask-key.js';
 import { DEFAULT_SETTINGS, type TableSettings } from '../store/settings.js';
 import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
 import { parseDateFormat } from '../table/dates.js';
@@ -7,6 +8,7 @@ import { type DecimalMarks, markOf } from '../table/number-columns.js';
 import type { RawTable } from '../table/raw-table.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
+import { checkMask } from './masking.js';
 import type { TableOptions } from './options.js';
 
 const ids = (names: readonly string[]): string[] => names.map(columnId);
@@ -53,11 +55,14 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     options.tolerance &&
     Object.fromEntries(Object.entries(options.tolerance).map(([name, size]) => [name, String(size)]));
   const date = unlessSame(remembered.date, options.date, columnId);
+  const mask = unlessSame(remembered.mask, options.mask?.slice(), asSet);
   return {
     key: unlessSame(remembered.key, givenKey(options), (key) => keyIdentity({ ...remembered, key, date })),
     date,
     partition: options.partition === 'none' ? null : (options.partition ?? remembered.partition),
     ignore: unlessSame(remembered.ignore, options.ignore?.slice(), asSet),
+    mask,
+    maskCheck: mask.length > 0 ? maskKeyCheck(maskKeyFor({ mask, maskCheck: remembered.maskCheck })) : null,
     text: unlessSame(remembered.text, options.text?.slice(), asSet),
     nullValues: unlessSame(remembered.nullValues, options.nullValues?.filter(Boolean), (values) => values.toSorted()),
     tolerance: unlessSame(remembered.tolerance, tolerance, (sizes) =>
@@ -113,6 +118,7 @@ export function checkNamedColumns(
     );
   const columns = [...raw.table.columns, ...known];
   const named = {
+    '--mask': options.mask ?? [],
     '--text': options.text ?? [],
     '--label': options.label ? [options.label] : [],
     '--tolerance': Object.keys(options.tolerance ?? {}),
@@ -123,5 +129,6 @@ export function checkNamedColumns(
     if (unknown !== undefined) throw unknownColumn(flag, unknown, raw.name, raw.table.columns);
   }
   const absent = missingFrom(columns, options.ignore ?? []);
-  return absent.length > 0 ? [`--ignore names ${listed(absent)}, which ${raw.name} does not have.`] : [];
+  const warnings = absent.length > 0 ? [`--ignore names ${listed(absent)}, which ${raw.name} does not have.`] : [];
+  return [...warnings, ...checkMask(options, settings)];
 }

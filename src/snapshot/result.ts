@@ -4,7 +4,7 @@ import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Delivery } from '../notify/options.js';
-import type { CommitKind, Counts } from '../store/commit-message.js';
+import type { SnapshotKind, Counts } from '../store/commit-message.js';
 import { counted } from '../text/display.js';
 import type { ChangedPartition } from './pushdown/checked.js';
 
@@ -28,7 +28,7 @@ export interface SnapshotResult extends Counts {
   warnings: string[];
   /** One entry for each handler that alerted. */
   alerts: Alert[];
-  commits: { kind: CommitKind; sha: string }[];
+  commits: { kind: SnapshotKind; sha: string }[];
   review: ReviewOutcome | null;
   /** With `since` and a database: the older partitions whose checksums changed, if any. */
   changedPartitions?: ChangedPartition[];
@@ -37,7 +37,7 @@ export interface SnapshotResult extends Counts {
   /** Each webhook or Slack message that was tried. */
   notifications?: Delivery[];
   /** Only in a dry run: the commits that a real run would make. */
-  plannedCommits?: CommitKind[];
+  plannedCommits?: SnapshotKind[];
 }
 
 /** A result, with what the command line shows beside it. */

@@ -1,4 +1,5 @@
 import { DriftdbError } from '../errors.js';
+import { maskerFor } from '../store/mask-key.js';
 import type { TableSettings } from '../store/settings.js';
 import { missingFrom } from '../table/columns.js';
 import { type DecimalMarks, markOf } from '../table/number-columns.js';
@@ -26,6 +27,7 @@ export function shapeSource(
     dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
     rememberedFormat: settings.dateFormat,
     givenDecimal: givenDecimal(options),
+    masker: settings.mask.length > 0 ? maskerFor(settings) : undefined,
   };
   if (raw.table.columns.length > 0) return shapeStoredForm(raw, shapeOptions) ?? shapeTable(raw, shapeOptions);
   // No rows means no property names. That empties a table, and says nothing of its columns.
@@ -90,5 +92,7 @@ export function newSettings(remembered: TableSettings, asked: TableSettings, lea
         return mark !== before && mark !== 'whole' && before !== 'whole';
       }),
   };
-  return (Object.keys(asked) as (keyof TableSettings)[]).filter((field) => differs(field) || contradicted[field]);
+  return (Object.keys(asked) as (keyof TableSettings)[]).filter(
+    (field) => field !== 'maskCheck' && (differs(field) || contradicted[field]),
+  );
 }

@@ -3,6 +3,7 @@ import { DriftdbError } from '../errors.js';
 import { checkOptions } from '../options/checks.js';
 import { checkSqlOptions } from '../sources/sql/sql-options.js';
 import { TableFile } from '../sources/table-file.js';
+import { checkFilters } from '../store/filters.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
@@ -13,6 +14,7 @@ import { rulesFrom } from './judge.js';
 import type { Loaded } from './load-against.js';
 import { sourceOf } from './load-inputs.js';
 import { labelOfMonitor, readArrivals } from './lookups.js';
+import { leftUnder } from './name-reuse.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
 import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
@@ -52,8 +54,10 @@ async function planAll(
   if (reviewPlan?.open && result.review?.state !== 'pending' && plan.review!.holding.gained === 0)
     result.alerts.push(...reviewPlan.open.alerts);
   if (plan.review) result.warnings.push(...(await checkRekeying(store, stored, plan.review)));
-  checkFileSizes(store, name, [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])]);
+  const written = [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])];
+  checkFileSizes(store, name, written);
   await checkRoom(store, stored, plan.commits);
+  await checkFilters(store, stored.commit, written);
   return { ...plan, measuredAt: request.measuredAt, ledger, reviewPlan };
 }
 
@@ -95,24 +99,27 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       measuredAt,
       hashAlgorithm: store.hashAlgorithm,
       monitoredLabel,
-      readArrivals: () => readArrivals(store, current),
+      readArrivals: () => readArrivals(store, current, warnings),
       readBaseline: (tag) => readBaseline(store, name, tag),
     });
   };
   let plan = await planAgainst(stored, ledger);
+  const leftovers = await leftUnder(store, stored);
+  if (leftovers) warnings.push(...leftovers.renamed, ...leftovers.lostTags);
   if (options.dryRun) {
-    plan.result.warnings.push(...warnings);
+    plan.result.warnings.push(...new Set(warnings));
     return { ...plan, result: { ...plan.result, plannedCommits: plan.commits.map(({ kind }) => kind) } };
   }
 
   onProgress?.({ phase: 'writing', fraction: 0.7 });
+  await leftovers?.clear();
   const applier = new Applier(store, name, mode, options, rules.templates);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
     if (stored.commit === null && store.initialize) await store.initialize();
     else if (await applier.apply(stored, plan)) {
       if (options.tag !== undefined && !plan.superseded)
         await writeTag(store, name, options.tag, plan.result.commits.at(-1)?.sha ?? stored.commit);
-      plan.result.warnings.push(...warnings);
+      plan.result.warnings.push(...new Set(warnings));
       onProgress?.({ phase: 'writing', fraction: 1 });
       return plan;
     }

@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { TableFile } from '../sources/table-file.js';
 import { checkRoomFor, partAt, snapshotScope } from '../store/layout.js';
-import type { Store } from '../store/store.js';
+import { isFileWrite, type Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { FLAT } from '../table/version.js';
 import { shellWord } from '../text/display.js';
@@ -20,7 +20,7 @@ export function checkFileSizes(
   commits: readonly PlannedCommit[],
 ): void {
   for (const file of commits.flatMap(({ files }) => files)) {
-    if (file.id === null || file.size <= maxFileBytes) continue;
+    if (!isFileWrite(file) || file.size <= maxFileBytes) continue;
     const advice =
       partAt(file.path)?.part === FLAT ? 'Store it by period, as with --partition month' : 'Use a shorter --partition';
     throw new DriftdbError(

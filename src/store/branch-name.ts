@@ -1,6 +1,8 @@
 import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
 
+export const REVIEW_BRANCHES = 'driftdb-review/';
+
 // The rules of git check-ref-format --branch.
 const FORBIDDEN = /[\p{Cc} ~^:?*[\\]|\.\.|@\{|\/\/|^[-/.]|\/\.|[/.]$|\.lock(\/|$)|^(@|HEAD)$/u;
 

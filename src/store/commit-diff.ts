@@ -7,8 +7,10 @@ import type { StoredTable } from './stored-table.js';
 
 const PARTS_PER_READ = 16;
 
+type Files = Pick<StoredTable, 'name' | 'files' | 'record'>;
+
 /** The row changes between two versions that driftdb wrote with the same columns. Only parts that differ are read. */
-export async function readDrift(store: Store, before: StoredTable, after: StoredTable): Promise<Drift> {
+export async function readDrift(store: Store, before: Files, after: Files): Promise<Drift> {
   const { columns } = after.record!;
   const names = [...new Set([...before.files.keys(), ...after.files.keys()])].filter(
     (name) => before.files.get(name) !== after.files.get(name),

@@ -10,9 +10,15 @@ const SUBJECTS = {
   'new-data': 'NEW DATA',
   drift: 'DRIFT',
   'column-added': 'MIGRATION Column Added',
+  undo: 'UNDO',
+  rename: 'RENAME',
+  drop: 'DROP',
 } as const;
 
 export type CommitKind = keyof typeof SUBJECTS;
+/** The kinds that a snapshot makes, in its order. */
+export const SNAPSHOT_KINDS = ['maintenance', 'column-deleted', 'new-data', 'drift', 'column-added'] as const;
+export type SnapshotKind = (typeof SNAPSHOT_KINDS)[number];
 
 export interface Counts {
   /** The table's rows afterwards. */
@@ -30,6 +36,8 @@ export interface ReviewMark {
   /** Counts the times that this review gained a change. */
   revision: number;
   branch: string;
+  /** The review's tip before this one, which an undo goes back to. */
+  previous?: string;
   /** How many commits hold the changes. */
   commits: number;
   /** Written straight to the base by `review accept`, and so dated by its acceptance. */
@@ -46,9 +54,23 @@ export interface CommitFacts extends Counts {
   review?: ReviewMark;
   /** Those that changed at the source, and whose rows are not stored. */
   partitions?: string[];
+  /** Its place among its snapshot's commits, from 1. */
+  step?: number;
+  /** For a rename: the table's name until then. */
+  renamedFrom?: string;
 }
 
-const COUNT_TRAILERS: Record<keyof Counts, string> = {
+export const NO_FACTS = {
+  newRows: 0,
+  added: 0,
+  modified: 0,
+  deleted: 0,
+  columnsAdded: [],
+  columnsRemoved: [],
+  alerts: [],
+};
+
+export const COUNT_TRAILERS: Record<keyof Counts, string> = {
   rows: 'Rows',
   newRows: 'New-Rows',
   added: 'Added',
@@ -58,7 +80,7 @@ const COUNT_TRAILERS: Record<keyof Counts, string> = {
 const LIMITS = { body: 12_000, alerts: 10, alertMessage: 2000, columns: 200 };
 
 /** JSON on one line. What a Git host would act on is written as \u escapes, which lose nothing. */
-function trailerJson(value: unknown): string {
+export function trailerJson(value: unknown): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(value).replace(
     /[@#\u007f-\u009f\u2028\u2029]|\[(?=(?:skip|ci|no|actions)[ _-])|(?<=\bGH)-|\/(?=(?:issues|pull|merge_requests)\/)|(?<=skip)-(?=checks)/gi,
@@ -72,11 +94,13 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     ['Kind', facts.kind],
     ...Object.entries(COUNT_TRAILERS).map(([field, name]): [string, number] => [name, facts[field as keyof Counts]]),
   ];
+  if (facts.step) trailers.push(['Step', facts.step]);
   if (facts.columnsAdded.length > 0)
     trailers.push(['Columns-Added', trailerJson(facts.columnsAdded.slice(0, LIMITS.columns))]);
   if (facts.columnsRemoved.length > 0)
     trailers.push(['Columns-Removed', trailerJson(facts.columnsRemoved.slice(0, LIMITS.columns))]);
   if (facts.partitions) trailers.push(['Partitions', trailerJson(facts.partitions.slice(0, LIMITS.columns))]);
+  if (facts.renamedFrom) trailers.push(['Renamed-From', trailerJson(facts.renamedFrom)]);
   if (facts.review) trailers.push(['Review', trailerJson(facts.review)]);
   for (const { handler, message } of facts.alerts.slice(0, LIMITS.alerts)) {
     trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
@@ -128,6 +152,8 @@ export function parseCommitFacts(message: string): CommitFacts[] {
       columnsAdded: list('Columns-Added'),
       columnsRemoved: list('Columns-Removed'),
       partitions: trailers.has('Partitions') ? list('Partitions') : undefined,
+      step: Number(all('Step')[0]) || undefined,
+      renamedFrom: list('Renamed-From')[0],
       alerts: alerts.map(({ handler, message: text }) => ({ handler: String(handler), message: String(text) })),
       review: readMark(readJson(all('Review')[0])),
     };
@@ -154,5 +180,5 @@ export function factsFor(table: string, ...messages: string[]): CommitFacts | un
 /** The kind of a commit that Python driftdb made: our subjects, without our trailers. */
 export function pythonCommitKind(message: string): CommitKind | null {
   if (parseCommitFacts(message).length > 0) return null;
-  return (Object.keys(SUBJECTS) as CommitKind[]).find((kind) => message.startsWith(`${SUBJECTS[kind]}: `)) ?? null;
+  return SNAPSHOT_KINDS.find((kind) => message.startsWith(`${SUBJECTS[kind]}: `)) ?? null;
 }

@@ -3,9 +3,10 @@ import { FLAT } from '../table/version.js';
 import { oneLine, quoted } from '../text/display.js';
 import type { Scope, StoredFile } from './store.js';
 
-export const FORMAT_PATH = '.driftdb/format.json';
+export const OWN_FOLDER = '.driftdb/';
+export const FORMAT_PATH = `${OWN_FOLDER}format.json`;
 
-const SETTINGS_FOLDER = '.driftdb/tables/';
+const SETTINGS_FOLDER = `${OWN_FOLDER}tables/`;
 const PARTITION_FILE = /^(\d{4}-\d{2}-\d{2}|undated)\.csv$/;
 
 export function settingsPath(table: string): string {

@@ -27,6 +27,9 @@ export interface TableSettings {
   date: string;
   partition: Period | null;
   ignore: string[];
+  /** The columns that are stored as keyed hashes, and what tells their key from another. */
+  mask: string[];
+  maskCheck: string | null;
   text: string[];
   nullValues: string[];
   tolerance: Record<string, string>;
@@ -80,6 +83,8 @@ export const DEFAULT_SETTINGS: TableSettings = {
   date: 'date',
   partition: null,
   ignore: [],
+  mask: [],
+  maskCheck: null,
   text: [],
   nullValues: [],
   tolerance: {},
@@ -106,6 +111,8 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   date: text,
   partition: orNull(oneOf(PERIODS)),
   ignore: names,
+  mask: names,
+  maskCheck: orNull(text),
   text: names,
   nullValues: texts,
   tolerance: byColumn(amount),
@@ -156,10 +163,13 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
 
 /** One field to a line, so that a commit's diff shows only what changed. */
 export function serializeRecord(record: TableRecord): Buffer {
-  const lines = (Object.keys(FIELDS) as (keyof TableRecord)[]).map(
-    (field) =>
-      `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,
-  );
+  const isUnused = (field: string): boolean => field.startsWith('mask') && record.mask.length === 0;
+  const lines = (Object.keys(FIELDS) as (keyof TableRecord)[])
+    .filter((field) => !isUnused(field))
+    .map(
+      (field) =>
+        `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,
+    );
   return Buffer.from(`{\n${lines.join(',\n')}\n}\n`);
 }
 

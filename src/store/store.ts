@@ -21,8 +21,17 @@ export interface FileWrite extends Blob {
   replaces?: Blob | undefined;
 }
 
-/** A file to write, or one to delete. */
-export type FileChange = FileWrite | { path: string; id: null };
+/** A file to write, one to point at a blob that the branch's history has, or with a null id one to delete. */
+export type FileChange = FileWrite | { path: string; id: string | null };
+
+export const isFileWrite = (file: FileChange): file is FileWrite => 'content' in file;
+
+/** A gitattributes file, whose patterns are relative to `folder`. */
+export interface AttributeFile {
+  name: string;
+  folder: string;
+  text: string;
+}
 
 export interface NewCommit {
   message: string;
@@ -39,6 +48,8 @@ export interface StoredCommit {
   author: string;
   authoredAt: number;
   committedAt: number;
+  /** A shallow clone lacks what came before it. */
+  isCutOff?: boolean;
 }
 
 /** The files that make up one table: these paths, and the partition files directly in `folder`. */
@@ -64,6 +75,8 @@ export interface Store {
   readonly desk?: Desk;
   /** The largest file that can be written, where there is a limit. */
   readonly maxFileBytes?: number;
+  /** Whether it is a clone that lacks older commits. Known once `head` has been called. */
+  readonly isShallow?: boolean;
 
   /** The base branch's commit; null when the store is empty or does not exist yet. */
   head(): Promise<string | null>;
@@ -78,15 +91,19 @@ export interface Store {
   readBlobs(ids: readonly string[]): Promise<Buffer[]>;
   /** For a store that can read at once, so that a file need only be read if it turns out to be wanted. */
   readBlobNow?(id: string): Buffer;
-  /** The commits that changed `scope`, newest first, along first parents. */
+  /** The commits that changed `scope`, newest first. At a merge it follows the parent that carries the table. */
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]>;
+  /** For a store that can tell: the same from every side of every merge. Empty when there is no merge. */
+  logAllSides?(commit: string, scope: Scope): Promise<StoredCommit[]>;
   /** Null when no commit has this id or prefix. */
   readCommit(id: string): Promise<StoredCommit | null>;
 
   /** Writes a chain of commits on `parent`, creating the store if need be, and returns their ids. */
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;
+  /** For a store that protects new commits from clean-ups: ends that for the chain with this tip. See `withCommits`. */
+  release?(tip: string): void;
   /** Moves the base branch, unless it has left `from`: then the race is lost, and the result is false. */
-  advance(from: string | null, to: string, changed: Scope): Promise<boolean>;
+  advance(from: string | null, to: string, changed: readonly Scope[]): Promise<boolean>;
   /** The refs whose full names start with `prefix`, and their commits. */
   listRefs(prefix: string): Promise<Map<string, string>>;
   /**
@@ -97,6 +114,10 @@ export interface Store {
 
   /** Whether this file on disk is a checkout of one of those in `scope`. */
   isWorkingFile?(file: string, scope: Scope): boolean;
-  /** For a store with a working tree: brings the files in `scope` up to the head, and returns warnings. */
-  refreshWorkingFiles?(scope: Scope, written: readonly FileChange[]): Promise<string[]>;
+  /** For a store with a working tree: brings the files in these scopes up to the head, and returns warnings. */
+  refreshWorkingFiles?(scopes: readonly Scope[], written: readonly FileChange[]): Promise<string[]>;
+  /** For a store on this machine: the committed attributes files of these folders, with the others that Git would read. */
+  withLocalAttributes?(committed: readonly AttributeFile[], folders: readonly string[]): Promise<AttributeFile[]>;
+  /** What it has had to warn of since it was last asked. */
+  takeWarnings?(): string[];
 }

@@ -3,9 +3,10 @@ import { type Period, periodOf, UNDATED } from '../table/periods.js';
 import { FLAT } from '../table/version.js';
 import { blobId } from './blob-id.js';
 import { pythonCommitKind } from './commit-message.js';
-import { FORMAT_PATH, partAt, partPath, settingsPath, snapshotScope } from './layout.js';
+import { FORMAT_PATH, partAt, settingsPath, snapshotScope } from './layout.js';
 import { checkFormat, contentDigest, FORMAT_FILE, parseRecord, type TableRecord } from './settings.js';
-import type { Store, StoredCommit, StoredFile } from './store.js';
+import type { Store, StoredFile } from './store.js';
+import { inForce, type TableCommit, tableLog } from './table-log.js';
 
 /** A table at one commit, before any of its rows are read. */
 export interface StoredTable {
@@ -47,7 +48,7 @@ export async function openTable(
   store: Store,
   commit: string | null,
   name: string,
-  { listing, log }: { listing?: readonly StoredFile[]; log?: () => readonly StoredCommit[] } = {},
+  { listing, log }: { listing?: readonly StoredFile[]; log?: () => readonly TableCommit[] } = {},
 ): Promise<StoredTable> {
   const all = listing ?? (commit === null ? [] : await store.listFiles(commit, snapshotScope(name)));
   const hasFormatFile = await checkStoreFormat(store, all);
@@ -86,13 +87,8 @@ export async function openTable(
 }
 
 /** A person's commit on top of Python's leaves Python's spellings in place, so look back to the last snapshot. */
-async function withForeignWriter(
-  store: Store,
-  table: StoredTable,
-  log?: readonly StoredCommit[],
-): Promise<StoredTable> {
-  const scope = { paths: [partPath(table.name, FLAT)], folder: table.name };
-  const commits = log ?? (await store.log(table.commit!, scope, COMMITS_TO_FIND_WRITER));
+async function withForeignWriter(store: Store, table: StoredTable, log?: readonly TableCommit[]): Promise<StoredTable> {
+  const commits = inForce(log ?? (await tableLog(store, table.commit!, table.name, COMMITS_TO_FIND_WRITER)));
   const last = commits.find(({ message }) => pythonCommitKind(message) !== null || /^Driftdb-Table: /m.test(message));
   const byPython = last ? pythonCommitKind(last.message) !== null : table.record === null;
   const measuredAt = byPython || table.record === null ? ((last ?? commits[0])?.authoredAt ?? 0) : 0;

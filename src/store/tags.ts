@@ -2,6 +2,7 @@ import { DriftdbError } from '../errors.js';
 import type { Version } from '../table/version.js';
 import { quoted, shellWord } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
+import { openAtCommit } from './commits.js';
 import { readVersion } from './load-version.js';
 import type { Store } from './store.js';
 import { openTable } from './stored-table.js';
@@ -43,10 +44,11 @@ export function unknownTag(table: string, name: string, tags: ReadonlyMap<string
 /** The rows of one of the table's tags, or else of the stored table of that name. */
 export async function readBaseline(store: Store, table: string, name: string): Promise<Version> {
   const tags = await readTags(store, table);
+  const head = await store.head();
   const stored = tags.has(name)
-    ? await openTable(store, tags.get(name)!, table)
+    ? await openAtCommit(store, table, head!, tags.get(name)!)
     : tableNameProblem(name) === null
-      ? await openTable(store, await store.head(), name)
+      ? await openTable(store, head, name)
       : null;
   if (!stored?.exists) throw unknownTag(table, name, tags);
   return readVersion(store, stored);

@@ -13,6 +13,8 @@ import { type NumberStyle, readNumber } from './written-numbers.js';
 export type DecimalMarks = Record<string, NumberStyle | 'none'>;
 
 export interface NumberOptions {
+  /** By position: the columns whose values no message may show. */
+  masked?: ReadonlyMap<number, string> | undefined;
   /** Asked for in this run. */
   givenDecimal?: DecimalMarks | undefined;
   /** Known from earlier snapshots, of files with the separator `decimalSeenWith`. */
@@ -149,7 +151,7 @@ class NumberColumns {
   }
 
   private mixed(column: number, point: number, comma: number): null {
-    const other = `${quoted(this.raw.table.cell(point, column))} (${this.raw.locate(point)}) has a decimal point`;
+    const other = `${this.shown(column, point)} (${this.raw.locate(point)}) has a decimal point`;
     const cause = `${this.cell(column, comma)} has a decimal comma, but ${other}.`;
     if (this.isKnown(column) || this.given(column))
       throw this.error('INPUT_MALFORMED', column, `${cause} Correct the file, or pass --text ${this.word(column)}.`);
@@ -159,18 +161,26 @@ class NumberColumns {
 
   private ambiguous(column: number, row: number): never {
     const [byPoint, byComma] = (['point', 'comma'] as const).map((style) =>
-      readNumber(this.raw.table.cell(row, column), style),
+      readNumber(this.isMasked(column) ? '1,234' : this.raw.table.cell(row, column), style),
     );
     throw this.error(
       'AMBIGUOUS_NUMBER',
       column,
-      `${this.cell(column, row)} could be ${byPoint} or ${byComma}, and no other value settles it. ` +
+      `${this.cell(column, row)} ${this.isMasked(column) ? 'is written like 1,234, which ' : ''}could be ${byPoint} or ${byComma}, and no other value settles it. ` +
         `Pass --decimal point for ${byPoint}, --decimal comma for ${byComma}, or --text ${this.word(column)} to keep it as text.`,
     );
   }
 
+  private isMasked(column: number): boolean {
+    return this.options.masked?.has(column) ?? false;
+  }
+
+  private shown(column: number, row: number): string {
+    return this.isMasked(column) ? 'a masked value' : quoted(this.raw.table.cell(row, column));
+  }
+
   private cell(column: number, row: number): string {
-    return `${this.raw.locate(row)}: ${quoted(this.raw.table.cell(row, column))} in column ${quoted(this.name(column))}`;
+    return `${this.raw.locate(row)}: ${this.shown(column, row)} in column ${quoted(this.name(column))}`;
   }
 
   private word(column: number, suffix = ''): string {

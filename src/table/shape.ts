@@ -6,7 +6,9 @@ import { columnPositions } from './columns.js';
 import { decodeCell, encodeCell } from './csv-cells.js';
 import { DateColumn, type DateOptions } from './date-column.js';
 import type { DateFormat } from './dates.js';
+import { joinKey } from './key-parts.js';
 import { checkRowSizes, MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from './limits.js';
+import type { Masker } from './mask.js';
 import { type DecimalMarks, type NumberOptions, withPlainNumbers } from './number-columns.js';
 import type { RawTable } from './raw-table.js';
 import { factsOf, storedDayAt } from './row-facts.js';
@@ -16,6 +18,7 @@ import { TableBuilder } from './table-builder.js';
 
 export interface ShapeOptions extends ColumnOptions, DateOptions, NumberOptions {
   text?: readonly string[];
+  masker?: Masker | undefined;
 }
 
 /** An observation with `unique_key` and `date` first, in input order. Keys may still repeat. */
@@ -33,11 +36,6 @@ function isShapedAlready(table: Table, plan: ColumnPlan, options: ShapeOptions):
   const inPlace = [...plan.keyParts, plan.date, ...plan.rest];
   if (inPlace.length !== table.columns.length || inPlace.some((position, i) => position !== i)) return false;
   return plan.keyParts.length === 1 && options.nullValues.length === 0 && factsOf(table).plain;
-}
-
-function joinKey(parts: readonly string[]): string {
-  if (parts.length === 1) return parts[0];
-  return parts.map((part) => (/[\\_]/.test(part) ? part.replace(/[\\_]/g, '\\$&') : part)).join('_');
 }
 
 function nullTest({ bytes }: Table, nullValues: readonly string[]): (start: number, end: number) => boolean {
@@ -116,11 +114,14 @@ export function shapeTable(given: RawTable, options: ShapeOptions): ShapedTable 
   if (columns.length > MAX_COLUMNS) throw tooManyColumns(given.name);
   const plan = planColumns(given, options);
   const verbatim = new Set([...plan.keyParts, plan.date, ...columnPositions(columns, options.text ?? [])]);
-  const { raw, decimal } = withPlainNumbers(
+  const masked = options.masker?.positionsIn(given.table, plan);
+  const { raw: plain, decimal } = withPlainNumbers(
     given,
     plan.rest.filter((column) => !verbatim.has(column)),
-    options,
+    { ...options, masked },
   );
+  // After numbers have one spelling, and before any key is built from the values.
+  const raw = masked ? { ...plain, table: options.masker!.columns(plain.table, masked) } : plain;
   const dates = new DateColumn(raw, plan.date, options);
   const warnings = [...raw.warnings, ...plan.warnings];
   const table = isShapedAlready(raw.table, plan, options)

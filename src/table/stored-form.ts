@@ -1,4 +1,5 @@
 import { columnId, findColumn } from './columns.js';
+import { withoutDuplicateSuffix } from './key-parts.js';
 import type { RawTable } from './raw-table.js';
 import { selectColumns } from './select.js';
 import { type ShapedTable, type ShapeOptions, shapeTable } from './shape.js';
@@ -31,7 +32,7 @@ export function shapeStoredForm(raw: RawTable, options: ShapeOptions): ShapedTab
     { ...options, date, key: key.map((part) => (columnId(part) === columnId(options.date) ? date : part)) },
   );
   for (let row = 0; row < table.length; row++) {
-    if (table.key(row).replace(/-duplicate-\d+$/, '') === shaped.table.key(row)) return shaped;
+    if (withoutDuplicateSuffix(table.key(row)) === shaped.table.key(row)) return shaped;
   }
   return table.length === 0 ? shaped : null;
 }

@@ -1,5 +1,5 @@
 const HIDDEN = '***';
-const SECRET_NAME = /TOKEN|SECRET|PASSWORD|PASSWD|API_?KEY|ACCESS_KEY|PRIVATE_KEY|WEBHOOK/i;
+const SECRET_NAME = /TOKEN|SECRET|PASSWORD|PASSWD|API_?KEY|ACCESS_KEY|PRIVATE_KEY|MASK_KEY|WEBHOOK/i;
 
 /** Hides credentials in text driftdb did not write itself: errors from handlers, sources, Git and services. */
 export function redact(text: string, secrets: readonly (string | undefined)[] = []): string {

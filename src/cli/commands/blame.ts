@@ -5,7 +5,7 @@ import type { Row } from '../../table/table-view.js';
 import { oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, style } from '../output.js';
+import { print, printJson, style, warn } from '../output.js';
 import { KIND_LABELS } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 
@@ -15,6 +15,7 @@ const LABELS: Record<BlameEntry['change'], string> = {
   modified: style.yellow('modified'),
   deleted: style.red('deleted'),
   restored: style.yellow('restored'),
+  present: style.dim('there already'),
 };
 
 function describe({ row, columns }: BlameEntry, last: Row | null | undefined): string {
@@ -33,12 +34,13 @@ function describe({ row, columns }: BlameEntry, last: Row | null | undefined): s
 
 async function blame(table: string, key: string, flags: StoreFlags & { json?: boolean }): Promise<void> {
   const entries = await (await openStore(flags)).blame(table, key);
+  warn(entries[0].warnings ?? []);
   if (flags.json) return printJson(entries);
   const rows = entries.map((entry, i) => [
     style.dim(entry.commit.slice(0, 7)),
     shortTime(entry.at),
     oneLine(entry.author, 24),
-    entry.kind === 'maintenance' ? KIND_LABELS.maintenance : LABELS[entry.change],
+    entry.kind === 'maintenance' || entry.kind === 'undo' ? KIND_LABELS[entry.kind] : LABELS[entry.change],
     describe(entry, entries.slice(0, i).findLast(({ row }) => row !== null)?.row),
   ]);
   print(textTable(['commit', 'measured (UTC)', 'by', 'change', 'values'], rows));

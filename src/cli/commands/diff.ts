@@ -41,6 +41,7 @@ async function diff(first: string, second: string | undefined, flags: DiffFlags)
   };
   const outcome = await withProgress(tableName, (onProgress) => compareTables({ ...options, onProgress }));
   const { result } = outcome;
+  result.warnings.push(...new Set([before, after].flatMap(({ warnings = [] }) => warnings)));
   warn(result.warnings);
   if (flags.json)
     printJson(before.options ? (await import('../../history/diff-versions.js')).withChanges(outcome) : result);

@@ -3,18 +3,20 @@ import type { LogEntry } from '../../history/log.js';
 import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, style } from '../output.js';
+import { print, printJson, style, warn } from '../output.js';
 import { driftCounts, KIND_LABELS } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 
-function summaryOf(entry: LogEntry): string {
+export function summaryOf(entry: LogEntry): string {
   const parts = [
     entry.newRows ? counted(entry.newRows, 'row') : '',
     driftCounts(entry),
     entry.partitions ? `checksums of ${listed(entry.partitions, 5)}` : '',
     listed([...entry.columnsRemoved, ...entry.columnsAdded], 5),
     entry.kind === 'other' ? oneLine(entry.subject) : '',
+    entry.renamedFrom === undefined ? '' : `from ${oneLine(entry.renamedFrom, 600)}`,
     entry.review === null ? '' : 'accepted in review',
+    entry.undoneBy === undefined ? '' : `undone by ${entry.undoneBy.slice(0, 7)}`,
   ];
   const alerts = entry.alerts.length > 0 ? style.red(`  ▲ ${listed(entry.alerts.map(({ handler }) => handler))}`) : '';
   return parts.filter(Boolean).join(', ') + alerts;
@@ -22,6 +24,7 @@ function summaryOf(entry: LogEntry): string {
 
 async function log(table: string, flags: StoreFlags & { json?: boolean; limit?: number }): Promise<void> {
   const entries = await (await openStore(flags)).log(table, { limit: flags.limit });
+  warn(entries.at(-1)?.warnings ?? []);
   if (flags.json) return printJson(entries);
   const rows = entries.map((entry) => [
     style.dim(entry.sha.slice(0, 7)),

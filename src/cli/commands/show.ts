@@ -1,10 +1,15 @@
 import type { Command } from 'commander';
+import { gapsIn } from '../../history/show.js';
 import { addStoreFlags, examples } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
+import { warn } from '../output.js';
 import { addRowFlags, printRows, type RowFlags } from '../print-rows.js';
 
 async function show(name: string, flags: StoreFlags & RowFlags & { asOf?: string }): Promise<void> {
-  printRows((await (await openStore(flags)).show(name, { asOf: flags.asOf })).version.whole(), flags);
+  const connector = await openStore(flags);
+  const { version } = await connector.show(name, { asOf: flags.asOf });
+  if (flags.asOf !== undefined) warn(await gapsIn(connector.store, name));
+  printRows(version.whole(), flags);
 }
 
 export function addShow(program: Command): void {

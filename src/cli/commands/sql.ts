@@ -3,12 +3,16 @@ import { readStreamBytes } from '../../sources/read-bytes.js';
 import { addStoreFlags, examples } from '../flags.js';
 import { STDIN } from '../input-file.js';
 import { openStore, type StoreFlags } from '../open-store.js';
+import { warn } from '../output.js';
 import { addRowFlags, printRows, type RowFlags } from '../print-rows.js';
 
 async function sql(query: string, flags: StoreFlags & RowFlags): Promise<void> {
   const { querySql } = await import('../../history/sql.js');
   const text = query === STDIN ? (await readStreamBytes(process.stdin, 'stdin')).toString() : query;
-  printRows(await querySql((await openStore(flags)).store, text), flags);
+  const warnings: string[] = [];
+  const table = await querySql((await openStore(flags)).store, text, warnings);
+  warn(warnings);
+  printRows(table, flags);
 }
 
 export function addSql(program: Command): void {

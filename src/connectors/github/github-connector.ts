@@ -1,3 +1,5 @@
+import { DriftdbError } from '../../errors.js';
+import type { DoctorReport } from '../../housekeeping/doctor/findings.js';
 import { type Check, checkOptions, expecting, text, wholeNumber } from '../../options/checks.js';
 import { AUDIENCE_CHECKS } from '../../snapshot/options.js';
 import { checkBranchName } from '../../store/branch-name.js';
@@ -43,6 +45,19 @@ export class GithubConnector extends Connector {
         reviewers,
         labels,
       }),
+    );
+  }
+
+  /** @internal */
+  protected override async examine(): Promise<DoctorReport> {
+    return (await import('../../housekeeping/doctor/check-tables.js')).doctor(this.store);
+  }
+
+  /** @internal */
+  protected override rewrite(): never {
+    throw new DriftdbError(
+      'CANNOT_ERASE',
+      'erase works only on a local store. Make one with git clone --mirror, and see "Erasing" in docs/privacy.md.',
     );
   }
 }

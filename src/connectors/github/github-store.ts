@@ -11,7 +11,7 @@ import { Api } from './api.js';
 import { GithubDesk } from './desk.js';
 import { hasStatus, isContention } from './failures.js';
 import { type ListedCommit, Objects } from './objects.js';
-import { readLog } from './read-log.js';
+import { GithubLog } from './read-log.js';
 import { CommitWriter } from './write-commits.js';
 
 interface Ref {
@@ -83,7 +83,7 @@ export class GithubStore implements Store {
   }
 
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
-    return readLog({ api: this.api, objects: this.objects, desk: this.desk }, commit, scope, limit);
+    return new GithubLog(this.api, this.objects, this.desk, scope).read(commit, limit);
   }
 
   readCommit(id: string): Promise<StoredCommit | null> {

@@ -1,5 +1,5 @@
 import { DriftdbError } from '../../errors.js';
-import type { FileChange, NewCommit } from '../../store/store.js';
+import { type FileChange, type FileWrite, isFileWrite, type NewCommit } from '../../store/store.js';
 import type { Api } from './api.js';
 import type { ListedCommit, Objects } from './objects.js';
 
@@ -47,8 +47,8 @@ export class CommitWriter {
     let [tree, entries, bytes] = [base, [] as object[], 0];
     for (const [i, file] of files.entries()) {
       // Inline content is text, and a NUL byte may not survive as that.
-      const inline = file.id !== null && file.size <= LARGEST_INLINE && !file.content().includes(0);
-      if (file.id !== null && !inline) await this.upload(file);
+      const inline = isFileWrite(file) && file.size <= LARGEST_INLINE && !file.content().includes(0);
+      if (isFileWrite(file) && !inline) await this.upload(file);
       entries.push({
         path: file.path,
         mode: '100644',
@@ -63,7 +63,7 @@ export class CommitWriter {
     return tree;
   }
 
-  private async upload(file: FileChange & { id: string }): Promise<void> {
+  private async upload(file: FileWrite): Promise<void> {
     if (this.uploaded.has(file.id)) return;
     const { sha } = await this.api.call<{ sha: string }>('POST /git/blobs', {
       content: file.content().toString('base64'),

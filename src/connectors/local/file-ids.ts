@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { closeSync, openSync, readFileSync, readSync, statSync, writeFileSync } from 'node:fs';
+import { type BigIntStats, closeSync, openSync, readFileSync, readSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { blobId } from '../../store/blob-id.js';
 import type { Scope } from '../../store/store.js';
@@ -15,6 +15,8 @@ type Note = [id: string, content: string, inode: string];
 
 /** The blob ids of one table's working files. Large files are hashed only when they may have changed. */
 export class FileIds {
+  /** The files that were seen to hold the wanted blob, and their state then. */
+  readonly current = new Map<string, { id: string; stats: BigIntStats }>();
   private readonly path: string;
   private readonly earlier: Record<string, Note | undefined> = {};
   private readonly notes: Record<string, Note> = {};
@@ -38,6 +40,8 @@ export class FileIds {
     if (now === null) return [];
     // A copied store keeps sizes and times. That is enough to leave a file alone, but not to overwrite it.
     const trusted = then?.[1] === now.content && (then[2] === now.inode || then[0] === wanted);
+    if (trusted && then[0] === wanted && then[2] === now.inode)
+      this.current.set(path, { id: wanted, stats: now.stats });
     if (trusted) return [(this.notes[path] = then)[0]];
 
     const { id, hasCrlf } = this.hash(path, now.size);
@@ -48,7 +52,9 @@ export class FileIds {
   }
 
   note(path: string, id: string, now = this.stamp(path)): void {
-    if (now !== null && now.size >= SMALLEST_REMEMBERED) this.notes[path] = [id, now.content, now.inode];
+    if (now === null) return;
+    this.current.set(path, { id, stats: now.stats });
+    if (now.size >= SMALLEST_REMEMBERED) this.notes[path] = [id, now.content, now.inode];
   }
 
   save(): void {
@@ -58,10 +64,11 @@ export class FileIds {
     share(this.path);
   }
 
-  private stamp(path: string): { size: number; content: string; inode: string } | null {
+  private stamp(path: string): { stats: BigIntStats; size: number; content: string; inode: string } | null {
     const stats = statSync(join(this.folder, path), { bigint: true, throwIfNoEntry: false });
     if (stats === undefined) return null;
     return {
+      stats,
       size: Number(stats.size),
       content: `${stats.size} ${stats.mtimeNs}`,
       inode: `${stats.ino} ${stats.ctimeNs}`,

@@ -14,6 +14,8 @@ const CONFIG = [
   'i18n.logOutputEncoding=UTF-8',
   'i18n.commitEncoding=UTF-8',
   'user.useConfigOnly=true',
+  // Git before 2.36 ignores it, and flushes packs only.
+  'core.fsync=all',
 ];
 
 /** Set when driftdb runs inside another repository's hook; they would redirect every command to that repository. */
@@ -29,6 +31,7 @@ export interface GitResult {
 export interface GitCall {
   input?: string;
   config?: readonly string[];
+  env?: NodeJS.ProcessEnv;
 }
 
 export function storeFailure(location: string, error: unknown): DriftdbError {
@@ -80,8 +83,8 @@ export class Git {
     if (!lookUpwards) this.env.GIT_CEILING_DIRECTORIES = dirname(folder);
   }
 
-  spawn(args: readonly string[], config: readonly string[] = []): ChildProcessWithoutNullStreams {
-    return spawn('git', this.argv(args, config), { env: this.env, windowsHide: true });
+  spawn(args: readonly string[], { config = [], env }: GitCall = {}): ChildProcessWithoutNullStreams {
+    return spawn('git', this.argv(args, config), { env: { ...this.env, ...env }, windowsHide: true });
   }
 
   runNow(args: readonly string[]): Buffer {
@@ -99,8 +102,8 @@ export class Git {
   }
 
   /** A failure is returned, since some exit codes are answers. */
-  async attempt(args: readonly string[], { input = '', config }: GitCall = {}): Promise<GitResult> {
-    const child = this.spawn(args, config);
+  async attempt(args: readonly string[], call: GitCall = {}): Promise<GitResult> {
+    const child = this.spawn(args, call);
     const [stdout, stderr]: Buffer[][] = [[], []];
     child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
     child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
@@ -113,13 +116,47 @@ export class Git {
       });
     });
     // If Git stops reading, its own error says why.
-    child.stdin.on('error', () => {}).end(input);
+    child.stdin.on('error', () => {}).end(call.input ?? '');
     const exitCode = await closed;
     return { exitCode, stdout: Buffer.concat(stdout), stderr: Buffer.concat(stderr).toString() };
   }
 
+  /** `attempt` through simple-git, for remotes and maintenance. It waits 50 ms after a command that prints nothing. */
+  async unhurried(args: readonly string[], { config = [] }: Pick<GitCall, 'config'> = {}): Promise<GitResult> {
+    const { simpleGit } = await import('simple-git');
+    let result: GitResult | undefined;
+    const git = simpleGit({
+      baseDir: this.folder,
+      config: [...CONFIG, ...config],
+      allowConfig: [...CONFIG, ...config].map((setting) => setting.split('=')[0]),
+      // The environment is the user's own, and holds their way to authenticate.
+      allowEnvironment: Object.keys(this.env),
+      unsafe: { allowUnsafeConfigEnvCount: true },
+      completion: { onClose: true, onExit: false },
+      errors: (_, { exitCode, stdOut, stdErr }) => {
+        // Git that was killed has no exit code.
+        result = { exitCode: exitCode ?? 128, stdout: Buffer.concat(stdOut), stderr: Buffer.concat(stdErr).toString() };
+        return undefined;
+      },
+    });
+    try {
+      await git.env(this.env).raw([...args]);
+    } catch (error) {
+      throw storeFailure(this.folder, error);
+    }
+    if (/spawn git ENOENT/.test(result!.stderr)) throw gitMissing();
+    return result!;
+  }
+
   async run(args: readonly string[], call?: GitCall): Promise<string> {
-    const { exitCode, stdout, stderr } = await this.attempt(args, call);
+    return this.outputOf(args, await this.attempt(args, call));
+  }
+
+  async runUnhurried(args: readonly string[], call?: Pick<GitCall, 'config'>): Promise<string> {
+    return this.outputOf(args, await this.unhurried(args, call));
+  }
+
+  private outputOf(args: readonly string[], { exitCode, stdout, stderr }: GitResult): string {
     if (exitCode !== 0) throw storeFailure(this.folder, stderr || `git ${args[0]} exited with ${exitCode}`);
     return stdout.toString();
   }

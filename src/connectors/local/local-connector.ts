@@ -1,6 +1,8 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { DriftdbError } from '../../errors.js';
+import type { DoctorReport } from '../../housekeeping/doctor/findings.js';
+import type { EraseOptions, EraseResult } from '../../housekeeping/erase/types.js';
 import { type Check, checkOptions, flag, text } from '../../options/checks.js';
 import { checkBranchName } from '../../store/branch-name.js';
 import { Connector } from '../connector.js';
@@ -39,6 +41,9 @@ export function storePath(store: string, from = '.'): string {
 export class LocalConnector extends Connector {
   /** The repository's folder. */
   readonly path: string;
+  private readonly branch: string | undefined;
+  /** With `push`. */
+  private readonly remote: string | undefined;
 
   constructor(options: LocalConnectorOptions = {}) {
     checkOptions(options, LOCAL_CHECKS, 'LocalConnector');
@@ -48,6 +53,24 @@ export class LocalConnector extends Connector {
     // Git runs in the store, and a relative path is meant from here.
     const address = /^\.\.?[/\\]/.test(remote) ? resolve(remote) : remote;
     super(push ? new SyncedStore(path, branch, address) : new LocalStore(path, branch));
-    this.path = path;
+    [this.path, this.branch, this.remote] = [path, branch, push ? address : undefined];
+  }
+
+  /** @internal */
+  protected override async examine(fix: boolean): Promise<DoctorReport> {
+    const store = new LocalStore(this.path, this.branch);
+    // With a remote, the folder may be new on every run.
+    if (this.remote !== undefined && !(await store.open())) await this.store.head();
+    return (await import('./doctor/doctor.js')).doctor(store, this.remote, fix);
+  }
+
+  /** @internal */
+  protected override async rewrite(tableName: string, options: EraseOptions): Promise<EraseResult> {
+    if (this.remote === undefined)
+      return (await import('./erase/erase.js')).erase(this.store as LocalStore, tableName, options);
+    throw new DriftdbError(
+      'CANNOT_ERASE',
+      'erase does not rewrite a remote. Name the store with --store and without --push.',
+    );
   }
 }

@@ -1,9 +1,10 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join, parse, relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
-import { REVIEW_BRANCHES } from '../../snapshot/review/refs.js';
+import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import { inScope } from '../../store/layout.js';
 import type {
+  AttributeFile,
   FileChange,
   HashAlgorithm,
   NewCommit,
@@ -12,12 +13,21 @@ import type {
   StoredCommit,
   StoredFile,
 } from '../../store/store.js';
-import { Git, storeFailure } from './git.js';
+import { CommitWriter } from './commit-writer.js';
+import { flush } from './durable.js';
+import { checkNotErasing } from './erase/journal.js';
+import { modifiedAt, pathsBelow } from './files.js';
+import { Git, type GitResult, storeFailure } from './git.js';
+import { type GitSettings, readGitSettings } from './git-settings.js';
+import { withLocalAttributes } from './local-attributes.js';
 import { ObjectDatabase } from './objects/object-database.js';
+import { hasValidIndex, rebuildIndex } from './objects/pack-repair.js';
+import { holdsOnlyOwnFiles } from './own-files.js';
 import { PendingRefresh } from './pending-refresh.js';
-import { pathspecs, readCommits } from './read-log.js';
+import { LocalLog } from './read-log.js';
 import {
   createRepository,
+  cutOffCommits,
   findRepository,
   isBeingRebased,
   mayHaveRefs,
@@ -27,23 +37,23 @@ import {
 import { StagedFiles } from './staged-files.js';
 import { StoreLock } from './store-lock.js';
 import { WorkingFiles } from './working-files.js';
-import { readIdentity, writeBlobs, writeCommits } from './write-commits.js';
 
 const NEW_BRANCH = 'main';
-
-function locksIn(folder: string): string[] {
-  const names = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [];
-  return names.filter((name) => name.endsWith('.lock')).map((name) => join(folder, name));
-}
+/** git gc locks refs for a moment while it packs them. */
+const REF_PATIENCE = ['core.filesRefLockTimeout=2000', 'core.packedRefsTimeout=2000'];
 
 /** A `Store` over the git command. Reading never creates the repository; the first write does. */
 export class LocalStore implements Store {
-  protected readonly git: Git;
-  protected repository: Repository | null = null;
+  readonly git: Git;
+  /** Known once `head` has been called. */
+  repository: Repository | null = null;
   /** The ref that HEAD named when the head was last read; null when detached. */
   private checkedOut: string | null = null;
   private database: ObjectDatabase | undefined;
-  private identity: Promise<string> | undefined;
+  private gitSettings: Promise<GitSettings> | undefined;
+  /** By their last commit: the kept packs of the chains that have not been released. */
+  private readonly kept = new Map<string, string[][]>();
+  private readonly warnings = new Set<string>();
 
   constructor(
     readonly location: string,
@@ -59,14 +69,34 @@ export class LocalStore implements Store {
   get cacheFolder(): string {
     const { commonDir } = this.repository!;
     // Deepening a shallow clone gives the same commits another past.
-    const shallow = statSync(join(commonDir, 'shallow'), { throwIfNoEntry: false });
-    return join(commonDir, 'driftdb', 'cache', shallow ? `shallow-${shallow.mtimeMs}` : '');
+    const cutAt = modifiedAt(join(commonDir, 'shallow'));
+    return join(commonDir, 'driftdb', 'cache', cutAt === undefined ? '' : `shallow-${cutAt}`);
+  }
+
+  get isShallow(): boolean {
+    return this.repository !== null && cutOffCommits(this.repository).length > 0;
+  }
+
+  get objects(): ObjectDatabase {
+    return (this.database ??= new ObjectDatabase(this.git, this.repository!));
+  }
+
+  settings(): Promise<GitSettings> {
+    // Before the first write there is no folder to ask in.
+    if (this.repository === null) return readGitSettings(new Git(parse(this.location).root));
+    return (this.gitSettings ??= readGitSettings(this.git));
+  }
+
+  /** Finds the repository, reading none of its history. False if there is none. */
+  async open(): Promise<boolean> {
+    this.repository ??= await findRepository(this.git);
+    if (this.repository !== null) this.checkedOut = await readHead(this.git, this.repository);
+    return this.repository !== null;
   }
 
   async head(): Promise<string | null> {
-    this.repository ??= await findRepository(this.git);
-    if (this.repository === null) return null;
-    this.checkedOut = await readHead(this.git, this.repository);
+    if (!(await this.open())) return null;
+    await this.checkIndexes();
     if (this.branch === undefined) return this.resolve(this.checkedOut ?? 'HEAD');
     // A branch that does not exist yet starts as git switch would start it.
     return (
@@ -94,13 +124,16 @@ export class LocalStore implements Store {
   }
 
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
-    const most = limit === undefined ? [] : [`--max-count=${limit}`];
-    return readCommits(this.git, ['--first-parent', ...most, commit, '--', ...pathspecs(scope)]);
+    return this.commits.ofTable(commit, scope, limit);
+  }
+
+  logAllSides(commit: string, scope: Scope): Promise<StoredCommit[]> {
+    return this.commits.ofAllSides(commit, scope);
   }
 
   async readCommit(id: string): Promise<StoredCommit | null> {
     const sha = await this.resolve(id);
-    return sha === null ? null : (await readCommits(this.git, ['--max-count=1', sha, '--']))[0];
+    return sha === null ? null : this.commits.one(sha);
   }
 
   async writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]> {
@@ -109,22 +142,39 @@ export class LocalStore implements Store {
       await this.head();
     }
     await this.checkBaseMayMove();
+    const { git, objects } = this;
+    const repository = this.repository!;
+    let writer: CommitWriter | undefined;
     try {
-      const identity = (this.identity ??= readIdentity(this.git));
-      const write = (list: readonly NewCommit[]): Promise<void> =>
-        writeBlobs(this.objects, list, (work) => this.locked(work));
+      const isOwn = await holdsOnlyOwnFiles(this, repository, objects, parent);
+      writer = new CommitWriter(git, objects, await this.settings(), isOwn);
+      const write = (list: readonly NewCommit[]): Promise<string[]> => this.writing(() => writer!.write(parent, list));
       const stages = !commits[0].aside && (await this.hasWorkingFiles());
-      await Promise.all([identity, stages ? new StagedFiles(this.repository!).along(commits, write) : write(commits)]);
-      return await writeCommits(this.objects, parent, commits, await identity);
+      const ids = await (stages ? new StagedFiles(repository).along(commits, write) : write(commits));
+      this.kept.set(ids.at(-1)!, [...(this.kept.get(ids.at(-1)!) ?? []), writer.written]);
+      for (const warning of writer.warnings) this.warnings.add(warning);
+      return ids;
     } catch (error) {
+      objects.packs.release(writer?.written ?? []);
       throw storeFailure(this.location, error);
     }
   }
 
-  advance(from: string | null, to: string, changed: Scope): Promise<boolean> {
-    return this.locked(async () => {
+  release(tip: string): void {
+    const chains = this.kept.get(tip) ?? [];
+    try {
+      this.objects.packs.release(chains.shift() ?? []);
+    } catch {
+      // A .keep file that stays does no harm, and a later run removes it.
+    }
+    if (chains.length === 0) this.kept.delete(tip);
+  }
+
+  advance(from: string | null, to: string, changed: readonly Scope[]): Promise<boolean> {
+    return this.writing(async () => {
       const ref = this.baseRef();
-      if (from !== null && (await this.hasWorkingFiles())) new PendingRefresh(this.repository!, changed).add(from);
+      if (from !== null && (await this.hasWorkingFiles()))
+        for (const scope of changed) new PendingRefresh(this.repository!, scope).add(from);
       const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
       const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
       if (exitCode === 0) return true;
@@ -150,7 +200,7 @@ export class LocalStore implements Store {
   }
 
   setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
-    return this.locked(async () => {
+    return this.writing(async () => {
       // Moving a branch under the person who has it checked out would leave their files looking edited.
       if (name.startsWith('refs/heads/') && (await this.folderWith(name)) !== undefined) return false;
       const { exitCode, stderr } = await this.updateRef(
@@ -170,13 +220,16 @@ export class LocalStore implements Store {
     return inScope(scope, relative(realpathSync(this.location), realpathSync(file)).replaceAll(sep, '/'));
   }
 
-  async refreshWorkingFiles(scope: Scope, written: readonly FileChange[]): Promise<string[]> {
+  async refreshWorkingFiles(scopes: readonly Scope[], written: readonly FileChange[]): Promise<string[]> {
     if (this.repository === null) return [];
     try {
       if (!(await this.hasWorkingFiles())) return [];
       return await this.locked(async () => {
         const head = (await this.hasWorkingFiles()) ? await this.resolve(this.baseRef()) : null;
-        return head === null ? [] : new WorkingFiles(this.git, this.objects, this.repository!, head, scope).refresh();
+        const warnings: string[] = [];
+        for (const scope of head === null ? [] : scopes)
+          warnings.push(...(await new WorkingFiles(this.git, this.objects, this.repository!, head!, scope).refresh()));
+        return warnings;
       });
     } catch (error) {
       // The commits are safe by now, and the next snapshot tries again.
@@ -188,8 +241,23 @@ export class LocalStore implements Store {
     }
   }
 
+  async withLocalAttributes(committed: readonly AttributeFile[], folders: readonly string[]): Promise<AttributeFile[]> {
+    return withLocalAttributes(committed, folders, {
+      configured: (await this.settings()).attributesFile,
+      store: this.location,
+      commonDir: this.repository?.commonDir,
+      isCheckedOut: this.repository === null || (await this.hasWorkingFiles()),
+    });
+  }
+
+  takeWarnings(): string[] {
+    const warnings = [...this.warnings];
+    this.warnings.clear();
+    return warnings;
+  }
+
   /** HEAD is read afresh, since a person may switch branches while a snapshot runs. */
-  protected async hasWorkingFiles(): Promise<boolean> {
+  async hasWorkingFiles(): Promise<boolean> {
     if (this.repository === null || this.repository.bare) return false;
     const ref = await readHead(this.git, this.repository);
     return ref !== null && ref === this.baseRefIfAny();
@@ -223,7 +291,7 @@ export class LocalStore implements Store {
     return this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
   }
 
-  protected baseRef(): string {
+  baseRef(): string {
     const ref = this.baseRefIfAny();
     if (ref !== null) return ref;
     throw new DriftdbError(
@@ -236,26 +304,62 @@ export class LocalStore implements Store {
     return this.objects.resolve(name);
   }
 
-  private get objects(): ObjectDatabase {
-    return (this.database ??= new ObjectDatabase(this.git, this.repository!));
+  private get commits(): LocalLog {
+    return new LocalLog(this.git, this.repository!, this.objects);
   }
 
-  private updateRef(ref: string, to: string | null, ...expected: string[]): ReturnType<Git['attempt']> {
-    return this.git.attempt(['update-ref', '-m', 'driftdb', ...(to === null ? ['-d', ref] : [ref, to]), ...expected], {
-      config: ['core.filesRefLockTimeout=2000'],
+  /** Rebuilds the index of any of driftdb's packs that Git could not, or should not, rely on. */
+  private async checkIndexes(): Promise<void> {
+    const { packs } = this.objects;
+    packs.list();
+    if (packs.unindexed.length === 0) return;
+    const rebuild = async (): Promise<void> => {
+      // Another run may only have been halfway through adding its pack.
+      for (const name of packs.unindexed.filter((pack) => !hasValidIndex(packs, pack))) {
+        const isMended = await rebuildIndex(this.git, packs, name);
+        if (!isMended) this.warnings.add(`${packs.pathOf(name)}.pack is damaged. Run driftdb doctor.`);
+      }
+    };
+    // In a read-only store, whatever needs that pack says so.
+    await this.locked(rebuild).catch(() => {});
+    this.objects.forget();
+  }
+
+  private async updateRef(ref: string, to: string | null, ...expected: string[]): Promise<GitResult> {
+    if (!this.objects.packs.areWhole(this.kept.get(to ?? '')?.at(-1) ?? []))
+      throw storeFailure(this.location, 'A new pack was removed in spite of its .keep file. Nothing was recorded.');
+    const args = ['update-ref', '-m', 'driftdb', ...(to === null ? ['-d', ref] : [ref, to]), ...expected];
+    const result = await this.git.attempt(args, { config: REF_PATIENCE });
+    // Git flushes the ref's file, but not its name.
+    if (result.exitCode === 0) flush(dirname(join(this.repository!.commonDir, ref)));
+    return result;
+  }
+
+  /** Moves or deletes several refs, under the store's lock. */
+  async updateRefs(refs: readonly (readonly [name: string, sha: string | null])[]): Promise<void> {
+    const input = refs.map(([name, sha]) => (sha === null ? `delete ${name}\n` : `update ${name} ${sha}\n`)).join('');
+    if (input !== '') await this.git.run(['update-ref', '--stdin'], { input, config: REF_PATIENCE });
+  }
+
+  /** `locked`, unless an erasure is waiting to be finished. */
+  writing<T>(work: () => Promise<T>): Promise<T> {
+    return this.locked(() => {
+      checkNotErasing(this.location, this.repository!);
+      return work();
     });
   }
 
-  protected async locked<T>(work: () => Promise<T>): Promise<T> {
+  /** Keeps other runs of driftdb out. It cannot be nested. */
+  async locked<T>(work: () => Promise<T>): Promise<T> {
     const { gitDir, commonDir } = this.repository!;
     const ref = this.baseRefIfAny();
     const ownGitLocks = [join(gitDir, 'index.lock'), join(gitDir, 'HEAD.lock')];
     if (ref !== null) ownGitLocks.push(join(commonDir, `${ref}.lock`));
     const gitLocks = (): string[] => [
       join(commonDir, 'packed-refs.lock'),
-      ...['refs/driftdb', 'refs/driftdb-remotes', `refs/heads/${REVIEW_BRANCHES}`].flatMap((folder) =>
-        locksIn(join(commonDir, folder)),
-      ),
+      ...['refs/driftdb', 'refs/driftdb-remotes', `refs/heads/${REVIEW_BRANCHES}`]
+        .flatMap((folder) => pathsBelow(join(commonDir, folder)))
+        .filter((path) => path.endsWith('.lock')),
     ];
     try {
       return await new StoreLock(join(commonDir, 'driftdb'), gitLocks, ownGitLocks).hold(work);

@@ -19,9 +19,17 @@ export class Remote {
 
   /** The branch that its HEAD names, unless it is empty. */
   async defaultBranch(git: Git): Promise<string | undefined> {
-    const { exitCode, stdout, stderr } = await git.attempt(['ls-remote', '--symref', '--', this.address, 'HEAD']);
+    const { exitCode, stdout, stderr } = await git.unhurried(['ls-remote', '--symref', '--', this.address, 'HEAD']);
     if (exitCode !== 0) throw this.failure('reach', stderr);
     return /^ref: refs\/heads\/(\S+)/.exec(stdout.toString())?.[1];
+  }
+
+  /** The commits of its refs that start with one of these prefixes. Nothing is fetched. */
+  async tips(prefixes: readonly string[]): Promise<string[]> {
+    const { exitCode, stdout, stderr } = await this.git.unhurried(['ls-remote', '--', this.address]);
+    if (exitCode !== 0) throw this.failure('reach', stderr);
+    const refs = [...stdout.toString().matchAll(/^(\w+)\t(.*)$/gm)];
+    return refs.flatMap(([, sha, name]) => (prefixes.some((prefix) => name.startsWith(prefix)) ? sha : []));
   }
 
   /** Makes each local prefix mirror a remote one. */
@@ -36,29 +44,26 @@ export class Remote {
       '--refmap=',
     ];
     const refspecs = prefixes.map(([remote, local]) => `+${remote}*:${local}*`);
-    const { exitCode, stderr } = await this.git.attempt(['fetch', ...options, '--', this.address, ...refspecs]);
+    const { exitCode, stderr } = await this.git.unhurried(['fetch', ...options, '--', this.address, ...refspecs], {
+      config: ['core.filesRefLockTimeout=2000'],
+    });
     if (exitCode !== 0) throw this.failure('fetch from', stderr);
   }
 
-  /**
-   * Sets or deletes refs. `expected` is where each must be (null for absent), or `behind` to allow only a
-   * fast-forward. False when it was not.
-   */
+  /** Sets or deletes refs. `expected` is where each must be, or null for absent. False when one was not. */
   async push(
     refs: ReadonlyMap<string, string | null>,
-    expected?: ReadonlyMap<string, string | null> | 'behind',
+    expected?: ReadonlyMap<string, string | null>,
   ): Promise<boolean> {
     const names = [...refs.keys()];
     const guard =
       expected === undefined
         ? ['--force']
-        : expected === 'behind'
-          ? []
-          : [...expected].map(([name, sha]) => `--force-with-lease=${name}:${sha ?? ''}`);
+        : [...expected].map(([name, sha]) => `--force-with-lease=${name}:${sha ?? ''}`);
     const refspecs = names.map((name) => `${refs.get(name) ?? ''}:${name}`);
     const options = ['--porcelain', '--no-verify', '--no-follow-tags', '--recurse-submodules=no', ...guard];
     for (let attempt = 1; ; attempt++) {
-      const { exitCode, stdout, stderr } = await this.git.attempt([
+      const { exitCode, stdout, stderr } = await this.git.unhurried([
         'push',
         ...options,
         '--',

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { DriftdbError } from '../../errors.js';
+import { DriftdbError, hasCode } from '../../errors.js';
 import type { HashAlgorithm } from '../../store/store.js';
+import { flush } from './durable.js';
+import { namesIn, readText } from './files.js';
 import { Git, storeFailure } from './git.js';
 
 const STAGING = '.driftdb-init-';
@@ -15,14 +17,6 @@ export interface Repository {
   commonDir: string;
   bare: boolean;
   hashAlgorithm: HashAlgorithm;
-}
-
-function readText(path: string): string | null {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return null;
-  }
 }
 
 /** A working tree with its own .git folder and no unusual settings, recognised without the cost of asking Git. */
@@ -47,16 +41,33 @@ export async function readHead(git: Git, { gitDir }: Repository): Promise<string
 /** Whether any working tree is in the middle of rebasing this branch. Its HEAD is detached meanwhile. */
 export function isBeingRebased({ commonDir }: Repository, ref: string): boolean {
   const linked = join(commonDir, 'worktrees');
-  const gitDirs = [commonDir, ...(existsSync(linked) ? readdirSync(linked) : []).map((name) => join(linked, name))];
+  const gitDirs = [commonDir, ...namesIn(linked).map((name) => join(linked, name))];
   return gitDirs.some((gitDir) =>
     ['rebase-merge', 'rebase-apply'].some((state) => readText(join(gitDir, state, 'head-name'))?.trim() === ref),
   );
 }
 
-/** A branch's commit if the branch is a file of its own, as one that has just moved is. Otherwise Git must be asked. */
-export function readLooseBranch({ commonDir }: Repository, name: string): string | null {
-  if (!name.startsWith('refs/heads/')) return null;
-  return /^([0-9a-f]{40}|[0-9a-f]{64})\n$/.exec(readText(join(commonDir, name)) ?? '')?.[1] ?? null;
+/** A branch's commit, or null if there is no such branch. `unknown` when Git must be asked; `broken` for a damaged file. */
+export function readBranch({ commonDir }: Repository, name: string): string | null {
+  if (!name.startsWith('refs/heads/') || existsSync(join(commonDir, 'reftable'))) return 'unknown';
+  // In this order, since git pack-refs writes the packed file before it removes the other.
+  for (const file of [name, 'packed-refs']) {
+    try {
+      const text = readFileSync(join(commonDir, file), 'utf8');
+      if (file === name)
+        return /^([0-9a-f]{40}|[0-9a-f]{64})\s*$/.exec(text)?.[1] ?? (text.startsWith('ref:') ? 'unknown' : 'broken');
+      const end = text.indexOf(` ${name}\n`);
+      if (end >= 0) return text.slice(text.lastIndexOf('\n', end) + 1, end);
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT', 'ENOTDIR', 'EISDIR')) return 'unknown';
+    }
+  }
+  return null;
+}
+
+/** The commits whose parents a shallow clone lacks. */
+export function cutOffCommits({ commonDir }: Repository): string[] {
+  return readText(join(commonDir, 'shallow'))?.match(/\w+/g) ?? [];
 }
 
 /** False when no ref can start with `prefix`, which is the usual answer for reviews and needs no call to Git. */
@@ -118,7 +129,9 @@ export async function createRepository(folder: string, branch: string): Promise<
       `--initial-branch=${branch}`,
       staging,
     ]);
+    for (const name of ['HEAD', 'config', 'objects', 'refs', '']) flush(join(staging, '.git', name));
     await rename(join(staging, '.git'), join(folder, '.git'));
+    flush(folder);
   } catch (error) {
     // Another run may have got there first.
     if (!existsSync(join(folder, '.git'))) {

@@ -1,5 +1,6 @@
-import { chmodSync, mkdirSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { hasCode } from '../../errors.js';
 
 // git init --shared makes its folders set-group-id, or at least writable by the group.
 const SHARED = 0o2020;
@@ -17,6 +18,12 @@ export function share(path: string): void {
 }
 
 export function makeSharedFolder(path: string): void {
-  mkdirSync(path, { recursive: true });
+  if (!existsSync(dirname(path))) makeSharedFolder(dirname(path));
+  try {
+    // Not recursive, which would report a read-only disk as a missing folder.
+    mkdirSync(path);
+  } catch (error) {
+    if (!hasCode(error, 'EEXIST')) throw error;
+  }
   share(path);
 }

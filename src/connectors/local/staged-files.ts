@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import type { FileChange, FileWrite, NewCommit } from '../../store/store.js';
+import { join } from 'node:path';
+import { type FileChange, type FileWrite, isFileWrite, type NewCommit } from '../../store/store.js';
 import type { Repository } from './repository.js';
 import { makeSharedFolder } from './sharing.js';
 import { HOST, isRunning } from './store-lock.js';
@@ -21,18 +21,19 @@ export class StagedFiles {
   }
 
   makeFolder(): void {
-    for (const folder of [dirname(this.folder), this.folder]) makeSharedFolder(folder);
+    makeSharedFolder(this.folder);
   }
 
   /** Runs `write` on the commits, staging each file's last version when `write` makes its content anyway. */
-  async along(commits: readonly NewCommit[], write: (commits: NewCommit[]) => Promise<void>): Promise<void> {
+  async along<T>(commits: readonly NewCommit[], write: (commits: NewCommit[]) => Promise<T>): Promise<T> {
     const last = new Map(commits.flatMap(({ files }) => files).map((file) => [file.path, file]));
     const staging = (file: FileChange): FileChange =>
-      file.id !== null && last.get(file.path) === file ? { ...file, content: () => this.stage(file) } : file;
+      isFileWrite(file) && last.get(file.path) === file ? { ...file, content: () => this.stage(file) } : file;
     try {
       this.sweep();
-      await write(commits.map((commit) => ({ ...commit, files: commit.files.map(staging) })));
-      for (const file of last.values()) if (file.id !== null && !existsSync(this.pathOf(file.id))) this.stage(file);
+      const result = await write(commits.map((commit) => ({ ...commit, files: commit.files.map(staging) })));
+      for (const file of last.values()) if (isFileWrite(file) && !existsSync(this.pathOf(file.id))) this.stage(file);
+      return result;
     } catch (error) {
       this.discard([...last.values()]);
       throw error;

@@ -1,9 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync, renameSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, rmdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError, hasCode } from '../../errors.js';
+import { modifiedAt } from './files.js';
 import { makeSharedFolder, share } from './sharing.js';
 
 const HEARTBEAT_MS = 1000;
@@ -20,10 +21,6 @@ export function isRunning(pid: number): boolean {
   } catch (error) {
     return !hasCode(error, 'ESRCH');
   }
-}
-
-function modifiedAt(path: string): number | undefined {
-  return statSync(path, { throwIfNoEntry: false })?.mtimeMs;
 }
 
 function ignoring(codes: string[], action: () => void): boolean {

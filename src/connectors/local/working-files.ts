@@ -1,20 +1,17 @@
 import { copyFileSync, existsSync, lstatSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode } from '../../errors.js';
 
 import type { Scope, StoredFile } from '../../store/store.js';
 import { shellWord } from '../../text/display.js';
 import { FileIds } from './file-ids.js';
-import { type Git, storeFailure } from './git.js';
+import type { Git } from './git.js';
+import { readIndex, stampIndex, updateIndex } from './git-index.js';
 import type { ObjectDatabase } from './objects/object-database.js';
 import { PendingRefresh } from './pending-refresh.js';
-import { readIndex } from './read-index.js';
 import type { Repository } from './repository.js';
 import { StagedFiles } from './staged-files.js';
-
-const INDEX_LOCK_ATTEMPTS = 10;
 
 /** Brings one table's working files and index entries up to a commit. Only content that history holds is replaced. */
 export class WorkingFiles {
@@ -50,7 +47,7 @@ export class WorkingFiles {
     this.outdated = new Set(earlier.flat().map(({ id }) => id));
     const wanted = new Map(files.map(({ path, id }) => [path, id]));
     const warnings: string[] = [];
-    let indexUpdates = '';
+    const updates = new Map<string, string | undefined>();
     for (const path of new Set([...wanted.keys(), ...indexed.keys()])) {
       const [id, staged] = [wanted.get(path), indexed.get(path)];
       const stagedByHand = staged !== undefined && staged !== id && !this.outdated.has(staged);
@@ -60,10 +57,11 @@ export class WorkingFiles {
           `${path} in the store ${problem}, so it was left as it is. Snapshots use the committed version; to go back to it, run this in the store: git restore --staged --worktree ${shellWord(path)}`,
         );
       }
-      if (!stagedByHand && staged !== id)
-        indexUpdates += id ? `100644 ${id}\t${path}\0` : `0 ${'0'.repeat(staged!.length)}\t${path}\0`;
+      if (!stagedByHand && staged !== id) updates.set(path, id);
     }
-    if (indexUpdates) await this.updateIndex(indexUpdates);
+    // A stale entry would make the user's next commit undo the snapshot.
+    if (updates.size > 0) await updateIndex(this.git, this.repository, updates);
+    await stampIndex(this.git, this.repository, this.ids.current, updates.size > 0);
     this.ids.save();
     pending.clear();
     return warnings;
@@ -117,16 +115,5 @@ export class WorkingFiles {
       const entry = lstatSync(join(this.git.folder, ...segments.slice(0, i + 1)), { throwIfNoEntry: false });
       return entry === undefined || (i < segments.length - 1 ? entry.isDirectory() : entry.isFile());
     });
-  }
-
-  /** A stale entry would make the user's next commit undo the snapshot. */
-  private async updateIndex(input: string): Promise<void> {
-    for (let attempt = 1; ; attempt++) {
-      const { exitCode, stderr } = await this.git.attempt(['update-index', '-z', '--index-info'], { input });
-      if (exitCode === 0) return;
-      if (attempt === INDEX_LOCK_ATTEMPTS || !stderr.includes('File exists'))
-        throw storeFailure(this.git.folder, stderr);
-      await sleep(20 * attempt);
-    }
   }
 }

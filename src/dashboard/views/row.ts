@@ -13,6 +13,7 @@ const LABELS: Record<BlameEntry['change'], string> = {
   modified: 'Modified',
   deleted: 'Deleted',
   restored: 'Restored',
+  present: 'There already',
 };
 
 export async function rowPage(history: TableHistory, key: string, links: Links): Promise<Page> {

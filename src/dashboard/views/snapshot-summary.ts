@@ -26,11 +26,13 @@ export function summaryOf({ sha, at, author, entries }: Snapshot, changes?: read
   const [newRows, added, modified, deleted] = (['newRows', 'added', 'modified', 'deleted'] as const).map((field) =>
     counts.map((count) => count[field] ?? 0).reduce((sum, count) => sum + count, 0),
   );
-  const notes = entries.flatMap(({ kind, columnsAdded, columnsRemoved, review, subject, partitions }) => [
+  const notes = entries.flatMap(({ kind, columnsAdded, columnsRemoved, review, subject, partitions, undoneBy }) => [
     partitions !== undefined && `Checksums changed: ${listed(partitions, 5)}`,
     kind === 'column-added' && `Added ${listed(columnsAdded) || 'a column'}`,
     kind === 'column-deleted' && `Removed ${listed(columnsRemoved) || 'a column'}`,
     kind === 'maintenance' && 'Maintenance',
+    kind === 'undo' && 'Undo',
+    undoneBy !== undefined && 'Undone',
     kind === 'other' && oneLine(subject),
     review !== null && 'Accepted in review',
   ]);

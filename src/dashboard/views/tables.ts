@@ -1,5 +1,5 @@
 import type { Connector } from '../../connectors/connector.js';
-import { groupSnapshots } from '../../history/snapshots.js';
+import { snapshotsIn } from '../../history/snapshots.js';
 import type { ReviewInfo } from '../../snapshot/review/reading.js';
 import { driftTableOf, profileTableOf } from '../../store/layout.js';
 import { shellWord } from '../../text/display.js';
@@ -14,10 +14,12 @@ const SPARKLINE_SNAPSHOTS = 30;
 export async function tablesPage(connector: Connector): Promise<Page> {
   const [infos, reviews] = [await connector.tables(), await connector.reviews()];
   const tables = [];
+  const warnings: string[] = [];
   const metricTables = new Set(infos.flatMap(({ name }) => [profileTableOf(name), driftTableOf(name)]));
   for (const info of infos.filter(({ name }) => !metricTables.has(name))) {
     const entries = await connector.log(info.name, { limit: SPARKLINE_SNAPSHOTS * 3 });
-    const recent = groupSnapshots(entries.reverse())
+    warnings.push(...(entries.at(-1)?.warnings ?? []));
+    const recent = snapshotsIn(entries)
       .slice(-SPARKLINE_SNAPSHOTS)
       .map((snapshot) => summaryOf(snapshot));
     const review = reviews.find(({ table }) => table === info.name);
@@ -32,7 +34,7 @@ export async function tablesPage(connector: Connector): Promise<Page> {
       review: review && reviewView(review),
     });
   }
-  return { title: 'Tables', subtitle: connector.store.location, template: 'tables', view: { tables } };
+  return { title: 'Tables', subtitle: connector.store.location, template: 'tables', view: { tables }, warnings };
 }
 
 export function reviewView(review: ReviewInfo): object {

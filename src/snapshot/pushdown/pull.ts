@@ -8,11 +8,13 @@ import { readSql, resultAsSource, withConnection } from '../../sources/sql/conne
 import type { Connection, SqlColumn } from '../../sources/sql/engine.js';
 import { fromClause, type SqlOptions } from '../../sources/sql/sql-options.js';
 import { partPath } from '../../store/layout.js';
+import { maskKeyFor } from '../../store/mask-key.js';
 import type { SourceState, TableSettings } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
 import { planColumns } from '../../table/column-plan.js';
 import { KeyIndex } from '../../table/key-index.js';
+import { keyedHash } from '../../table/mask.js';
 import { type Period, rowsByPeriod } from '../../table/periods.js';
 import type { RawTable } from '../../table/raw-table.js';
 import { factsOf } from '../../table/row-facts.js';
@@ -72,17 +74,21 @@ class Pull {
     const hashed = this.columns.filter(
       (column, position) => column === date || key.includes(column) || plan.rest.includes(position),
     );
+    const { maskCheck, mask, ...unmasked } = settings;
+    const masking = maskCheck === null ? [] : [maskCheck];
     const summer = new Checksummer(
       connection,
       this.from,
       date,
       hashed.toSorted((a, b) => (a.name < b.name ? -1 : 1)),
+      maskCheck === null ? undefined : (sum) => keyedHash(maskKeyFor(settings), `#${sum}`).slice(0, 16),
     );
     const days = await summer.byDay();
     if (days === null) return this.load(await this.read());
     const checked = {
-      shape: digest([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort()]),
-      rules: digest(settings),
+      shape: digest([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort(), ...masking]),
+      // Without a mask it stays what earlier releases stored, which spares a full pull.
+      rules: digest(mask.length > 0 ? settings : unmasked),
       days,
     };
     const known = record?.source?.shape === checked.shape ? record.source : null;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Store } from '../../store/store.js';
+import { withCommits } from '../../store/writing.js';
 import type { OpenReview } from './plan-review.js';
 import { readRef, type ReviewRefs } from './refs.js';
 import { readMark } from './tip.js';
@@ -15,12 +16,13 @@ export async function claimAnnouncement(
 ): Promise<boolean> {
   // Two runs can share a tip, and would both seem to win a swap to it. This empty commit is one run's alone.
   const message = commits.at(-1)!.message.replace(/.*/, `ANNOUNCED: ${randomUUID()}`);
-  const [claim] = await store.writeCommits(tip, [{ message, authoredAt: Date.now(), files: [] }]);
-  for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
-    const sha = await readRef(store, refs.announced);
-    const told = sha === null ? undefined : await readMark(store, refs.table, sha);
-    if (told && (told.number - mark.number || told.revision - mark.revision) >= 0) return false;
-    if (await store.setRef(refs.announced, claim, sha)) break;
-  }
-  return true;
+  return withCommits(store, tip, [{ message, authoredAt: Date.now(), files: [] }], async ([claim]) => {
+    for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+      const sha = await readRef(store, refs.announced);
+      const told = sha === null ? undefined : await readMark(store, refs.table, sha);
+      if (told && (told.number - mark.number || told.revision - mark.revision) >= 0) return false;
+      if (await store.setRef(refs.announced, claim, sha)) break;
+    }
+    return true;
+  });
 }

@@ -1,8 +1,8 @@
 import { countsOf, type RowChanges } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
 import { Templates } from '../../messages/templates.js';
-import { snapshotScope } from '../../store/layout.js';
 import type { Store } from '../../store/store.js';
+import { commitToBase } from '../../store/writing.js';
 import { formatInstant } from '../../table/calendar.js';
 import { shellWord } from '../../text/display.js';
 import { checkMeasureTime, measureTime } from '../measure-time.js';
@@ -52,17 +52,7 @@ async function land(
   const start = { ...footing.start, record, authoredAt };
   const { commits } = sideCommits({ ...footing, start }, changes, { ...tip.mark, accepted: true }, tip.alerts);
   checkFileSizes(store, stored.name, commits);
-  const commit = (await store.writeCommits(stored.commit, commits)).at(-1)!;
-  const scope = snapshotScope(stored.name);
-  if (!(await store.advance(stored.commit, commit, scope))) return null;
-  return {
-    commit,
-    warnings:
-      (await store.refreshWorkingFiles?.(
-        scope,
-        commits.flatMap(({ files }) => files),
-      )) ?? [],
-  };
+  return commitToBase(store, stored.commit, [stored.name], commits);
 }
 
 /** Merging the pull request, rather than committing past it, respects the branch's protection. */

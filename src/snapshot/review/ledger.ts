@@ -1,9 +1,10 @@
 import { changeCount, splitChanges, touches } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
+import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import type { ReviewMark } from '../../store/commit-message.js';
 import type { PullRequest } from '../../store/desk.js';
 import type { Store } from '../../store/store.js';
-import { readRef, REVIEW_BRANCHES, ReviewRefs, tableRefs } from './refs.js';
+import { readRef, ReviewRefs, tableRefs } from './refs.js';
 import { findOwnTip, readMark, readTip, type Tip } from './tip.js';
 
 /** In the body of a pull request that driftdb closed itself, so that the closing is not read as a rejection. */

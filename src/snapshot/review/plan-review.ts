@@ -63,7 +63,12 @@ function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark)
   const continues = ledger.review?.over || (mayBeMerged && wasMergedByHand(subject)) ? null : ledger.review;
   const number = continues?.tip.mark.number ?? Math.max(announced?.number ?? 0, earlier?.mark.number ?? 0) + 1;
   const revision = (continues?.tip.mark.revision ?? 0) + (holding.gained > 0 || !continues ? 1 : 0);
-  const mark = { number, revision, branch: continues?.tip.mark.branch ?? refs.branch(number) };
+  const mark = {
+    number,
+    revision,
+    branch: continues?.tip.mark.branch ?? refs.branch(number),
+    previous: continues?.tip.sha,
+  };
   const standing = carriesOver ? (earlier?.alerts ?? []) : [];
   const alerts = [...holding.alerts, ...standing]
     .map(({ handler, message }) => ({ handler, message }))

@@ -2,6 +2,7 @@ import type { Templates } from '../../messages/templates.js';
 import type { Alert } from '../../handlers/types.js';
 import type { Audience } from '../../store/desk.js';
 import type { Store } from '../../store/store.js';
+import { withCommits } from '../../store/writing.js';
 import type { PlannedCommit } from '../commit-chain.js';
 import { claimAnnouncement } from './announcement.js';
 import { isOwnTip, type Review, WITHDRAWN_MARK } from './ledger.js';
@@ -14,11 +15,30 @@ export async function removeBranch(store: Store, { tip, branchAt, edited }: Revi
   if (branchAt !== null && !edited) await store.setRef(`refs/heads/${tip.mark.branch}`, null, branchAt);
 }
 
+/** Every tip gets a ref of its own at once, so that no observed version becomes unreachable. */
+export function writeTip(
+  store: Store,
+  refs: ReviewRefs,
+  base: string,
+  commits: readonly PlannedCommit[],
+): Promise<string> {
+  return withCommits(store, base, commits, async (shas) => {
+    const tip = shas.at(-1)!;
+    await store.setRef(refs.kept(tip), tip);
+    return tip;
+  });
+}
+
 /** Ends a review whose changes need no decision any more. */
-async function withdraw(store: Store, review: Review, templates: Templates): Promise<void> {
+export async function withdraw(
+  store: Store,
+  review: Review,
+  templates: Templates,
+  why: 'withdrawn' | 'undone' | 'dropped' = 'withdrawn',
+): Promise<void> {
   const { pull } = review;
   if (pull?.state === 'open') {
-    await store.desk!.comment(pull, 'withdrawn', commentText(templates, 'withdrawn'));
+    await store.desk!.comment(pull, 'withdrawn', commentText(templates, why));
     await store.desk!.editPull(pull, { state: 'closed', body: `${WITHDRAWN_MARK}\n${pull.body}`.slice(0, 65_000) });
   }
   await removeBranch(store, review);
@@ -51,12 +71,12 @@ export class ReviewPublisher {
     const { store, refs, known } = this;
     const { open, ending, rejected, ledger } = this.plan;
     const standing = rejected === null ? ledger.rejected.map(({ sha }) => sha) : [];
-    if (rejected?.length) standing.push(await this.write(base, rejected));
+    if (rejected?.length) standing.push(await writeTip(store, refs, base, rejected));
     for (const sha of standing) await this.record(refs.rejected(sha), sha);
     if (open !== null) {
       if (ending) await removeBranch(store, ending);
       const current = open.unchanged && open.continues?.tip.base === base ? open.continues.tip.sha : null;
-      this.tip = current ?? (await this.write(base, open.commits));
+      this.tip = current ?? (await writeTip(store, refs, base, open.commits));
       if (!(await this.record(refs.held, this.tip, guarded))) return false;
     }
     for (const [name, sha] of known)
@@ -134,12 +154,5 @@ export class ReviewPublisher {
     if (sha === null) this.known.delete(name);
     else this.known.set(name, sha);
     return true;
-  }
-
-  /** Every tip gets a ref of its own at once, so that no observed version becomes unreachable. */
-  private async write(base: string, commits: readonly PlannedCommit[]): Promise<string> {
-    const tip = (await this.store.writeCommits(base, commits)).at(-1)!;
-    await this.store.setRef(this.refs.kept(tip), tip);
-    return tip;
   }
 }

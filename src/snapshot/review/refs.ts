@@ -1,8 +1,8 @@
+import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import type { Store } from '../../store/store.js';
 import { refComponent } from '../../store/table-name.js';
 
 export const REVIEW_REFS = 'refs/driftdb/reviews/';
-export const REVIEW_BRANCHES = 'driftdb-review/';
 
 export function tableRefs(table: string): string {
   return `${REVIEW_REFS}${refComponent(table)}/`;

@@ -5,26 +5,27 @@ import { shellWord } from '../../text/display.js';
 import type { ReviewCase } from './plan-review.js';
 import { readReviews } from './reading.js';
 
-/** Held and rejected changes are known by their keys, so under a new key or date they would pass as fresh. Returns warnings. */
+/** Held and rejected changes are known by their keys and values, so under a new key, date or mask they would pass as fresh. Returns warnings. */
 export async function checkRekeying(
   store: Store,
   { name, record }: StoredTable,
   { footing }: ReviewCase,
 ): Promise<string[]> {
-  const { key, date } = footing.start.record;
+  const { key, date, mask } = footing.start.record;
   if (
     record === null ||
-    JSON.stringify([key, date]).toLowerCase() === JSON.stringify([record.key, record.date]).toLowerCase()
+    JSON.stringify([key, date, mask]).toLowerCase() ===
+      JSON.stringify([record.key, record.date, record.mask]).toLowerCase()
   )
     return [];
   const { open, rejected } = await readReviews(store, name);
   if (open !== null) {
     throw new DriftdbError(
       'INVALID_OPTION',
-      `${name} has an open review, so its key and date cannot change yet. First run: driftdb review accept|reject ${shellWord(name)}`,
+      `${name} has an open review, so its key, date and masked columns cannot change yet. First run: driftdb review accept|reject ${shellWord(name)}`,
     );
   }
   return rejected.length > 0
-    ? [`With the new key or date, changes to ${name} that were rejected may be judged again.`]
+    ? [`With the new key, date or mask, changes to ${name} that were rejected may be judged again.`]
     : [];
 }

@@ -101,7 +101,7 @@ export function issueText(
 
 export function commentText(
   templates: Templates,
-  event: 'updated' | 'withdrawn' | 'rejected',
+  event: 'updated' | 'withdrawn' | 'rejected' | 'undone' | 'dropped',
   alerts: readonly Alert[] = [],
 ): string {
   return bounded(

@@ -13,6 +13,8 @@ export class Checksummer {
     private readonly from: string,
     private readonly date: SqlColumn,
     private readonly hashed: readonly SqlColumn[],
+    /** Applied to each sum. A plain one would let a guess at a masked value be tested. */
+    private readonly hide: (sum: string) => string = (sum) => sum,
   ) {}
 
   /** Null if a date lies outside the years that driftdb stores; pulling it will say which. */
@@ -26,7 +28,7 @@ export class Checksummer {
       const [found, rows, sum] = table.row(row);
       return [
         /^\d/.test(found) || /inf/.test(found) ? found : UNDATED,
-        `${rows}:${BigInt.asUintN(64, BigInt(sum)).toString(36)}`,
+        `${rows}:${this.hide(BigInt.asUintN(64, BigInt(sum)).toString(36))}`,
       ];
     });
     const isValid = entries.every(([found]) => /^(?!0000)\d{4}-\d\d-\d\d$/.test(found) || found === UNDATED);

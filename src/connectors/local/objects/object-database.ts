@@ -1,25 +1,31 @@
-import { createHash } from 'node:crypto';
-import { readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { deflateSync, inflateSync } from 'node:zlib';
-import { DriftdbError, hasCode } from '../../../errors.js';
+import { inflateSync } from 'node:zlib';
+import { DriftdbError } from '../../../errors.js';
 import type { Scope, StoredFile } from '../../../store/store.js';
 import type { Git } from '../git.js';
-import { readLooseBranch, type Repository } from '../repository.js';
-import { makeSharedFolder, share } from '../sharing.js';
+import { readBranch, type Repository } from '../repository.js';
 import { type GitObject, ObjectReader } from './object-reader.js';
 import { OwnPacks } from './own-packs.js';
 import { listTree } from './trees.js';
 
 const CACHE_SIZE = 500;
-const WRITE_ATTEMPTS = 5;
 const LARGEST_READ_DIRECTLY = 1 << 20;
+/** Git looks through the packs twice, and a repack can move an object past both looks. */
+const READ_ATTEMPTS = 3;
 
-/** A repository's objects. They are written directly, in Git's own formats; Git reads whatever is not in such a place. */
+export function missingFromStore(location: string, what: string): DriftdbError {
+  return new DriftdbError(
+    'STORE_CORRUPT',
+    `The store ${location} cannot read ${what}. Run driftdb doctor --fix on it, which repairs what it can.`,
+    { missing: true },
+  );
+}
+
+/** Reads a repository's objects: directly where they are loose or whole in driftdb's packs, and otherwise through Git. */
 export class ObjectDatabase {
   readonly packs: OwnPacks;
-  private readonly folder: string;
-  private readonly reader: ObjectReader;
+  private reader: ObjectReader;
   /** Trees and commits, which never change. */
   private readonly cache = new Map<string, GitObject>();
 
@@ -27,31 +33,31 @@ export class ObjectDatabase {
     private readonly git: Git,
     private readonly repository: Repository,
   ) {
-    this.folder = join(repository.commonDir, 'objects');
-    this.packs = new OwnPacks(this.folder, repository.hashAlgorithm);
+    this.packs = new OwnPacks(repository);
     this.reader = new ObjectReader(git);
   }
 
-  /** The commit that a ref or an id's prefix names. */
+  /** The commit that a ref or an id's prefix names. A branch that cannot be read must not pass for an empty one. */
   async resolve(name: string): Promise<string | null> {
-    const loose = readLooseBranch(this.repository, name);
-    if (loose !== null) return loose;
+    const branch = readBranch(this.repository, name);
+    if (branch === 'broken') throw missingFromStore(this.git.folder, name);
+    if (branch !== 'unknown') return branch;
     const commit = await this.reader.read(`${name}^{commit}`);
-    return commit && this.remember(commit).id;
+    if (commit !== null) return this.remember(commit).id;
+    if (!name.startsWith('refs/heads/')) return null;
+    const { exitCode, stdout } = await this.git.attempt(['rev-parse', '--quiet', '--verify', name]);
+    return exitCode === 0 ? stdout.toString().trim() : null;
   }
 
   async read(id: string): Promise<GitObject> {
-    const object = this.cache.get(id) ?? this.readLoose(id) ?? (await this.reader.read(id));
-    if (object !== null) return this.remember(object);
-    throw new DriftdbError(
-      'STORE_CORRUPT',
-      `The store ${this.git.folder} is missing a file that its history names. Check it with git fsck.`,
-    );
+    let object = this.cache.get(id) ?? (await this.packs.readWhole(id)) ?? this.readLoose(id);
+    for (let attempt = 1; object === null && attempt <= READ_ATTEMPTS; attempt++) object = await this.reader.read(id);
+    if (object === null) throw missingFromStore(this.git.folder, `${id.slice(0, 7)}, which its history names`);
+    return this.remember(object);
   }
 
   readBlobs(ids: readonly string[]): Promise<Buffer[]> {
-    const packs = ids.length > 0 ? this.packs.list() : [];
-    return Promise.all(ids.map(async (id) => (await this.packs.readWhole(packs, id)) ?? (await this.read(id)).content));
+    return Promise.all(ids.map(async (id) => (await this.read(id)).content));
   }
 
   async treeOf(commit: string): Promise<string> {
@@ -62,39 +68,15 @@ export class ObjectDatabase {
     return listTree(this, await this.treeOf(commit), scope);
   }
 
-  /** A copy that exists is replaced, which also tells git gc that it is in use. */
-  writeLoose(type: string, content: Buffer): string {
-    const object = Buffer.concat([Buffer.from(`${type} ${content.length}\0`), content]);
-    const id = createHash(this.repository.hashAlgorithm).update(object).digest('hex');
-    this.placeLoose(id, deflateSync(object));
-    return this.remember({ id, type, content }).id;
-  }
-
-  private placeLoose(id: string, bytes: Buffer, attempt = 1): void {
-    const folder = join(this.folder, id.slice(0, 2));
-    const temporary = join(folder, `tmp_obj_${process.pid}_${Math.random().toString(36).slice(2)}`);
-    try {
-      this.makeFolder(id.slice(0, 2));
-      writeFileSync(temporary, bytes, { flag: 'wx', mode: 0o444 });
-      share(temporary);
-      renameSync(temporary, join(folder, id.slice(2)));
-    } catch (error) {
-      rmSync(temporary, { force: true });
-      // git gc removes a folder that it finds empty, even one made a moment ago.
-      if (hasCode(error, 'ENOENT') && attempt < WRITE_ATTEMPTS) return this.placeLoose(id, bytes, attempt + 1);
-      // Windows will not replace a read-only file.
-      if (!statSync(join(folder, id.slice(2)), { throwIfNoEntry: false })?.size) throw error;
-    }
-  }
-
-  makeFolder(name: string): string {
-    const folder = join(this.folder, name);
-    makeSharedFolder(folder);
-    return folder;
+  /** After a repair or an erasure. A running Git process remembers which packs it could not read. */
+  forget(): void {
+    this.cache.clear();
+    this.reader = new ObjectReader(this.git);
+    this.packs.list();
   }
 
   private readLoose(id: string): GitObject | null {
-    const path = join(this.folder, id.slice(0, 2), id.slice(2));
+    const path = join(this.repository.commonDir, 'objects', id.slice(0, 2), id.slice(2));
     try {
       if ((statSync(path, { throwIfNoEntry: false })?.size ?? Infinity) > LARGEST_READ_DIRECTLY) return null;
       const object = inflateSync(readFileSync(path));

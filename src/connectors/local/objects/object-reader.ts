@@ -9,6 +9,10 @@ export interface GitObject {
   content: Buffer;
 }
 
+export interface ObjectSource {
+  read(id: string): Promise<GitObject>;
+}
+
 interface Request {
   resolve: (object: GitObject | null) => void;
   reject: (error: Error) => void;

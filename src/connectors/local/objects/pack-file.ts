@@ -1,27 +1,15 @@
 import { createHash } from 'node:crypto';
-import {
-  closeSync,
-  fsyncSync,
-  openSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
-import { join } from 'node:path';
+import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { crc32 } from '../../../crc32.js';
 import type { HashAlgorithm } from '../../../store/store.js';
-import { share } from '../sharing.js';
-import { type EntryHeader, parseEntryHeader } from './pack-entry.js';
+import type { GitObject } from './object-reader.js';
+import { type EntryHeader, parseEntryHeader, unpack } from './pack-entry.js';
+import { encodeIndex, idLengthOf, isIndexOf, PackIndex } from './pack-index.js';
 
-// The layout of both files is in Git's gitformat-pack(5), version 2.
-export const PACK_PREFIX = 'driftdb-';
-export const TEMPORARY_PREFIX = 'tmp_driftdb_';
-const INDEX_START = Buffer.from([255, 116, 79, 99, 0, 0, 0, 2]);
-const IDS_AT = 8 + 256 * 4;
-const FAR = 2 ** 31;
+const HEADER_BYTES = 12;
+const LONGEST_ENTRY_HEADER = 48;
+const CHUNK = 4 << 20;
 
 export interface PackedObject {
   id: string;
@@ -29,129 +17,136 @@ export interface PackedObject {
   crc?: number;
 }
 
-const idLengthOf = (algorithm: HashAlgorithm): number => (algorithm === 'sha1' ? 20 : 32);
-
-/** A pack that driftdb wrote. It holds only blobs, whole or as deltas against others in it. */
-export class PackFile {
-  readonly size: number;
-  readonly entries = new Map<string, { start: number; end: number; crc: number }>();
-  private readonly idLength: number;
-
-  /** `path` has no extension. */
-  constructor(
-    readonly path: string,
-    algorithm: HashAlgorithm,
-  ) {
-    const index = readFileSync(`${path}.idx`);
-    const idLength = (this.idLength = idLengthOf(algorithm));
-    const count = index.readUInt32BE(IDS_AT - 4);
-    const [crcsAt, offsetsAt, farAt] = [0, 4, 8].map((width) => IDS_AT + count * (idLength + width));
-    const listed = Array.from({ length: count }, (_, i) => {
-      const offset = index.readUInt32BE(offsetsAt + i * 4);
-      return {
-        id: index.toString('hex', IDS_AT + i * idLength, IDS_AT + (i + 1) * idLength),
-        start: offset < FAR ? offset : Number(index.readBigUInt64BE(farAt + (offset - FAR) * 8)),
-        crc: index.readUInt32BE(crcsAt + i * 4),
-      };
-    }).sort((a, b) => a.start - b.start);
-    this.size = statSync(`${path}.pack`).size;
-    listed.forEach(({ id, start, crc }, i) =>
-      this.entries.set(id, { start, end: listed[i + 1]?.start ?? this.size - idLength, crc }),
-    );
-  }
-
-  /** The first `most` bytes of each entry. */
-  read(ids: readonly string[], most = Infinity): Buffer[] {
-    const file = openSync(`${this.path}.pack`, 'r');
-    try {
-      return ids.map((id) => {
-        const { start, end } = this.entries.get(id)!;
-        const bytes = Buffer.allocUnsafe(Math.min(end - start, most));
-        for (let filled = 0, read; filled < bytes.length; filled += read) {
-          read = readSync(file, bytes, filled, bytes.length - filled, start + filled);
-          if (read === 0) throw new Error(`${this.path}.pack is cut short`);
-        }
-        return bytes;
-      });
-    } finally {
-      closeSync(file);
-    }
-  }
-
-  headers(ids = [...this.entries.keys()]): Map<string, EntryHeader> {
-    return new Map(this.read(ids, 48).map((bytes, i) => [ids[i], parseEntryHeader(bytes, this.idLength)]));
-  }
-
-  remove(): void {
-    for (const extension of ['idx', 'rev', 'pack']) rmSync(`${this.path}.${extension}`, { force: true });
-  }
+/** The bytes of a pack and of its index, under the name that Git would give them. */
+export interface EncodedPack {
+  name: string;
+  pack: Buffer[];
+  index: Buffer[];
 }
 
-function writeDurably(path: string, chunks: readonly Buffer[]): void {
-  const file = openSync(path, 'wx', 0o444);
+/** A pack's bytes are not those that were written. */
+export class DamagedPack extends Error {}
+
+export const packName = (checksum: Buffer): string => `pack-${checksum.toString('hex')}`;
+
+function readRanges(path: string, ranges: readonly (readonly [start: number, end: number])[]): Buffer[] {
+  const file = openSync(path, 'r');
   try {
-    for (const chunk of chunks) for (let at = 0; at < chunk.length;) at += writeSync(file, chunk, at);
-    share(path);
-    fsyncSync(file);
+    return ranges.map(([start, end]) => {
+      const bytes = Buffer.allocUnsafe(end - start);
+      for (let filled = 0, read; filled < bytes.length; filled += read) {
+        read = readSync(file, bytes, filled, bytes.length - filled, start + filled);
+        if (read === 0) throw new DamagedPack(path);
+      }
+      return bytes;
+    });
   } finally {
     closeSync(file);
   }
 }
 
-function indexOf(objects: readonly PackedObject[], checksum: Buffer, algorithm: HashAlgorithm): Buffer[] {
-  let at = 12;
-  const placed = objects.map(({ id, bytes, crc }) => {
-    const start = at;
-    at += bytes.reduce((size, chunk) => size + chunk.length, 0);
-    return { id, start, crc: crc ?? bytes.reduce((value, chunk) => crc32(chunk, value), 0) };
-  });
-  placed.sort((a, b) => (a.id < b.id ? -1 : 1));
-  const words = (values: number[]): Buffer => {
-    const bytes = Buffer.alloc(values.length * 4);
-    values.forEach((value, i) => bytes.writeUInt32BE(value, i * 4));
-    return bytes;
-  };
-  const fanOut = new Array<number>(256).fill(0);
-  for (const { id } of placed) fanOut[parseInt(id.slice(0, 2), 16)]++;
-  for (let i = 1; i < 256; i++) fanOut[i] += fanOut[i - 1];
-  const far: number[] = [];
-  const offsets = placed.map(({ start }) =>
-    start < FAR ? start : FAR + far.push(Math.floor(start / 2 ** 32), start % 2 ** 32) / 2 - 1,
-  );
-  const ids = Buffer.from(placed.map(({ id }) => id).join(''), 'hex');
-  const index = Buffer.concat([
-    INDEX_START,
-    words(fanOut),
-    ids,
-    words(placed.map(({ crc }) => crc)),
-    words(offsets),
-    words(far),
-    checksum,
-  ]);
-  return [index, createHash(algorithm).update(index).digest()];
+/** Any pack, at a path with no extension. Throws unless its index is whole, and is that pack's. */
+export function openPack(path: string, algorithm: HashAlgorithm): { size: number; checksum: Buffer; index: Buffer } {
+  const { size } = statSync(`${path}.pack`);
+  const [checksum] = readRanges(`${path}.pack`, [[size - idLengthOf(algorithm), size]]);
+  const index = readFileSync(`${path}.idx`);
+  if (!isIndexOf(checksum, index, algorithm)) throw new DamagedPack(`${path}.idx`);
+  return { size, checksum, index };
 }
 
-/** Git sees a pack once its index exists, so that is renamed last. Both are on disk when this returns their path. */
-export function writePack(folder: string, objects: readonly PackedObject[], algorithm: HashAlgorithm): string {
+/** A pack that driftdb wrote. Its objects are whole, or are blobs stored as deltas against others in it. */
+export class PackFile {
+  readonly name: string;
+  readonly size: number;
+  readonly checksum: Buffer;
+  private readonly index: PackIndex;
+  /** Where each entry starts, in order, and then where the last one ends. */
+  private bounds: Float64Array | undefined;
+
+  /** `path` has no extension. */
+  constructor(
+    readonly path: string,
+    private readonly algorithm: HashAlgorithm,
+  ) {
+    const { size, checksum, index } = openPack(path, algorithm);
+    [this.name, this.size, this.checksum] = [basename(path), size, checksum];
+    this.index = new PackIndex(index, checksum.length);
+  }
+
+  has(id: string): boolean {
+    return this.index.find(id) >= 0;
+  }
+
+  ids(): string[] {
+    return Array.from({ length: this.index.count }, (_, position) => this.index.idAt(position));
+  }
+
+  headers(ids: readonly string[]): EntryHeader[] {
+    return this.read(ids, LONGEST_ENTRY_HEADER).map((bytes) => parseEntryHeader(bytes, this.checksum.length));
+  }
+
+  /** Null for a delta, which is left to Git. */
+  async readWhole(id: string): Promise<GitObject | null> {
+    const [{ type, size, length }] = this.headers([id]);
+    return type ? { id, type, content: await unpack(this.read([id])[0].subarray(length), size) } : null;
+  }
+
+  /** Entries for another pack. Each is checked, since that pack's checksum would vouch for any damage. */
+  copy(ids: readonly string[]): PackedObject[] {
+    return this.read(ids).map((bytes, i) => {
+      const crc = this.index.crcAt(this.index.find(ids[i]));
+      if (crc32(bytes, 0) !== crc) throw new DamagedPack(`${this.path}.pack`);
+      return { id: ids[i], bytes: [bytes], crc };
+    });
+  }
+
+  /** Reads both files again, and checks every byte. */
+  isIntact(): boolean {
+    try {
+      const { size, checksum } = openPack(this.path, this.algorithm);
+      const hash = createHash(this.algorithm);
+      for (let at = 0, end = size - checksum.length; at < end; at += CHUNK)
+        hash.update(readRanges(`${this.path}.pack`, [[at, Math.min(at + CHUNK, end)]])[0]);
+      return hash.digest().equals(this.checksum);
+    } catch {
+      return false;
+    }
+  }
+
+  /** The first `most` bytes of each entry. */
+  private read(ids: readonly string[], most = Infinity): Buffer[] {
+    const starts = ids.map((id) => this.index.startAt(this.index.find(id)));
+    return readRanges(
+      `${this.path}.pack`,
+      starts.map((start) => [start, Math.min(this.endOf(start), start + most)]),
+    );
+  }
+
+  private endOf(start: number): number {
+    const { index } = this;
+    const bounds = (this.bounds ??= Float64Array.from({ length: index.count + 1 }, (_, position) =>
+      position < index.count ? index.startAt(position) : this.size - this.checksum.length,
+    ).sort());
+    let low = 0;
+    for (let high = index.count; low < high;) {
+      const middle = (low + high) >>> 1;
+      if (bounds[middle] <= start) low = middle + 1;
+      else high = middle;
+    }
+    return bounds[low];
+  }
+}
+
+export function encodePack(objects: readonly PackedObject[], algorithm: HashAlgorithm): EncodedPack {
   const header = Buffer.from('PACK\0\0\0\x02\0\0\0\0', 'latin1');
   header.writeUInt32BE(objects.length, 8);
   const chunks = [header, ...objects.flatMap(({ bytes }) => bytes)];
   const checksum = chunks.reduce((hash, chunk) => hash.update(chunk), createHash(algorithm)).digest();
-  const path = join(folder, PACK_PREFIX + checksum.toString('hex'));
-  const temporary = join(folder, `${TEMPORARY_PREFIX}${process.pid}_${Math.random().toString(36).slice(2)}`);
-  try {
-    writeDurably(temporary, [...chunks, checksum]);
-    writeDurably(`${temporary}_idx`, indexOf(objects, checksum, algorithm));
-    renameSync(temporary, `${path}.pack`);
-    renameSync(`${temporary}_idx`, `${path}.idx`);
-  } finally {
-    for (const leftover of [temporary, `${temporary}_idx`]) rmSync(leftover, { force: true });
-  }
-  // Windows cannot open a folder, and needs no such step.
-  if (process.platform !== 'win32') {
-    const handle = openSync(folder, 'r');
-    fsyncSync(handle);
-    closeSync(handle);
-  }
-  return path;
+  let at = HEADER_BYTES;
+  const entries = objects.map(({ id, bytes, crc }) => {
+    const start = at;
+    at += bytes.reduce((size, chunk) => size + chunk.length, 0);
+    return { id, start, crc: crc ?? bytes.reduce((value, chunk) => crc32(chunk, value), 0) };
+  });
+  return { name: packName(checksum), pack: [...chunks, checksum], index: encodeIndex(entries, checksum, algorithm) };
 }

@@ -1,7 +1,8 @@
 import { DriftdbError } from '../../../errors.js';
 import { inScope } from '../../../store/layout.js';
 import type { Scope, StoredFile } from '../../../store/store.js';
-import type { ObjectDatabase } from './object-database.js';
+import type { Drafts } from './drafts.js';
+import type { ObjectSource } from './object-reader.js';
 
 const FOLDER = '40000';
 
@@ -10,7 +11,9 @@ type Entries = Map<string, { mode: string; id: string }>;
 
 const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
 
-async function readTree(objects: ObjectDatabase, id: string): Promise<Entries> {
+export const isFolder = ({ mode }: { mode: string }): boolean => mode === FOLDER;
+
+export async function readTree(objects: ObjectSource, id: string): Promise<Entries> {
   const { content } = await objects.read(id);
   const entries: Entries = new Map();
   for (let at = 0; at < content.length;) {
@@ -26,7 +29,7 @@ async function readTree(objects: ObjectDatabase, id: string): Promise<Entries> {
   return entries;
 }
 
-export async function listTree(objects: ObjectDatabase, id: string, scope?: Scope, prefix = ''): Promise<StoredFile[]> {
+export async function listTree(objects: ObjectSource, id: string, scope?: Scope, prefix = ''): Promise<StoredFile[]> {
   const targets = scope && [...scope.paths, `${scope.folder}/`];
   const found = [...(await readTree(objects, id))].map(async ([name, { mode, id: child }]) => {
     const path = prefix + Buffer.from(name, 'latin1').toString();
@@ -39,9 +42,9 @@ export async function listTree(objects: ObjectDatabase, id: string, scope?: Scop
   return (await Promise.all(found)).flat();
 }
 
-/** Writes the tree that `id` becomes when paths are set to blobs, or deleted. Null when it is left empty. */
+/** Drafts the tree that `id` becomes when paths are set to blobs, or deleted. Null when it is left empty. */
 export async function editTree(
-  objects: ObjectDatabase,
+  objects: Drafts,
   id: string | null,
   edits: readonly { path: string; id: string | null }[],
 ): Promise<string | null> {
@@ -78,5 +81,5 @@ export async function editTree(
     Buffer.from(`${mode} ${name}\0`, 'latin1'),
     Buffer.from(child, 'hex'),
   ]);
-  return objects.writeLoose('tree', Buffer.concat(parts));
+  return objects.add('tree', Buffer.concat(parts));
 }

@@ -1,0 +1,37 @@
+import { openExisting } from '../history/list-tables.js';
+import { Templates } from '../messages/templates.js';
+import { readLedger, refsFor } from '../snapshot/review/ledger.js';
+import { withdraw } from '../snapshot/review/publish.js';
+import type { NewCommit, Store } from '../store/store.js';
+import { commitOf, filesOf, land, monitorTables } from './table-commits.js';
+
+export interface DropResult {
+  table: string;
+  commit: string;
+  /** The tables of its monitor, which went with it. */
+  monitorTables: string[];
+  warnings: string[];
+}
+
+/** Ends a table's review, and forgets what was rejected. Its `kept` refs stay, so no observed version is lost. */
+export async function clearReviews(store: Store, table: string): Promise<boolean> {
+  const { review, found } = await readLedger(store, table);
+  if (review) await withdraw(store, review, Templates.standard, 'dropped');
+  const { prefix } = await refsFor(store, table);
+  for (const [ref, sha] of found) if (ref.startsWith(prefix)) await store.setRef(ref, null, sha);
+  return review !== null && !review.over;
+}
+
+/** Removes a table's files by a new commit. Its history stays, and its name is free. */
+export async function dropTable(store: Store, name: string, reason = 'Dropped the table.'): Promise<DropResult> {
+  const stored = await openExisting(store, name);
+  const monitors = await monitorTables(store, stored);
+  const commits: NewCommit[] = [];
+  for (const table of [...monitors, stored]) {
+    const body = `${table === stored ? reason : `Dropped with ${name}.`} Its past stays readable.`;
+    commits.push(commitOf({ table: table.name, kind: 'drop', rows: 0 }, body, await filesOf(store, table), new Map()));
+  }
+  const { commit, warnings } = await land(store, [stored, ...monitors], commits);
+  if (await clearReviews(store, name)) warnings.push(`The open review of ${name} was withdrawn.`);
+  return { table: name, commit, monitorTables: monitors.map((table) => table.name), warnings };
+}

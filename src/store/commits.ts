@@ -1,0 +1,55 @@
+import { Cache } from './cache.js';
+import { wasRecorded } from './follow-table.js';
+import { tableScope } from './layout.js';
+import type { Store } from './store.js';
+import { openTable, type StoredTable } from './stored-table.js';
+import { listTableCommits, markUndone, type TableCommit } from './table-log.js';
+
+/** Enough for the few snapshots since the last question. */
+const RECENT = 20;
+
+export interface TableCommits {
+  /** Newest first. */
+  commits: TableCommit[];
+  /** Snapshots' commits on the side of a merge that the table was not taken from. */
+  passedOver: string[];
+}
+
+async function findCommits(store: Store, name: string, head: string, known?: TableCommit[]): Promise<TableCommit[]> {
+  const recent = known ? await listTableCommits(store, head, name, RECENT) : [];
+  const meeting = recent.findIndex(({ sha, table }) => sha === known![0]?.sha && table === known![0].table);
+  const commits = meeting >= 0 ? [...recent.slice(0, meeting), ...known!] : await listTableCommits(store, head, name);
+  await markUndone(store, commits, true);
+  return commits;
+}
+
+/** A table's commits. Finding them compares every commit's files, so the list is kept and extended. */
+export async function commitsOf(store: Store, name: string, head: string): Promise<TableCommits> {
+  const [cache, key] = [new Cache(store.cacheFolder), `commits of ${name}`];
+  const known = JSON.parse(cache.get(key)?.toString() ?? 'null') as (TableCommits & { head: string }) | null;
+  if (known?.head === head) return known;
+  const [commits, everySide = []] = await Promise.all([
+    findCommits(store, name, head, known?.commits),
+    store.logAllSides?.(head, tableScope(name)),
+  ]);
+  // Tables that had the name before are on the line too, though they are not in this one's history.
+  const line = new Set((everySide.length > 0 ? await store.log(head, tableScope(name)) : []).map(({ sha }) => sha));
+  const passedOver = everySide.filter((commit) => !line.has(commit.sha) && wasRecorded(commit)).map(({ sha }) => sha);
+  cache.put(key, [Buffer.from(JSON.stringify({ head, commits, passedOver }))]);
+  return { commits, passedOver };
+}
+
+/** The table that is called `name` at `head`, at any commit and under the name that it had there. */
+export async function openAtCommit(store: Store, name: string, head: string, sha: string): Promise<StoredTable> {
+  const { commits } = await commitsOf(store, name, head);
+  const names = [...new Set([name, ...commits.map(({ table }) => table)])];
+  const tables: StoredTable[] = [];
+  for (const former of names) tables.push(await openTable(store, sha, former));
+  const present = tables.filter(({ exists }) => exists);
+  // Another table may have had one of the names at the time.
+  for (const stored of present.length > 1 ? present : []) {
+    const [last] = await store.log(sha, tableScope(stored.name), 1);
+    if (commits.some((commit) => commit.sha === last?.sha && commit.table === stored.name)) return stored;
+  }
+  return present[0] ?? tables[0];
+}

@@ -1,0 +1,95 @@
+import { parseCommitFacts } from './commit-message.js';
+import { partAt, tableScope } from './layout.js';
+import type { Store, StoredCommit } from './store.js';
+
+/** A commit in a table's history. */
+export interface TableCommit extends StoredCommit {
+  /** The table's name at the time. */
+  table: string;
+  /** For a commit that is no observation, but looks after the table. */
+  event?: 'undo' | 'rename' | 'drop';
+  /** The commit that took it back. */
+  undoneBy?: string;
+}
+
+const EVENTS = ['undo', 'rename', 'drop'] as const;
+const HAS_EVENT = new RegExp(`^Driftdb-Kind: (${EVENTS.join('|')})`, 'm');
+
+const eventsIn = (message: string): ReturnType<typeof parseCommitFacts> =>
+  HAS_EVENT.test(message) ? parseCommitFacts(message) : [];
+
+/** The name that this commit gave to the table that was called `name`, if it renamed that one. */
+export function renamedTo({ message }: StoredCommit, name: string): string | undefined {
+  return eventsIn(message).find(({ renamedFrom }) => renamedFrom === name)?.table;
+}
+
+/**
+ * The commits of the table that is called `name` at `head`, newest first, through its renames. Those of dropped tables
+ * of that name follow. One that had the name and was renamed took its past along.
+ */
+export async function listTableCommits(
+  store: Store,
+  head: string,
+  name: string,
+  limit?: number,
+): Promise<TableCommit[]> {
+  const commits: TableCommit[] = [];
+  for (const commit of await store.log(head, tableScope(name), limit)) {
+    if (renamedTo(commit, name) !== undefined) break;
+    const facts = eventsIn(commit.message).findLast(({ table }) => table === name);
+    const event = EVENTS.find((kind) => kind === facts?.kind);
+    commits.push({ ...commit, table: name, ...(event && { event }) });
+    if (facts?.renamedFrom === undefined) continue;
+    const left = limit && limit - commits.length;
+    if (left === 0 || commit.parents.length === 0) break;
+    return [...commits, ...(await listTableCommits(store, commit.parents[0], facts.renamedFrom, left))];
+  }
+  return commits;
+}
+
+/**
+ * Sets `undoneBy`. An undo takes back all that followed the last commit with the same files, which stays true when a
+ * rebase or an erasure gives the commits new ids. `isWhole` is false for a list that may stop short of that commit.
+ */
+export async function markUndone(store: Store, commits: readonly TableCommit[], isWhole: boolean): Promise<void> {
+  const filesAt = async ({ sha, table }: TableCommit): Promise<string> =>
+    (await store.listFiles(sha, tableScope(table)))
+      .map(({ path, id }) => `${partAt(path)?.part} ${id}`)
+      .sort()
+      .join();
+  const done = new Set(commits.map(({ undoneBy }) => undoneBy));
+  for (const [at, undo] of [...commits.entries()].reverse()) {
+    if (undo.event !== 'undo' || done.has(undo.sha)) continue;
+    const restored = await filesAt(undo);
+    let end = at + 1;
+    while (end < commits.length && (await filesAt(commits[end])) !== restored) end++;
+    if (end === commits.length && isWhole && !commits.at(-1)!.isCutOff) continue;
+    for (const commit of commits.slice(at + 1, end)) if (!commit.event) commit.undoneBy ??= undo.sha;
+  }
+}
+
+/** Without a limit, `commitsOf` gives the same from a cache. */
+export async function tableLog(store: Store, head: string, name: string, limit: number): Promise<TableCommit[]> {
+  const commits = await listTableCommits(store, head, name, limit);
+  await markUndone(store, commits, commits.length < limit);
+  return commits;
+}
+
+/** The list as it was when this commit was the latest. */
+export function logAsOf(commits: readonly TableCommit[], sha: string): TableCommit[] {
+  const earlier = commits.slice(commits.findIndex((commit) => commit.sha === sha));
+  const undos = new Set(earlier.map((commit) => commit.event && commit.sha));
+  return earlier.map((commit) => (undos.has(commit.undoneBy) ? commit : { ...commit, undoneBy: undefined }));
+}
+
+/** Those since the name was last dropped. For a table that is dropped now, those that led up to that. */
+export function lastLife(commits: readonly TableCommit[]): TableCommit[] {
+  const start = commits[0]?.event === 'drop' ? 1 : 0;
+  const end = commits.findIndex(({ event }, i) => i >= start && event === 'drop');
+  return commits.slice(start, end < 0 ? undefined : end);
+}
+
+/** The observations and edits that the table's state rests on. */
+export function inForce(commits: readonly TableCommit[]): TableCommit[] {
+  return lastLife(commits).filter(({ event, undoneBy }) => !event && !undoneBy);
+}
