@@ -1,10 +1,9 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { cpSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { COMMAND, newStore, ROOT, rows, scratch } from '../support/index.js';
+import { COMMAND, newStore, rows, scratch } from '../support/index.js';
+import { copyOf, runUntil, spread } from '../support/killing.js';
 
 const POINTS = 50;
 // Large enough for each month to be packed.
@@ -12,23 +11,7 @@ const lines = Array.from({ length: 3000 }, (_, i) => `k${10_000 + i},2024-0${1 +
 const OLD = rows(...lines);
 const NEW = rows(...lines.map((line, i) => (i % 100 === 0 ? `${line}5`.replace(',05', ',5') : line)), 'z,2024-04-01,1');
 
-async function run(store, file, killAt) {
-  const args = [
-    '--require',
-    join(ROOT, 'test/support/kill-at.cjs'),
-    COMMAND,
-    'snapshot',
-    file,
-    '--table',
-    't',
-    '--store',
-    store,
-  ];
-  const env = { ...process.env, KILL_AT: killAt };
-  const child = spawn(process.execPath, args, { env, detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
-  const [[, signal], stderr] = await Promise.all([once(child, 'exit'), text(child.stderr)]);
-  return { killed: signal === 'SIGKILL', steps: Number(stderr) };
-}
+const run = (store, file, step) => runUntil(step, ['snapshot', file, '--table', 't', '--store', store]);
 
 test.skipIf(process.platform === 'win32').each([
   ['an update', POINTS, OLD],
@@ -37,18 +20,12 @@ test.skipIf(process.platform === 'win32').each([
   const file = join(scratch({ 'new.csv': NEW }), 'new.csv');
   const start = newStore(scratch());
   if (old) await start.snapshot(old, { partition: 'month' });
-  const copy = () => {
-    const store = newStore();
-    cpSync(start.path, store.path, { recursive: true });
-    return store;
-  };
-  const { steps } = await run(copy().path, file);
+  const { steps } = await run(copyOf(start).path, file);
   expect(steps).toBeGreaterThanOrEqual(points);
 
   const outcomes = new Set();
-  for (let point = 0; point < points; point++) {
-    const store = copy();
-    const step = 1 + Math.round((point * (steps - 1)) / (points - 1));
+  for (const step of spread(points, steps)) {
+    const store = copyOf(start);
     await run(store.path, file, step);
     const found = (await store.connector.tables()).length > 0 ? await store.stored() : null;
     expect([old, NEW], `step ${step}`).toContain(found);

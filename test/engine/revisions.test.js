@@ -5,6 +5,7 @@ import { readTable } from '../../src/index.ts';
 import { githubStore } from '../support/backends.js';
 import { startGithub } from '../support/github/index.js';
 import { driftdb, git, needsShared, scratch, SHARED } from '../support/index.js';
+import { loopMaintenance } from '../support/packs.js';
 
 const DATASETS = ['co2-monthly', 'global-temp', 'covid-countries'];
 
@@ -30,9 +31,12 @@ test.for(DATASETS)(
   },
 );
 
-test.concurrent.for(DATASETS)('replaying %s gives the published counts', async (name, context) => {
+test.concurrent.for(DATASETS)('replaying %s beside git gc gives the published counts', async (name, context) => {
   const { folder, key, date, steps } = dataset(name, context);
   const store = scratch();
+  git(store, 'init', '--quiet');
+  const maintenance = loopMaintenance(store);
+  context.onTestFinished(maintenance.stop);
   for (const [i, { file, ...expected }] of steps.entries()) {
     const settings = i === 0 ? ['--key', key.join(','), '--date', date] : [];
     const { json, stderr } = await driftdb([
@@ -47,6 +51,7 @@ test.concurrent.for(DATASETS)('replaying %s gives the published counts', async (
     ]);
     expect(json, `${file} ${stderr}`).toMatchObject(expected);
   }
+  expect(await maintenance.stop()).toBeGreaterThan(1);
   const shown = await driftdb(['show', name, '--store', store]);
   expect(shown.stdout).toBe(readFileSync(join(store, `${name}.csv`), 'utf8'));
   expect(git(store, 'status', '--porcelain')).toBe('');

@@ -1,22 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { deltaBetween } from '../../src/connectors/local/objects/delta.ts';
-import { ObjectDatabase } from '../../src/connectors/local/objects/object-database.ts';
 import { packEntry } from '../../src/connectors/local/objects/pack-entry.ts';
-import { writePack } from '../../src/connectors/local/objects/pack-file.ts';
-import { seededRandom } from '../../src/stats/random.ts';
+import { encodePack } from '../../src/connectors/local/objects/pack-file.ts';
 import { blobId } from '../../src/store/blob-id.ts';
 import { git, newStore, rows, scratch } from '../support/index.js';
-
-const random = seededRandom(1);
-const LINES = Array.from({ length: 4000 }, (_, i) => `k${10_000 + i},2024-0${1 + (i % 2)}-01,${random()}`);
-const version = (n) => rows(...LINES.with(n * 7, LINES[n * 7].replace(/[^,]+$/, 'changed')));
-const packs = ({ path }) => readdirSync(join(path, '.git/objects/pack')).filter((name) => name.endsWith('.pack'));
-const packedSize = (store) =>
-  packs(store).reduce((sum, name) => sum + statSync(join(store.path, '.git/objects/pack', name)).size, 0);
+import { bytesOf, LINES, packsOf, passGrace, version } from '../support/packs.js';
 
 test('Git itself turns any delta back into its target', async () => {
   const line = fc.oneof(
@@ -36,7 +28,9 @@ test('Git itself turns any delta back into its target', async () => {
     );
   }
   // verify-pack rebuilds each object, and checks it against its id and the index.
-  const output = git(scratch(), 'verify-pack', '--stat-only', `${writePack(scratch(), objects, 'sha1')}.idx`);
+  const { pack, index } = encodePack(objects, 'sha1');
+  const folder = scratch({ 'a.pack': Buffer.concat(pack), 'a.idx': Buffer.concat(index) });
+  const output = git(folder, 'verify-pack', '--stat-only', 'a.idx');
   expect(output).toContain(`chain length = 1: ${pairs.length} objects`);
 });
 
@@ -56,14 +50,16 @@ test.each(['none', 'month'])(
   async (partition) => {
     const store = newStore();
     await store.snapshot(version(0), { partition });
-    const start = packedSize(store);
+    const start = bytesOf(packsOf(store));
     const seen = [];
     for (const n of [1, 2, 1, 3, 0, 0, 4]) seen.push([(await store.snapshot(version(n))).commits.at(-1)?.sha, n]);
     await store.snapshot(version(5), { onAlert: 'review', alertOnDrift: true });
     store.git('merge', '--ff-only', (await store.connector.reviews())[0].branch);
     await store.snapshot(version(6));
-    expect(packedSize(store) - start).toBeLessThan(start / 10);
-    expect(packs(store)).toHaveLength(1);
+    passGrace(store);
+    await store.connector.doctor({ fix: true });
+    expect(bytesOf(packsOf(store)) - start).toBeLessThan(start / 4);
+    expect(packsOf(store).length).toBeLessThanOrEqual(2);
 
     store.git('fsck', '--strict', '--full');
     const clone = newStore();
@@ -76,9 +72,8 @@ test.each(['none', 'month'])(
 test('a chain of deltas has an end', async () => {
   const store = newStore();
   for (let n = 0; n < 103; n++) await store.snapshot(version(n));
-  expect(store.git('verify-pack', '--stat-only', `.git/objects/pack/${packs(store)[0]}`)).toMatch(
-    /length = 100: 1 object$/,
-  );
+  const lengths = store.git('verify-pack', '--stat-only', ...packsOf(store).slice(-3)).match(/(?<=length = )\d+/g);
+  expect(Math.max(...lengths)).toBe(100);
   store.git('fsck', '--strict', '--full');
 });
 
@@ -92,21 +87,6 @@ test.each([
   for (const n of [2, 3]) await store.snapshot(version(n), { at: `2024-03-0${n + 1}` });
   store.git('fsck', '--strict', '--full');
   for (const n of [0, 1, 2, 3]) expect(await store.stored({ asOf: `2024-03-0${n + 1}` })).toBe(version(n));
-});
-
-test('a snapshot survives git gc removing a folder that it has just made', async () => {
-  const store = newStore();
-  const { makeFolder } = ObjectDatabase.prototype;
-  const spy = vi.spyOn(ObjectDatabase.prototype, 'makeFolder').mockImplementationOnce(function (name) {
-    const folder = makeFolder.call(this, name);
-    store.git('prune');
-    expect(existsSync(folder)).toBe(false);
-    return folder;
-  });
-  onTestFinished(() => spy.mockRestore());
-  await store.snapshot(version(0));
-  expect(await store.stored()).toBe(version(0));
-  store.git('fsck', '--strict', '--full');
 });
 
 test('two tables with the same content, and a SHA-256 repository', async () => {

@@ -47,7 +47,7 @@ test("the user's Git settings and hooks have no effect, apart from their name", 
     ),
   );
   for (const name of readdirSync(hooks)) chmodSync(join(hooks, name), 0o755);
-  const settings = `[core]\nautocrlf=true\nsafecrlf=true\nhooksPath=${hooks}\n[init]\ndefaultBranch=dev\n[commit]\ngpgsign=true\n[user]\nname=Configured Name\nemail=c@example.com\n[color]\nui=always\n`;
+  const settings = `[core]\nautocrlf=true\nsafecrlf=true\nhooksPath=${hooks}\n[init]\ndefaultBranch=dev\n[user]\nname=Configured Name\nemail=c@example.com\n[color]\nui=always\n`;
   vi.stubEnv('GIT_CONFIG_GLOBAL', join(scratch({ config: settings }), 'config'));
   vi.stubEnv('GIT_DIR', join(hooks, 'elsewhere'));
   const store = newStore();

@@ -8,7 +8,16 @@ const kill = () => process.kill(0, 'SIGKILL');
 let steps = 0;
 const isTime = () => ++steps === Number(process.env.KILL_AT);
 
-for (const name of ['writeSync', 'writeFileSync', 'appendFileSync', 'renameSync', 'rmSync', 'rmdirSync', 'fsyncSync']) {
+for (const name of [
+  'writeSync',
+  'writeFileSync',
+  'appendFileSync',
+  'renameSync',
+  'rmSync',
+  'rmdirSync',
+  'fsyncSync',
+  'linkSync',
+]) {
   const real = fs[name];
   fs[name] = (...args) => {
     if (isTime()) {
