@@ -7,6 +7,7 @@ import { Readable } from 'node:stream';
 import { LocalConnector, readTable } from '../dist/index.js';
 import { dailyVersions } from './daily.js';
 import { folder, workload } from './fixtures.js';
+import { passOneDay } from './growth.js';
 import { checked, COMMAND, inTurn, median, report, run } from './measure.js';
 
 const SNAPSHOTS = 365;
@@ -29,7 +30,10 @@ export async function history(rounds) {
   const first = readFileSync(files.before, 'utf8');
   let last = first;
   await record(first);
-  for (const { csv } of dailyVersions(files, SNAPSHOTS - 1)) await record((last = csv));
+  for (const { csv } of dailyVersions(files, SNAPSHOTS - 1)) {
+    passOneDay(store);
+    await record((last = csv));
+  }
 
   const command = (...args) => [COMMAND, ...args, '--store', store];
   const forget = () => rmSync(join(store, '.git/driftdb/cache'), { recursive: true, force: true });

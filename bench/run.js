@@ -93,10 +93,10 @@ const SUITES = {
   growth() {
     const files = workload(1e6);
     for (const [layout, flags] of Object.entries({ 'one file': [], 'monthly, every month changed': MONTHLY })) {
-      const { bytes, share, ...mean } = growth(files, ...flags);
+      const { bytes, share, held, heldShare, ...mean } = growth(files, ...flags);
       const [time, size] = [
         `${mean.seconds.toFixed(2)} s`,
-        `${(bytes / 1000).toFixed(0)} KB, ${(share * 100).toFixed(2)}% of the CSV`,
+        `${(bytes / 1000).toFixed(0)} KB, ${(share * 100).toFixed(2)}% of the CSV; holds ${(held / 1e6).toFixed(1)} MB, ${(heldShare * 100).toFixed(0)}%`,
       ];
       const target = `≤ 1%${share > 0.01 ? ' **missed**' : ''}`;
       console.log(
