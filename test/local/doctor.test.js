@@ -96,6 +96,7 @@ test('a backup whose branch is ahead of its objects is told how to get back', as
   expect(code).toBe(1);
   execSync(/git -C .*/.exec(json.problems[0].message)[0]);
   expect(await store.stored()).toBe(version(1));
+  expect((await doctor(store)).code).toBe(0);
 });
 
 test('no store, and a remote that cannot be reached, are problems', async () => {

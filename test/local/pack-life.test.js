@@ -86,11 +86,13 @@ describe('a replaced pack', () => {
     const [from, copy] = [join(store.path, '.git'), newStore(scratch())];
     for (const name of ['HEAD', 'config', 'refs'])
       cpSync(join(from, name), join(copy.path, '.git', name), { recursive: true });
-    const listed = packsOf(store, '');
+    const [listed, marks] = [packsOf(store, ''), () => readdirSync(join(from, 'driftdb/packs'))];
+    const marked = marks();
     passGrace(store, 59);
     await store.snapshot(version(2), { at: day(2) });
     for (const file of listed) cpSync(file, join(copy.path, '.git/objects/pack', basename(file)));
     await expectVersions(copy, 2);
+    expect(marks()).toEqual(expect.arrayContaining(marked));
 
     passGrace(store);
     await store.snapshot(version(3), { at: day(3) });

@@ -1,7 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join, parse, relative, sep } from 'node:path';
-import { DriftdbError } from '../../errors.js';
-import { REVIEW_BRANCHES } from '../../store/branch-name.js';
+import { join, relative, sep } from 'node:path';
 import { inScope } from '../../store/layout.js';
 import type {
   AttributeFile,
@@ -14,53 +12,25 @@ import type {
   StoredFile,
 } from '../../store/store.js';
 import { CommitWriter } from './commit-writer.js';
-import { flush } from './durable.js';
-import { checkNotErasing } from './erase/journal.js';
-import { modifiedAt, pathsBelow } from './files.js';
-import { Git, type GitResult, storeFailure } from './git.js';
-import { type GitSettings, readGitSettings } from './git-settings.js';
+import { modifiedAt } from './files.js';
+import { type GitResult, storeFailure } from './git.js';
 import { withLocalAttributes } from './local-attributes.js';
-import { ObjectDatabase } from './objects/object-database.js';
+import { LocalRepository } from './local-repository.js';
 import { hasValidIndex, rebuildIndex } from './objects/pack-repair.js';
 import { holdsOnlyOwnFiles } from './own-files.js';
 import { PendingRefresh } from './pending-refresh.js';
 import { LocalLog } from './read-log.js';
-import {
-  createRepository,
-  cutOffCommits,
-  findRepository,
-  isBeingRebased,
-  mayHaveRefs,
-  readHead,
-  type Repository,
-} from './repository.js';
+import { createRepository, cutOffCommits } from './repository.js';
 import { StagedFiles } from './staged-files.js';
-import { StoreLock } from './store-lock.js';
 import { WorkingFiles } from './working-files.js';
 
 const NEW_BRANCH = 'main';
-/** git gc locks refs for a moment while it packs them. */
-const REF_PATIENCE = ['core.filesRefLockTimeout=2000', 'core.packedRefsTimeout=2000'];
 
 /** A `Store` over the git command. Reading never creates the repository; the first write does. */
-export class LocalStore implements Store {
-  readonly git: Git;
-  /** Known once `head` has been called. */
-  repository: Repository | null = null;
-  /** The ref that HEAD named when the head was last read; null when detached. */
-  private checkedOut: string | null = null;
-  private database: ObjectDatabase | undefined;
-  private gitSettings: Promise<GitSettings> | undefined;
+export class LocalStore extends LocalRepository implements Store {
   /** By their last commit: the kept packs of the chains that have not been released. */
   private readonly kept = new Map<string, string[][]>();
   private readonly warnings = new Set<string>();
-
-  constructor(
-    readonly location: string,
-    protected readonly branch: string | undefined,
-  ) {
-    this.git = new Git(location);
-  }
 
   get hashAlgorithm(): HashAlgorithm {
     return this.repository?.hashAlgorithm ?? 'sha1';
@@ -75,23 +45,6 @@ export class LocalStore implements Store {
 
   get isShallow(): boolean {
     return this.repository !== null && cutOffCommits(this.repository).length > 0;
-  }
-
-  get objects(): ObjectDatabase {
-    return (this.database ??= new ObjectDatabase(this.git, this.repository!));
-  }
-
-  settings(): Promise<GitSettings> {
-    // Before the first write there is no folder to ask in.
-    if (this.repository === null) return readGitSettings(new Git(parse(this.location).root));
-    return (this.gitSettings ??= readGitSettings(this.git));
-  }
-
-  /** Finds the repository, reading none of its history. False if there is none. */
-  async open(): Promise<boolean> {
-    this.repository ??= await findRepository(this.git);
-    if (this.repository !== null) this.checkedOut = await readHead(this.git, this.repository);
-    return this.repository !== null;
   }
 
   async head(): Promise<string | null> {
@@ -176,34 +129,18 @@ export class LocalStore implements Store {
       if (from !== null && (await this.hasWorkingFiles()))
         for (const scope of changed) new PendingRefresh(this.repository!, scope).add(from);
       const isNew = this.branch !== undefined && (await this.resolve(ref)) === null;
-      const { exitCode, stderr } = await this.updateRef(ref, to, isNew ? '' : (from ?? ''));
+      const { exitCode, stderr } = await this.moveRef(ref, to, isNew ? '' : (from ?? ''));
       if (exitCode === 0) return true;
       if ((await this.resolve(ref)) !== (isNew ? null : from)) return false;
       throw storeFailure(this.location, stderr);
     });
   }
 
-  async listRefs(prefix: string): Promise<Map<string, string>> {
-    if (this.repository === null || !mayHaveRefs(this.repository, prefix)) return new Map();
-    const output = await this.git.run([
-      'for-each-ref',
-      '--format=%(refname) %(objectname)',
-      `${prefix}*`,
-      `${prefix}*/**`,
-    ]);
-    return new Map(
-      output
-        .split('\n')
-        .filter(Boolean)
-        .map((line) => line.split(' ') as [string, string]),
-    );
-  }
-
   setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
     return this.writing(async () => {
       // Moving a branch under the person who has it checked out would leave their files looking edited.
       if (name.startsWith('refs/heads/') && (await this.folderWith(name)) !== undefined) return false;
-      const { exitCode, stderr } = await this.updateRef(
+      const { exitCode, stderr } = await this.moveRef(
         name,
         commit,
         ...(expected === undefined ? [] : [expected ?? '']),
@@ -256,54 +193,6 @@ export class LocalStore implements Store {
     return warnings;
   }
 
-  /** HEAD is read afresh, since a person may switch branches while a snapshot runs. */
-  async hasWorkingFiles(): Promise<boolean> {
-    if (this.repository === null || this.repository.bare) return false;
-    const ref = await readHead(this.git, this.repository);
-    return ref !== null && ref === this.baseRefIfAny();
-  }
-
-  /** Refuses a branch where what a person does next would undo the move. */
-  protected async checkBaseMayMove(): Promise<void> {
-    const ref = this.baseRef();
-    if (isBeingRebased(this.repository!, ref)) {
-      throw new DriftdbError(
-        'STORE_BUSY',
-        `${ref} is being rebased in the store ${this.location}, so a snapshot could be lost. Finish or abort the rebase, and run again.`,
-      );
-    }
-    // Another working tree would fall behind its branch, and its next commit would undo the snapshot.
-    if (!existsSync(join(this.repository!.commonDir, 'worktrees')) || (await this.hasWorkingFiles())) return;
-    const folder = await this.folderWith(ref);
-    if (folder)
-      throw new DriftdbError('INVALID_OPTION', `${ref} is checked out in ${folder}. Use that folder as the store.`);
-  }
-
-  /** The working tree that has this branch checked out. */
-  private async folderWith(ref: string): Promise<string | undefined> {
-    const trees = (await this.git.run(['worktree', 'list', '--porcelain']))
-      .split('\n\n')
-      .map((tree) => tree.split('\n'));
-    return trees.find((lines) => lines.includes(`branch ${ref}`))?.[0].replace('worktree ', '');
-  }
-
-  private baseRefIfAny(): string | null {
-    return this.branch === undefined ? this.checkedOut : `refs/heads/${this.branch}`;
-  }
-
-  baseRef(): string {
-    const ref = this.baseRefIfAny();
-    if (ref !== null) return ref;
-    throw new DriftdbError(
-      'STORE_FAILED',
-      `The store ${this.location} has no branch checked out, so a snapshot could be lost. Check one out, or pass --branch.`,
-    );
-  }
-
-  protected resolve(name: string): Promise<string | null> {
-    return this.objects.resolve(name);
-  }
-
   private get commits(): LocalLog {
     return new LocalLog(this.git, this.repository!, this.objects);
   }
@@ -325,46 +214,10 @@ export class LocalStore implements Store {
     this.objects.forget();
   }
 
-  private async updateRef(ref: string, to: string | null, ...expected: string[]): Promise<GitResult> {
+  /** Checks first that the commit's packs are still there. */
+  private moveRef(ref: string, to: string | null, ...expected: string[]): Promise<GitResult> {
     if (!this.objects.packs.areWhole(this.kept.get(to ?? '')?.at(-1) ?? []))
       throw storeFailure(this.location, 'A new pack was removed in spite of its .keep file. Nothing was recorded.');
-    const args = ['update-ref', '-m', 'driftdb', ...(to === null ? ['-d', ref] : [ref, to]), ...expected];
-    const result = await this.git.attempt(args, { config: REF_PATIENCE });
-    // Git flushes the ref's file, but not its name.
-    if (result.exitCode === 0) flush(dirname(join(this.repository!.commonDir, ref)));
-    return result;
-  }
-
-  /** Moves or deletes several refs, under the store's lock. */
-  async updateRefs(refs: readonly (readonly [name: string, sha: string | null])[]): Promise<void> {
-    const input = refs.map(([name, sha]) => (sha === null ? `delete ${name}\n` : `update ${name} ${sha}\n`)).join('');
-    if (input !== '') await this.git.run(['update-ref', '--stdin'], { input, config: REF_PATIENCE });
-  }
-
-  /** `locked`, unless an erasure is waiting to be finished. */
-  writing<T>(work: () => Promise<T>): Promise<T> {
-    return this.locked(() => {
-      checkNotErasing(this.location, this.repository!);
-      return work();
-    });
-  }
-
-  /** Keeps other runs of driftdb out. It cannot be nested. */
-  async locked<T>(work: () => Promise<T>): Promise<T> {
-    const { gitDir, commonDir } = this.repository!;
-    const ref = this.baseRefIfAny();
-    const ownGitLocks = [join(gitDir, 'index.lock'), join(gitDir, 'HEAD.lock')];
-    if (ref !== null) ownGitLocks.push(join(commonDir, `${ref}.lock`));
-    const gitLocks = (): string[] => [
-      join(commonDir, 'packed-refs.lock'),
-      ...['refs/driftdb', 'refs/driftdb-remotes', `refs/heads/${REVIEW_BRANCHES}`]
-        .flatMap((folder) => pathsBelow(join(commonDir, folder)))
-        .filter((path) => path.endsWith('.lock')),
-    ];
-    try {
-      return await new StoreLock(join(commonDir, 'driftdb'), gitLocks, ownGitLocks).hold(work);
-    } catch (error) {
-      throw storeFailure(this.location, error);
-    }
+    return this.updateRef(ref, to, expected);
   }
 }

@@ -39,7 +39,9 @@ export class Findings {
   }
 
   problem(check: Problem['check'], message: string, fixable = false, fixed = false): void {
-    this.report.problems.push({ check, message, fixable, fixed });
+    // Errors advise the very command that is running.
+    const text = message.replace(/\s*(Run )?driftdb doctor --fix.*/, '');
+    this.report.problems.push({ check, message: text, fixable, fixed });
     this.report.ok &&= fixed;
   }
 

@@ -84,7 +84,13 @@ async function branchAdvice(store: LocalStore): Promise<string> {
   ].reverse();
   for (const [, sha] of logged.slice(0, 3)) {
     if (!(await isWhole(sha))) continue;
-    return `The branch was last whole at ${sha.slice(0, 7)}. If no other copy has what followed, go back there: git -C ${shellWord(store.location)} update-ref ${shellWord(ref)} ${sha}`;
+    const steps = [
+      ['update-ref', ref, sha],
+      ...((await store.hasWorkingFiles()) ? [['reset', '--quiet']] : []),
+      ['reflog', 'expire', '--stale-fix', '--all'],
+    ];
+    const commands = steps.map((step) => `git ${['-C', store.location, ...step].map(shellWord).join(' ')}`);
+    return `The branch was last whole at ${sha.slice(0, 7)}. If no other copy has what followed, go back there:\n${commands.join(' && ')}`;
   }
   return RESTORE;
 }

@@ -98,8 +98,8 @@ async function checkRemote(store: LocalStore, address: string | undefined, findi
 }
 
 async function droppedTables({ git }: LocalStore, head: string): Promise<string[]> {
-  const messages = await git.runUnhurried(['log', '--format=%B', '--grep=^Driftdb-Kind: drop', head, '--']);
-  return parseCommitFacts(messages).map(({ table }) => table);
+  const { stdout } = await git.unhurried(['log', '--format=%B', '--grep=^Driftdb-Kind: drop', head, '--']);
+  return parseCommitFacts(stdout.toString()).map(({ table }) => table);
 }
 
 /** Looks at the store as it is, so it takes one that does not follow a remote. */

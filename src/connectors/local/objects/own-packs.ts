@@ -137,7 +137,8 @@ export class OwnPacks {
   }
 
   markReplaced(name: string): void {
-    this.unmark(name);
+    // Its other mark stays, since a backup fails on a file that vanishes.
+    rmSync(join(this.marks, name + REPLACED), { force: true });
     this.mark(name + REPLACED);
   }
 
