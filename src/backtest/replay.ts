@@ -105,7 +105,7 @@ export async function replayRules(
   const zone = await history.zone();
   const baselines = new Map<string, Promise<Version>>();
   const baselineOf = (tag: string): Promise<Version> =>
-    baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag)).get(tag)!;
+    baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag, record)).get(tag)!;
   const times: number[] = [];
   const alerts = sets.map((): BacktestAlert[][] => []);
   for await (const { at, commit, before, changes, columnsAdded, columnsRemoved } of moments) {

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import type { StoredSide } from '../history/diff-versions.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import type { TableData } from '../sources/read-data.js';
 import { inputFile, STDIN, stemOf } from './input-file.js';
@@ -29,4 +30,14 @@ export async function sideOf(argument: string, flags: StoreFlags): Promise<Side>
   const [, name, version] = /^(.+)@(\d[^@/]*|[\w-]*)$/.exec(argument) ?? [];
   if (name !== undefined && !existsSync(argument)) return versionSide(flags, name, version, `${name}@`);
   return { name: argument === STDIN ? '' : stemOf(argument), data: inputFile(argument) };
+}
+
+/** Two sides, ready to be compared. */
+export async function comparable(a: Side, b: Side): Promise<Side[]> {
+  if (!a.options || !b.options) return [a, b];
+  const sides = (await import('../history/diff-versions.js')).maskedAlike(
+    a as Side & StoredSide,
+    b as Side & StoredSide,
+  );
+  return [a, b].map((side, i) => ({ ...side, ...sides[i] }));
 }

@@ -3,6 +3,8 @@ import { compareTables } from '../snapshot/diff-tables.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import { readVersion } from '../store/load-version.js';
+import { maskedLike } from '../store/mask-key.js';
+import type { TableRecord } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { presentIn } from '../table/columns.js';
 import { TableView } from '../table/table-view.js';
@@ -23,19 +25,35 @@ export interface VersionDiff extends SnapshotResult {
   changes: RowChange[];
 }
 
+export interface StoredSide {
+  data: TableView;
+  options: ComparisonOptions;
+  record: TableRecord | null;
+  warnings: string[];
+}
+
 /** A stored version as one side of a comparison, and the options that go with it. */
 export async function storedSide(
   store: Store,
   name: string,
   asOf: string | Date | undefined,
   flag: string,
-): Promise<{ data: TableView; options: ComparisonOptions; warnings: string[] }> {
+): Promise<StoredSide> {
   const stored = await openAsOf(store, name, asOf, flag);
   const data = new TableView(await readVersion(store, stored));
   const { text = [], timezone = null } = stored.record ?? {};
   const present = presentIn(data.columns, text);
   const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
-  return { data, options, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
+  return { data, options, record: stored.record, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
+}
+
+/** Two stored versions, each masked where the other is. Otherwise masking would look like a change of every value. */
+export function maskedAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide] {
+  const like = (side: StoredSide, other: StoredSide): StoredSide => ({
+    ...side,
+    data: new TableView(maskedLike(side.data.version, side.record, other.record)),
+  });
+  return [like(a, b), like(b, a)];
 }
 
 export function withChanges({ result, changes }: Outcome & { changes: RowChanges }, limit = 1000): VersionDiff {
@@ -53,10 +71,10 @@ export async function diffVersions(
   tableName: string,
   { from, to, limit }: VersionDiffOptions,
 ): Promise<VersionDiff> {
-  const [before, after] = [
+  const [before, after] = maskedAlike(
     await storedSide(store, tableName, from, '--from'),
     await storedSide(store, tableName, to, '--to'),
-  ];
+  );
   const outcome = await compareTables({ ...before.options, tableName, before: before.data, after: after.data });
   outcome.result.warnings.push(...before.warnings);
   return withChanges(outcome, limit);

@@ -1,6 +1,7 @@
 import { DriftdbError, hasCode } from '../errors.js';
 import { factsFor } from '../store/commit-message.js';
 import { commitsOf } from '../store/commits.js';
+import { howToDeepen } from '../store/gaps.js';
 import { partAt, tableOfSettings, tableScope } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import type { Store, StoredFile } from '../store/store.js';
@@ -81,7 +82,10 @@ export async function unknownTable(store: Store, head: string | null, name: stri
   const names = head === null ? [] : candidateNames(await store.listFiles(head));
   const others =
     names.length > 0 ? `${didYouMean(name, names) || ` It has: ${listed(names)}.`}` : ' It has no tables yet.';
-  return new DriftdbError('UNKNOWN_TABLE', `The store ${store.location} has no table ${quoted(name)}.${others}`, {
+  const gap = store.isShallow
+    ? `\nIt is a shallow clone, so the history of a table dropped earlier is missing. ${howToDeepen(store)}`
+    : '';
+  return new DriftdbError('UNKNOWN_TABLE', `The store ${store.location} has no table ${quoted(name)}.${others}${gap}`, {
     table: name,
   });
 }

@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { type Check, expecting, isRecord, oneOf, text } from '../options/checks.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
+import { columnId, findColumn, missingFrom, unknownColumn } from '../table/columns.js';
 import { cellEnd } from '../table/csv-cells.js';
 import { decimal, type Decimal, parseDecimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
@@ -50,6 +50,8 @@ export class Metric {
     this.aggregate = options.aggregate ?? (this.column === null ? 'count' : 'sum');
     if (this.aggregate === 'sum' && this.column === null)
       throw new DriftdbError('INVALID_OPTION', 'A sum needs --column.');
+    if (this.aggregate === 'sum' && findColumn(stored.record?.mask ?? [], this.column!) >= 0)
+      throw new DriftdbError('INVALID_OPTION', `${quoted(this.column!)} is masked, so it cannot be summed.`);
     this.conditions = conditionsOf(options.where);
   }
 

@@ -25,7 +25,7 @@ export async function resolveVersion(
   current: StoredTable,
   flag: string,
   version: string | Date,
-): Promise<{ sha: string } | { until: number; moment: string }> {
+): Promise<{ sha: string; isTag?: boolean } | { until: number; moment: string }> {
   if (typeof version === 'string' && /^[0-9a-f]{7,64}$/i.test(version)) {
     const commit = await store.readCommit(version);
     if (commit) return { sha: commit.sha };
@@ -35,7 +35,7 @@ export async function resolveVersion(
   }
   if (typeof version === 'string' && isTagName(version)) {
     const tags = await readTags(store, current.name);
-    if (tags.has(version)) return { sha: tags.get(version)! };
+    if (tags.has(version)) return { sha: tags.get(version)!, isTag: true };
     if (!/\d{4}/.test(version)) throw unknownTag(current.name, version, tags);
   }
   const zone = TimeZone.of(current.record?.timezone);
@@ -54,7 +54,7 @@ export async function openAsOf(
   const { head, latest } = await openPast(store, name);
   const wanted = await resolveVersion(store, latest, flag, asOf);
   if ('sha' in wanted) {
-    const stored = await openAtCommit(store, name, head, wanted.sha);
+    const stored = await openAtCommit(store, name, head, wanted.sha, wanted.isTag);
     if (!stored.exists) throw new DriftdbError('UNKNOWN_VERSION', `${name} did not exist at commit ${stored.commit}.`);
     return stored;
   }
@@ -67,7 +67,7 @@ export async function openAsOf(
   const why = found ? 'it had been removed at' : 'its first snapshot is from';
   throw new DriftdbError(
     'UNKNOWN_VERSION',
-    `${name} did not exist as of ${wanted.moment}: ${why} ${formatInstant((found ?? commits.at(-1)!).authoredAt)}.`,
+    `${name} did not exist as of ${wanted.moment}: ${why} ${formatInstant(found?.authoredAt ?? commits.reduce((first, { authoredAt }) => Math.min(first, authoredAt), Infinity))}.`,
   );
 }
 

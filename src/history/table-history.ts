@@ -144,7 +144,7 @@ export class TableHistory {
     const find = (sha: string | undefined): number =>
       this.snapshots.findIndex(({ entries }) => entries.some((entry) => entry.sha === sha));
     if (find(wanted.sha) >= 0) return find(wanted.sha);
-    const { name } = await openAtCommit(this.store, this.name, this.head, wanted.sha);
+    const { name } = await openAtCommit(this.store, this.name, this.head, wanted.sha, wanted.isTag);
     const [last] = await this.store.log(wanted.sha, tableScope(name), 1);
     // It may be a rename, or an undo that is left out with what it undid.
     const position = this.log.findIndex(({ sha }) => sha === last?.sha);

@@ -3,6 +3,7 @@ import { Templates } from '../messages/templates.js';
 import { readLedger, refsFor } from '../snapshot/review/ledger.js';
 import { withdraw } from '../snapshot/review/publish.js';
 import type { NewCommit, Store } from '../store/store.js';
+import { listed } from '../text/display.js';
 import { commitOf, filesOf, land, monitorTables } from './table-commits.js';
 
 export interface DropResult {
@@ -33,5 +34,10 @@ export async function dropTable(store: Store, name: string, reason = 'Dropped th
   }
   const { commit, warnings } = await land(store, [stored, ...monitors], commits);
   if (await clearReviews(store, name)) warnings.push(`The open review of ${name} was withdrawn.`);
+  const { mask = [], ignore = [] } = stored.record ?? {};
+  if (mask.length + ignore.length > 0)
+    warnings.push(
+      `${name} kept the values of ${listed([...mask, ...ignore])} out. A new table needs --mask or --ignore again.`,
+    );
   return { table: name, commit, monitorTables: monitors.map((table) => table.name), warnings };
 }

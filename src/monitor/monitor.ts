@@ -88,7 +88,9 @@ export async function monitor(store: Store, name: string, options: MonitorOption
     import('@duckdb/node-api'),
   ]);
   const reference =
-    settings.baseline === undefined ? null : (await readBaseline(store, name, settings.baseline)).whole();
+    settings.baseline === undefined
+      ? null
+      : (await readBaseline(store, name, settings.baseline, source.record)).whole();
   const baseline = reference && selectColumns(reference, rows.columns);
   const lacking = reference ? missingFrom(reference.columns, rows.columns) : [];
   const refreshed = await refresh(

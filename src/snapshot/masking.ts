@@ -1,11 +1,11 @@
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
-import { givenMaskKey, MASK_KEY, maskerFor } from '../store/mask-key.js';
+import { givenMaskKey, MASK_KEY, maskedLike, maskerFor } from '../store/mask-key.js';
 import { type TableSettings, textColumns } from '../store/settings.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { findColumn, missingFrom, presentIn } from '../table/columns.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
-import { Version } from '../table/version.js';
+import type { Version } from '../table/version.js';
 import { listed, oneLine, shellWord } from '../text/display.js';
 import type { TableOptions } from './options.js';
 
@@ -77,13 +77,12 @@ export function maskStored(
   const stored = [...base.columns, ...keyParts(was), ...(record?.formerColumns ?? [])];
   const added = presentIn(stored, missingFrom(was.mask, is.mask));
   if (added.length === 0) return null;
-  // The rows have the key that they were stored with, and are given any new one afterwards.
-  const masker = maskerFor({ ...is, key: was.key, text: textColumns(is) });
-  const literalKeys = record?.literalKeys ?? [];
+  const masker = maskerFor({ ...is, key: was.key });
+  const commands = added.map((column) => `driftdb erase ${shellWord(name)} --column ${shellWord(column)}`);
   return {
-    version: Version.of(masker.storedRows(base.whole(), literalKeys), base.partition),
+    version: maskedLike(base, record, is),
     note: `Masked ${listed(added)}.`,
-    warning: `Earlier versions of ${name} still hold the values of ${listed(added)}. To mask those too, run: driftdb erase ${shellWord(name)} --column ${shellWord(added[0])}`,
-    literalKeys: literalKeys.map((key) => masker.key(key)),
+    warning: `Earlier versions of ${name} still hold the values of ${listed(added)}. To mask those too, run: ${commands.join('; ')}`,
+    literalKeys: (record?.literalKeys ?? []).map((key) => masker.key(key)),
   };
 }

@@ -2,7 +2,7 @@ import { changeCount, countsOf } from '../diff/row-changes.js';
 import { checkHandlerColumns, type RaisedAlert } from '../handlers/run-handler.js';
 import { lazy } from '../lazy.js';
 import { measuresOf } from '../messages/measures.js';
-import { textColumns } from '../store/settings.js';
+import { type TableSettings, textColumns } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import type { RawTable } from '../table/raw-table.js';
@@ -30,7 +30,7 @@ export interface SnapshotRequest {
   hashAlgorithm: HashAlgorithm;
   /** The label column that the table's monitor knows. */
   monitoredLabel: string | null;
-  readBaseline: (name: string) => Promise<Version>;
+  readBaseline: (name: string, settings: TableSettings) => Promise<Version>;
   readArrivals: () => Promise<number[]>;
 }
 
@@ -91,7 +91,7 @@ export async function planSnapshot(
     previousMeasure,
     isFirst: !stored.exists,
     label: settings.label ?? request.monitoredLabel,
-    readBaseline: request.readBaseline,
+    readBaseline: (name: string) => request.readBaseline(name, settings),
   };
   const alerts = superseded ? [] : await judge(subject, rules);
   const changedPartitions = loaded.checked?.changedPartitions ?? [];

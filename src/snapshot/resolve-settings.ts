@@ -60,7 +60,12 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     key: unlessSame(remembered.key, givenKey(options), (key) => keyIdentity({ ...remembered, key, date })),
     date,
     partition: options.partition === 'none' ? null : (options.partition ?? remembered.partition),
-    ignore: unlessSame(remembered.ignore, options.ignore?.slice(), asSet),
+    ignore: unlessSame(
+      remembered.ignore,
+      options.ignore && [...options.ignore, ...missingFrom(options.ignore, remembered.erased)],
+      asSet,
+    ),
+    erased: remembered.erased,
     mask,
     maskCheck: mask.length > 0 ? maskKeyCheck(maskKeyFor({ mask, maskCheck: remembered.maskCheck })) : null,
     text: unlessSame(remembered.text, options.text?.slice(), asSet),

@@ -100,7 +100,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       hashAlgorithm: store.hashAlgorithm,
       monitoredLabel,
       readArrivals: () => readArrivals(store, current, warnings),
-      readBaseline: (tag) => readBaseline(store, name, tag),
+      readBaseline: (tag, settings) => readBaseline(store, name, tag, settings),
     });
   };
   let plan = await planAgainst(stored, ledger);

@@ -33,14 +33,14 @@ function linesOf({ text }: AttributeFile): { pattern: string; attributes: string
 }
 
 /** Unlike in .gitignore, a pattern for a folder does not reach the files in it, and none can be negated. */
-function matcher(pattern: string): (path: string) => boolean {
+function matcher(pattern: string, nocase = false): (path: string) => boolean {
   if (pattern === '' || pattern.startsWith('!') || pattern.endsWith('/')) return () => false;
   // To Git these are ordinary characters, and two stars span folders only as a whole segment.
   const glob = pattern
     .replace(/^\//, '')
     .replace(/\\.|[()|+@]/g, (found) => (found.length > 1 ? found : `\\${found}`))
     .replace(/(?<=[^/*])\*{2,}|\*{2,}(?=[^/*])/g, '*');
-  const isMatch = picomatch(glob, GLOB);
+  const isMatch = picomatch(glob, { ...GLOB, nocase });
   return (path) => isMatch(pattern.includes('/') ? path : path.slice(path.lastIndexOf('/') + 1));
 }
 
@@ -54,7 +54,7 @@ export function filterLookup(files: readonly AttributeFile[]): (path: string) =>
   );
   const rules = lines
     .filter(({ pattern }) => !pattern.startsWith(MACRO))
-    .map((line) => ({ ...line, matches: matcher(line.pattern) }))
+    .map((line) => ({ ...line, matches: matcher(line.pattern, line.source.ignoresCase) }))
     .reverse();
   return (path) => {
     const decided = new Set<string>();

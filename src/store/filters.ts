@@ -54,7 +54,7 @@ export async function filterProblem(
     .filter((other) => other.source === source)
     .map((other) => `  ${patternFor(other.path, source.folder)} -filter`);
   return [
-    `${oneLine(source.name, 200)} gives ${oneLine(path, 200)} the filter ${quoted(name)}, and driftdb runs no filters: it would store the file in plain text.`,
+    `${oneLine(source.name, 200)} gives ${oneLine(path, 200)} the filter ${quoted(name)}, and driftdb runs no filters: it would commit the file itself, in plain text.`,
     `If that is acceptable, exempt it by adding this to the end of ${oneLine(source.name, 200)}. Otherwise choose another table name or store.`,
     ...[...new Set(lines)].slice(0, 20),
   ].join('\n');

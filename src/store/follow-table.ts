@@ -27,7 +27,8 @@ export const wasRecorded = ({ message }: StoredCommit): boolean =>
 
 /** By the subject that Git gives a merge of another copy of the repository. */
 export const isPull = (message: string): boolean =>
-  /^Merge (remote-tracking branch |branch '.*' of |\S+( into \S+)?\n)/.test(`${message}\n`) && !namesReview(message);
+  /^Merge (remote-tracking branch |branch '.*' of |(\.{0,2}\/|\S+:)\S*( into \S+)?\n)/.test(`${message}\n`) &&
+  !namesReview(message);
 
 const contentOf = (files: readonly StoredFile[]): string =>
   JSON.stringify(files.map(({ path, id }) => [path, id]).sort());

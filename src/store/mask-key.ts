@@ -1,7 +1,9 @@
 import { DriftdbError } from '../errors.js';
+import { missingFrom, presentIn } from '../table/columns.js';
 import { keyedHash, Masker } from '../table/mask.js';
+import { Version } from '../table/version.js';
 import { listed } from '../text/display.js';
-import type { TableSettings } from './settings.js';
+import { type TableRecord, type TableSettings, textColumns } from './settings.js';
 
 export const MASK_KEY = 'DRIFTDB_MASK_KEY';
 
@@ -37,4 +39,16 @@ export function maskerFor(settings: TableSettings): Masker {
 export function storedKeys(key: string, settings: TableSettings | null): string[] {
   const canMask = settings !== null && settings.mask.length > 0 && givenMaskKey() !== undefined;
   return [...new Set([key, key.normalize('NFC'), ...(canMask ? [maskerFor(settings).key(key)] : [])])];
+}
+
+/** A stored version with the columns masked that `settings` mask, so that it can be compared with rows stored under them. */
+export function maskedLike(version: Version, stored: TableRecord | null, settings: TableSettings | null): Version {
+  const mask = presentIn(
+    [...version.columns, ...(stored?.key ?? [])],
+    missingFrom(stored?.mask ?? [], settings?.mask ?? []),
+  );
+  if (mask.length === 0) return version;
+  // The rows have the key that they were stored with.
+  const masker = maskerFor({ ...settings!, mask, key: stored?.key ?? null, text: textColumns(settings) });
+  return Version.of(masker.storedRows(version.whole(), stored?.literalKeys ?? []), version.partition);
 }

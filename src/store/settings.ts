@@ -27,6 +27,8 @@ export interface TableSettings {
   date: string;
   partition: Period | null;
   ignore: string[];
+  /** The columns that were erased from its history, which stay ignored. */
+  erased: string[];
   /** The columns that are stored as keyed hashes, and what tells their key from another. */
   mask: string[];
   maskCheck: string | null;
@@ -83,6 +85,7 @@ export const DEFAULT_SETTINGS: TableSettings = {
   date: 'date',
   partition: null,
   ignore: [],
+  erased: [],
   mask: [],
   maskCheck: null,
   text: [],
@@ -111,6 +114,7 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   date: text,
   partition: orNull(oneOf(PERIODS)),
   ignore: names,
+  erased: names,
   mask: names,
   maskCheck: orNull(text),
   text: names,
@@ -161,11 +165,20 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
   return record as unknown as TableRecord;
 }
 
+/** Settings that few tables have are left out until they are used, so that other tables' files stay as they were. */
+export function withoutUnused<T extends TableSettings>(settings: T): Partial<T> {
+  const unused = [
+    ...(settings.mask.length > 0 ? [] : ['mask', 'maskCheck']),
+    ...(settings.erased.length > 0 ? [] : ['erased']),
+  ];
+  return Object.fromEntries(Object.entries(settings).filter(([field]) => !unused.includes(field))) as Partial<T>;
+}
+
 /** One field to a line, so that a commit's diff shows only what changed. */
 export function serializeRecord(record: TableRecord): Buffer {
-  const isUnused = (field: string): boolean => field.startsWith('mask') && record.mask.length === 0;
+  const used = withoutUnused(record);
   const lines = (Object.keys(FIELDS) as (keyof TableRecord)[])
-    .filter((field) => !isUnused(field))
+    .filter((field) => field in used)
     .map(
       (field) =>
         `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,

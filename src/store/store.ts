@@ -31,6 +31,8 @@ export interface AttributeFile {
   name: string;
   folder: string;
   text: string;
+  /** With core.ignoreCase, as on macOS and Windows. */
+  ignoresCase?: boolean;
 }
 
 export interface NewCommit {

@@ -23,6 +23,31 @@ export function renamedTo({ message }: StoredCommit, name: string): string | und
   return eventsIn(message).find(({ renamedFrom }) => renamedFrom === name)?.table;
 }
 
+/** A table's files at a commit, in a form that does not depend on its name. */
+async function filesAt(store: Store, { sha, table }: Pick<TableCommit, 'sha' | 'table'>): Promise<string> {
+  const files = await store.listFiles(sha, tableScope(table));
+  return files
+    .map(({ path, id }) => `${partAt(path)?.part} ${id}`)
+    .sort()
+    .join();
+}
+
+const renameTo = (name: string, { message }: StoredCommit): string | undefined =>
+  eventsIn(message).findLast(({ table }) => table === name)?.renamedFrom;
+
+/** Git merges a rename with snapshots that were taken under the old name elsewhere. This is the parent that has those. */
+async function parentBeforeRename(
+  store: Store,
+  merge: StoredCommit,
+  name: string,
+  former: string,
+): Promise<string | undefined> {
+  for (const sha of merge.parents)
+    if ((await filesAt(store, { sha, table: name })) === '' && (await filesAt(store, { sha, table: former })) !== '')
+      return sha;
+  return undefined;
+}
+
 /**
  * The commits of the table that is called `name` at `head`, newest first, through its renames. Those of dropped tables
  * of that name follow. One that had the name and was renamed took its past along.
@@ -31,18 +56,26 @@ export async function listTableCommits(
   store: Store,
   head: string,
   name: string,
-  limit?: number,
+  limit = Infinity,
 ): Promise<TableCommit[]> {
   const commits: TableCommit[] = [];
-  for (const commit of await store.log(head, tableScope(name), limit)) {
+  const listed = limit > 0 ? await store.log(head, tableScope(name), limit < Infinity ? limit + 1 : undefined) : [];
+  for (const [i, commit] of listed.slice(0, limit).entries()) {
     if (renamedTo(commit, name) !== undefined) break;
-    const facts = eventsIn(commit.message).findLast(({ table }) => table === name);
-    const event = EVENTS.find((kind) => kind === facts?.kind);
+    const beyond = commit.parents.length > 1 && listed[i + 1] ? renameTo(name, listed[i + 1]) : undefined;
+    const merged = beyond && (await parentBeforeRename(store, commit, name, beyond));
+    const [former, parent] = merged ? [beyond, merged] : [renameTo(name, commit), commit.parents[0]];
+    const isOnlyRename =
+      merged &&
+      (await filesAt(store, { sha: commit.sha, table: name })) ===
+        (await filesAt(store, { sha: merged, table: beyond }));
+    const kind = isOnlyRename ? 'rename' : eventsIn(commit.message).findLast(({ table }) => table === name)?.kind;
+    const event = EVENTS.find((known) => known === kind);
     commits.push({ ...commit, table: name, ...(event && { event }) });
-    if (facts?.renamedFrom === undefined) continue;
-    const left = limit && limit - commits.length;
-    if (left === 0 || commit.parents.length === 0) break;
-    return [...commits, ...(await listTableCommits(store, commit.parents[0], facts.renamedFrom, left))];
+    if (former === undefined || parent === undefined) continue;
+    for (const table of [former, name])
+      commits.push(...(await listTableCommits(store, parent, table, limit - commits.length)));
+    break;
   }
   return commits;
 }
@@ -52,17 +85,12 @@ export async function listTableCommits(
  * rebase or an erasure gives the commits new ids. `isWhole` is false for a list that may stop short of that commit.
  */
 export async function markUndone(store: Store, commits: readonly TableCommit[], isWhole: boolean): Promise<void> {
-  const filesAt = async ({ sha, table }: TableCommit): Promise<string> =>
-    (await store.listFiles(sha, tableScope(table)))
-      .map(({ path, id }) => `${partAt(path)?.part} ${id}`)
-      .sort()
-      .join();
   const done = new Set(commits.map(({ undoneBy }) => undoneBy));
   for (const [at, undo] of [...commits.entries()].reverse()) {
     if (undo.event !== 'undo' || done.has(undo.sha)) continue;
-    const restored = await filesAt(undo);
+    const restored = await filesAt(store, undo);
     let end = at + 1;
-    while (end < commits.length && (await filesAt(commits[end])) !== restored) end++;
+    while (end < commits.length && (await filesAt(store, commits[end])) !== restored) end++;
     if (end === commits.length && isWhole && !commits.at(-1)!.isCutOff) continue;
     for (const commit of commits.slice(at + 1, end)) if (!commit.event) commit.undoneBy ??= undo.sha;
   }

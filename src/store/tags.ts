@@ -4,6 +4,8 @@ import { quoted, shellWord } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
 import { openAtCommit } from './commits.js';
 import { readVersion } from './load-version.js';
+import { maskedLike } from './mask-key.js';
+import type { TableSettings } from './settings.js';
 import type { Store } from './store.js';
 import { openTable } from './stored-table.js';
 import { refComponent, tableNameProblem } from './table-name.js';
@@ -41,15 +43,20 @@ export function unknownTag(table: string, name: string, tags: ReadonlyMap<string
   return new DriftdbError('UNKNOWN_VERSION', `${table} has no tag ${quoted(name)}.${advice}`);
 }
 
-/** The rows of one of the table's tags, or else of the stored table of that name. */
-export async function readBaseline(store: Store, table: string, name: string): Promise<Version> {
+/** The rows of one of the table's tags, or else of the stored table of that name, masked as `settings` say. */
+export async function readBaseline(
+  store: Store,
+  table: string,
+  name: string,
+  settings: TableSettings | null,
+): Promise<Version> {
   const tags = await readTags(store, table);
   const head = await store.head();
   const stored = tags.has(name)
-    ? await openAtCommit(store, table, head!, tags.get(name)!)
+    ? await openAtCommit(store, table, head!, tags.get(name)!, true)
     : tableNameProblem(name) === null
       ? await openTable(store, head, name)
       : null;
   if (!stored?.exists) throw unknownTag(table, name, tags);
-  return readVersion(store, stored);
+  return maskedLike(await readVersion(store, stored), stored.record, settings);
 }

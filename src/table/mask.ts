@@ -1,9 +1,13 @@
 import { createHmac } from 'node:crypto';
+import { DriftdbError } from '../errors.js';
+import { counted, oneLine } from '../text/display.js';
 import type { ColumnPlan } from './column-plan.js';
 import { columnPositions, findColumn, presentIn } from './columns.js';
 import { decodeCell } from './csv-cells.js';
 import { Equality, type EqualityOptions } from './equality.js';
 import { joinKey, splitKey, withoutDuplicateSuffix } from './key-parts.js';
+import type { RawTable } from './raw-table.js';
+import { rowsWhere } from './select.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from './table.js';
 import { TableBuilder } from './table-builder.js';
 import { TimeZone } from './time-zone.js';
@@ -13,6 +17,8 @@ const PREFIX = 'masked-';
 /** Hexadecimal digits: 128 bits, so that no two values collide. */
 const DIGITS = 32;
 const MASKED = new RegExp(`^${PREFIX}[0-9a-f]{${DIGITS}}$`);
+/** A shorter value may stand in a key by chance. */
+const SHORTEST_IN_KEY = 5;
 const MOST_REMEMBERED = 50_000;
 
 export const isMasked = (cell: string): boolean => MASKED.test(cell);
@@ -65,6 +71,32 @@ export class Masker {
       return name === undefined ? [] : [[at, name] as const];
     });
     return new Map(named);
+  }
+
+  /** Refuses a key that the source has made of a masked column, and warns of one that holds a few of its values. */
+  checkKeys(
+    { table, name, locate }: RawTable,
+    named: ReadonlyMap<number, string>,
+    { keyParts, date }: ColumnPlan,
+  ): string[] {
+    const open = keyParts.filter((at) => !named.has(at) && at !== date);
+    return [...named].flatMap(([column, masked]) =>
+      open.flatMap((part) => {
+        let filled = 0;
+        const shown = rowsWhere(table.length, (row) => {
+          const value = table.cell(row, column);
+          return (
+            value.length >= SHORTEST_IN_KEY && ++filled > 0 && table.cell(row, part).includes(value) && !isMasked(value)
+          );
+        });
+        if (shown.length === 0) return [];
+        const cause = `${oneLine(table.columns[part])} holds the value of ${oneLine(masked)} in ${counted(shown.length, 'row')} of ${name} (first: ${locate(shown[0])})`;
+        const advice = `Add ${oneLine(table.columns[part])} to --mask.`;
+        if (shown.length * 2 > filled)
+          throw new DriftdbError('INVALID_OPTION', `${cause}, so the key would store it. ${advice}`);
+        return `${cause}, and the key stores it there. ${advice}`;
+      }),
+    );
   }
 
   /** `named` gives each masked column's position, and the name that options know it by. `keyOf` replaces column 0. */

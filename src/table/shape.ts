@@ -123,7 +123,7 @@ export function shapeTable(given: RawTable, options: ShapeOptions): ShapedTable 
   // After numbers have one spelling, and before any key is built from the values.
   const raw = masked ? { ...plain, table: options.masker!.columns(plain.table, masked) } : plain;
   const dates = new DateColumn(raw, plan.date, options);
-  const warnings = [...raw.warnings, ...plan.warnings];
+  const warnings = [...raw.warnings, ...plan.warnings, ...(options.masker?.checkKeys(given, masked!, plan) ?? [])];
   const table = isShapedAlready(raw.table, plan, options)
     ? raw.table.withColumns(plan.columns)
     : rewrite(raw, plan, dates, options, warnings);

@@ -187,3 +187,28 @@ test("a table of Python driftdb's is still read as that after an undo or a renam
     expect(await store.snapshot(csv(before), { tableName: `new/${name}` })).toMatchObject({ status: 'unchanged' });
   }
 });
+
+test('a dropped table stays readable when another is renamed to its name', async () => {
+  const store = newStore();
+  const { commits } = await store.snapshot(at(1), { at: '2024-02-01' });
+  await store.snapshot(at(7), { tableName: 'u', at: '2024-03-01' });
+  const { commits: later } = await store.snapshot(at(2), { at: '2024-04-01' });
+  await store.snapshot(at(7), { tableName: 'u', at: '2024-04-01', tag: 'OWN' });
+  await store.connector.drop('t');
+  await store.connector.rename('u', 't');
+  expect((await store.connector.log('t')).map(({ kind }) => kind)).toEqual([
+    'rename',
+    'new-data',
+    'drop',
+    'drift',
+    'new-data',
+  ]);
+  for (const [asOf, v] of [
+    [commits[0].sha, 1],
+    [later[0].sha, 2],
+    ['2024-02-15', 1],
+    ['OWN', 7],
+  ])
+    expect(await store.stored({ asOf }), asOf).toBe(at(v));
+  expect(await blamed(store)).toBe('7');
+});

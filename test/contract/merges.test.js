@@ -58,7 +58,7 @@ describe.each([
 
   test.each([
     ['--no-edit', false],
-    ['--message=Looks right', false],
+    ['--message=Merge #12', false],
     ['--no-edit', true],
   ])('counts a review from its merge (%s), also after a pull (with a snapshot too: %s)', async (message, more) => {
     const a = newStore();
@@ -82,6 +82,24 @@ describe.each([
       });
     }
   });
+
+  test.each(['renamed', 'other'])(
+    'follows snapshots that were taken elsewhere before a rename, pulled into the %s',
+    async (into) => {
+      const other = newStore();
+      const table = (v) => rows(`a,2024-01-01,${v}`, ...[...'bcdefg'].map((key) => `${key},2024-01-01,0`));
+      await other.snapshot(table(1), { tableName: 'old', at: '2024-02-01' });
+      const renamed = cloneOf(other);
+      for (const v of [2, 3]) await other.snapshot(table(v), { tableName: 'old', at: `2024-0${v + 1}-01` });
+      await renamed.connector.rename('old', 't');
+      await renamed.connector.log('t');
+      const [store, from] = into === 'renamed' ? [renamed, other] : [other, renamed];
+      pull(store, from.path, 'main');
+      const reader = await read(store);
+      expect(await answers(reader, 3)).toEqual({ known: '1,2,3', blamed: '1,2,3' });
+      expect((await reader.connector.log('t')).at(-1).warnings).toBeUndefined();
+    },
+  );
 
   test('follows one side where a merge blends two', async () => {
     const a = newStore();
@@ -116,6 +134,8 @@ test.each([
   expect([first, ...rest].map(({ row }) => row.v).join()).toBe(blamed);
   const [, asOf] = /leaves out 1 commit.*--as-of (\w+)/.exec(first.warnings[0]);
   expect(await b.stored({ asOf })).toBe(at(side === 'ours' ? 2 : 9));
+  await b.connector.rename('t', 'u');
+  expect((await b.connector.blame('u', 'a'))[0].warnings).toEqual([expect.stringContaining(asOf)]);
 });
 
 test('an edit on a branch counts from its merge', async () => {

@@ -141,3 +141,24 @@ test("a database's rows are masked too, and its checksums keyed", async () => {
   const [checksum] = /"1:\w+"/.exec(plain.git('show', 'HEAD:.driftdb/tables/t.json'));
   for (const secret of ['example.org', checksum]) expect(everythingIn(masked)).not.toContain(secret);
 });
+
+test('a key that the source has made of a masked column is refused until it is masked too', async () => {
+  const store = newStore();
+  const data = 'unique_key,date,email\n2024_one@example.org,2024-01-01,one@example.org\n';
+  await expect(store.snapshot(data, { mask: ['email'] })).rejects.toThrow('Add unique_key to --mask');
+  await store.snapshot(data, { mask: ['email', 'unique_key'] });
+  expect(everythingIn(store)).not.toContain('example.org');
+});
+
+test('masking is no change against an earlier version or a baseline', async () => {
+  const store = newStore();
+  const batch = (month) => Array.from({ length: 300 }, (_, i) => `p${month}x${i},2024-0${month}-05,town${i % 3},${i}`);
+  await store.snapshot(people(...batch(1)), { ...SETTINGS, at: '2024-02-01', tag: 'BASE' });
+  const options = { mask: ['email', 'amount'], shifts: ['email'], baseline: 'BASE', at: '2024-03-01' };
+  expect(await store.snapshot(people(...batch(1), ...batch(2)), options)).toMatchObject({ newRows: 300, alerts: [] });
+  expect(await store.connector.monitor('t', { baseline: 'BASE', windows: ['1 month'] })).toMatchObject({ shifts: [] });
+  expect((await store.connector.show('t_profile_metrics')).toCsv()).not.toContain('town');
+  expect(counts(await store.connector.diff('t', { from: 'BASE' }))).toEqual({ ...NO_CHANGES, newRows: 300 });
+  await expect(store.connector.explain('t', { column: 'amount', period: '2024' })).rejects.toThrow('is masked');
+  expect((await store.connector.drop('t')).warnings).toEqual([expect.stringContaining('--mask')]);
+});

@@ -36,6 +36,7 @@ test.concurrent.for([
   [0, 'sql FROM"t_history"'],
   [0, 'backtest t --alert-on-drift'],
   [2, 'undo t'],
+  [2, 'log dropped'],
   [1, 'doctor'],
 ])('exit %i, saying that history is missing: %s', async ([code, command]) => {
   const result = await driftdb([...command.split(' '), '--store', store.path]);

@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { driftdb, newStore, rows, scratch } from '../support/index.js';
@@ -90,8 +90,7 @@ test.each([
 
 test('a backup whose branch is ahead of its objects is told how to get back', async () => {
   const store = await healthy();
-  store.git('update-ref', '--create-reflog', '-m', 'test', 'refs/heads/main', 'HEAD~');
-  writeFileSync(inGit(store, 'refs/heads/main'), `${'a'.repeat(40)}\n`);
+  rmSync(packsOf(store).at(-1));
   const { code, json } = await doctor(store, '--fix');
   expect(code).toBe(1);
   execSync(/git -C .*/.exec(json.problems[0].message)[0]);
@@ -109,4 +108,30 @@ test('no store, and a remote that cannot be reached, are problems', async () => 
     code: 1,
     json: { versions: 3, problems: [{ check: 'remote' }] },
   });
+});
+
+test.each([0.02, 0.5, 0.995])(
+  'a pack that is damaged at %d of its length is rebuilt from other copies',
+  async (share) => {
+    const store = await healthy();
+    const pack = packsOf(store).at(-1);
+    const bytes = readFileSync(pack);
+    const at = Math.floor(bytes.length * share);
+    chmodSync(pack, 0o644);
+    writeFileSync(pack, bytes.fill(~bytes[at], at, at + 1));
+    const { code, json } = await doctor(store, '--fix');
+    expect(json.problems[0]).toMatchObject({ check: 'packs', fixed: code === 0 });
+    // The last commit has no other copy.
+    expect(code).toBe(share < 0.9 ? 0 : 1);
+    if (code === 0) expect([json.versions, (await store.snapshot(version(3))).warnings]).toEqual([3, []]);
+  },
+);
+
+test('what a power cut leaves is repaired: an empty branch file, and an old lock', async () => {
+  const store = await healthy();
+  writeFileSync(inGit(store, 'refs/heads/main'), '');
+  writeFileSync(inGit(store, 'refs/heads/main.lock'), '');
+  utimesSync(inGit(store, 'refs/heads/main.lock'), 0, 0);
+  expect((await doctor(store)).code).toBe(1);
+  expect(await doctor(store, '--fix')).toMatchObject({ code: 0, json: { versions: 3, problems: { length: 2 } } });
 });

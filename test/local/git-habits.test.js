@@ -61,6 +61,12 @@ describe('a filter', () => {
     await expect(newStore().snapshot(at(1))).rejects.toMatchObject(refusal);
   });
 
+  test('is found in any letter case under core.ignoreCase', async () => {
+    const store = repository({ '.gitattributes': '*.CSV filter=crypt\n' });
+    store.git('config', 'core.ignoreCase', 'true');
+    await expect(store.snapshot(at(1))).rejects.toMatchObject(refusal);
+  });
+
   test('is found wherever git check-attr finds it', () => {
     const paths = [
       't.csv',

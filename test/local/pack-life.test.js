@@ -118,8 +118,8 @@ describe('a replaced pack', () => {
     await newStore(store.path).snapshot(version(9), { tableName: 'other' });
     expect(existsSync(first)).toBe(true);
     expect(await newStore(store.path).stored({ asOf: day(0) })).toBe(version(0));
-    expect((await store.connector.doctor({ fix: true })).ok).toBe(false);
-    expect([first, second].map(existsSync)).toEqual([true, true]);
+    expect((await store.connector.doctor({ fix: true })).problems).toMatchObject([{ check: 'packs', fixed: true }]);
+    await expectVersions(store, 2);
   });
 
   test("stays while it has a person's .keep file", async () => {

@@ -49,7 +49,7 @@ describe('commits that were removed from the remote', () => {
   test('can be put back by hand, even when the branch is gone', async () => {
     const { remote, store } = await pushed();
     git(remote, 'update-ref', '-d', 'refs/heads/main');
-    (await expectStop({ remote, store }, /removed 2 commits/)).restore();
+    (await expectStop({ remote, store }, /deleted the branch main/)).restore();
     expect(await store.snapshot(at(3))).toMatchObject({ modified: 1 });
   });
 
@@ -94,4 +94,26 @@ test("another clone's deletion of the only tag is followed, and commits that wer
   await store.snapshot(at(3));
   expect(refsOf(remote)).not.toContain('TRAINING');
   expect(git(remote, 'rev-list', '--count', 'main')).toBe('4');
+});
+
+test('a removal is noticed under another name for the remote', async () => {
+  const { remote, store } = await pushed();
+  store.git('remote', 'add', 'origin', `${remote}/`);
+  git(remote, 'update-ref', 'refs/heads/main', 'main~');
+  await expectStop({ remote, store: newStore(store.path, { push: true }) }, /removed 1 commit/);
+});
+
+test('following the remote moves only the branch that holds the history, and sets aside what was never sent', async () => {
+  const { remote, store: first } = await pushed();
+  first.git('switch', '--quiet', '--create', 'work');
+  const work = first.git('rev-parse', 'work');
+  await newStore(first.path, { branch: 'main' }).snapshot(at(7), { tableName: 'unsent' });
+  git(remote, 'update-ref', 'refs/heads/main', 'main~');
+  const store = newStore(first.path, { push: true, remote, branch: 'main' });
+  (await expectStop({ remote, store }, /set aside the 1 commit/)).follow();
+  await store.snapshot(at(3));
+  expect([store.git('rev-parse', 'work'), store.git('log', '-1', '--format=%s', '--branches=unsent-*')]).toEqual([
+    work,
+    'NEW DATA: unsent',
+  ]);
 });

@@ -15,7 +15,7 @@ import { addFileFlags, addJsonFlag, addStoreFlags, examples, list } from '../fla
 import { STDIN } from '../input-file.js';
 import type { StoreFlags } from '../open-store.js';
 import { print, printJson, style, warn } from '../output.js';
-import { type Side, sideOf, versionSide } from '../table-argument.js';
+import { comparable, type Side, sideOf, versionSide } from '../table-argument.js';
 import { textTable } from '../text-table.js';
 
 type CompareFlags = Omit<DistributionOptions, 'reference' | 'current'> &
@@ -88,7 +88,7 @@ function printReport({ columns, fourierMmd, referenceRows, currentRows }: Distri
 async function compare(first: string, second: string, flags: CompareFlags): Promise<void> {
   if (first === STDIN && second === STDIN)
     throw new DriftdbError('INVALID_OPTION', 'Only one of the two tables can come from standard input.');
-  const [reference, current] = [await tableOf(first, flags), await tableOf(second, flags)];
+  const [reference, current] = await comparable(await tableOf(first, flags), await tableOf(second, flags));
   const report = await compareDistributions({
     ...pickOptions<DistributionOptions>(flags, DISTRIBUTION_CHECKS),
     reference: reference.data,
@@ -96,6 +96,7 @@ async function compare(first: string, second: string, flags: CompareFlags): Prom
     // A column that is stored as text holds codes, whatever they look like.
     categorical: [...(flags.categorical ?? []), ...(reference.options?.text ?? []), ...(current.options?.text ?? [])],
   });
+  report.warnings.push(...new Set([reference, current].flatMap(({ warnings = [] }) => warnings)));
   warn(report.warnings);
   if (flags.json) printJson(report);
   else printReport(report);

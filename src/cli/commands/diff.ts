@@ -10,7 +10,7 @@ import type { StoreFlags } from '../open-store.js';
 import { printJson, warn } from '../output.js';
 import { printOutcome } from '../print-outcome.js';
 import { withProgress } from '../progress-bar.js';
-import { type Side, sideOf, versionSide } from '../table-argument.js';
+import { comparable, type Side, sideOf, versionSide } from '../table-argument.js';
 
 type DiffFlags = ComparisonOptions & StoreFlags & { from?: string; to?: string; json?: boolean };
 
@@ -30,7 +30,8 @@ async function sidesOf(first: string, second: string | undefined, flags: DiffFla
 }
 
 async function diff(first: string, second: string | undefined, flags: DiffFlags): Promise<void> {
-  const [before, after] = await sidesOf(first, second, flags);
+  const sides = await sidesOf(first, second, flags);
+  const [before, after] = await comparable(sides[0], sides[1]);
   const tableName = after.name || before.name || 'table';
   const options = {
     ...before.options,

@@ -16,7 +16,7 @@ async function undo(name: string, flags: StoreFlags & { json?: boolean }): Promi
       ? 'That was its only snapshot, so the table is gone.'
       : `Its last snapshot is now that of ${shortTime(measuredAt)} UTC.`;
   print(
-    `${style.green('✔')} ${style.bold(printable(table))}: undid the snapshot of ${shortTime(undoneAt)} UTC${commit ? style.dim(`  ${commit.slice(0, 7)}`) : ''}`,
+    `${style.green('✔')} ${style.bold(printable(table))}: undid the ${undone[0]?.review ? 'review accepted at' : 'snapshot of'} ${shortTime(undoneAt)} UTC${commit ? style.dim(`  ${commit.slice(0, 7)}`) : ''}`,
     ...undone.map(
       (entry) =>
         `  ${KIND_LABELS[entry.kind]}: ${summaryOf(entry) || 'no row changed'}${style.dim(`  ${entry.sha.slice(0, 7)}`)}`,

@@ -10,6 +10,7 @@ export interface GitSettings {
   /** Theirs if they have set one, so that history says who ran the snapshot. */
   identity: string;
   signs: boolean;
+  ignoresCase: boolean;
   /** How long a replaced pack is kept for backups. */
   graceMs: number;
   attributesFile: string | undefined;
@@ -18,7 +19,12 @@ export interface GitSettings {
 export async function readGitSettings(git: Git): Promise<GitSettings> {
   const [author, config] = await Promise.all([
     git.attempt(['var', 'GIT_AUTHOR_IDENT']),
-    git.attempt(['config', '-z', '--get-regexp', '^(commit\\.gpgsign|core\\.attributesfile|driftdb\\.graceminutes)$']),
+    git.attempt([
+      'config',
+      '-z',
+      '--get-regexp',
+      '^(commit\\.gpgsign|core\\.(attributesfile|ignorecase)|driftdb\\.graceminutes)$',
+    ]),
   ]);
   // A name with no value means true.
   const values = new Map(
@@ -27,6 +33,7 @@ export async function readGitSettings(git: Git): Promise<GitSettings> {
       value ?? 'true',
     ]),
   );
+  const isOn = (name: string): boolean => !/^(false|no|off|0+|)$/i.test(values.get(name) ?? '');
   const grace = values.get('driftdb.graceminutes') ?? String(DEFAULT_GRACE_MINUTES);
   if (!/^[1-9]\d*$/.test(grace)) {
     throw new DriftdbError(
@@ -36,7 +43,8 @@ export async function readGitSettings(git: Git): Promise<GitSettings> {
   }
   return {
     identity: (author.exitCode === 0 && /^.+ <.*>/.exec(author.stdout.toString())?.[0]) || FALLBACK_IDENTITY,
-    signs: !/^(false|no|off|0+|)$/i.test(values.get('commit.gpgsign') ?? ''),
+    signs: isOn('commit.gpgsign'),
+    ignoresCase: isOn('core.ignorecase'),
     graceMs: Number(grace) * 60_000,
     attributesFile: values.get('core.attributesfile'),
   };

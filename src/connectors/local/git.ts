@@ -44,7 +44,9 @@ export function storeFailure(location: string, error: unknown): DriftdbError {
           text,
         )
       ? 'it is read-only for this user. Check its permissions'
-      : 'Git failed';
+      : /corrupt|inflate|bad object|unable to read|unable to unpack/i.test(text)
+        ? 'it is damaged. Run driftdb doctor --fix'
+        : 'Git failed';
   const detail = text
     .split('\n')
     .filter((line) => line.trim() && !/crash report/.test(line))

@@ -179,12 +179,14 @@ export class LocalStore extends LocalRepository implements Store {
   }
 
   async withLocalAttributes(committed: readonly AttributeFile[], folders: readonly string[]): Promise<AttributeFile[]> {
-    return withLocalAttributes(committed, folders, {
-      configured: (await this.settings()).attributesFile,
+    const { attributesFile, ignoresCase } = await this.settings();
+    const files = withLocalAttributes(committed, folders, {
+      configured: attributesFile,
       store: this.location,
       commonDir: this.repository?.commonDir,
       isCheckedOut: this.repository === null || (await this.hasWorkingFiles()),
     });
+    return files.map((file) => ({ ...file, ignoresCase }));
   }
 
   takeWarnings(): string[] {

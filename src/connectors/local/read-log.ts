@@ -58,7 +58,7 @@ export class LocalLog {
       ...args,
     ]);
     if (exitCode !== 0 && attempt < ATTEMPTS) return this.read(args, attempt + 1);
-    if (exitCode !== 0) throw storeFailure(this.git.folder, `${stderr}\ndriftdb doctor --fix repairs what it can.`);
+    if (exitCode !== 0) throw storeFailure(this.git.folder, stderr);
     const fields = stdout.toString().split('\0');
     const cutOff = new Set(cutOffCommits(this.repository));
     const sides: [StoredCommit[], StoredCommit[]] = [[], []];

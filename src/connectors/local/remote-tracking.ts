@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import { counted, shellWord } from '../../text/display.js';
 import { redact } from '../../text/redact.js';
 import { readErasures } from './erase/journal.js';
-import { readText } from './files.js';
+import { namesIn, readText } from './files.js';
 import type { LocalStore } from './local-store.js';
 import { Remote } from './remote.js';
 import { share } from './sharing.js';
@@ -66,14 +66,43 @@ export class RemoteTracking {
     const names = new Set([...all.keys()].map((name) => name.replace(this.fetched, '').replace(this.synced, '')));
     const refs = [...names].filter((name) => OWN_REFS.some((prefix) => name.startsWith(prefix))).map(track);
     const base = track(baseRef);
-    const isNew = (await this.forgetIfMoved([base, ...refs])) && base.theirs === undefined;
+    const place = await this.placeOf(this.address);
+    const isNew = (await this.forgetIfMoved(place, [base, ...refs])) && base.theirs === undefined;
+    // The same remote may have been given by its name on one day, and by its address on another.
+    const lastUnderAliases = (name: string): string[] =>
+      this.aliases(place).flatMap((prefix) => all.get(prefix + name) ?? []);
+    for (const ref of refs) if (ARCHIVE.test(ref.name) && !ref.theirs) ref.last ??= lastUnderAliases(ref.name)[0];
+    const seen = async (): Promise<string[]> => [
+      ...(base.last ? [base.last] : []),
+      ...lastUnderAliases(baseRef),
+      ...(await this.seenByGit(place, baseRef)),
+    ];
     const position = await this.positionOf(base);
-    if (!isNew) await this.checkCommitsNotRemoved(base, position, refs);
+    if (!isNew) await this.checkCommitsNotRemoved(base, position, refs, seen);
     this.checkRefsNotRemoved(base, refs);
     if (position !== 'diverged') return { base, position, refs };
+    const deepen = this.store.isShallow ? ' It is a shallow clone, so try git fetch --unshallow first.' : '';
     throw this.stop(
-      `The store ${this.store.location} and ${this.remote.name} each have commits on ${shortName(baseRef)} that the other lacks. Merge them with git pull, then run again.`,
+      `The store ${this.store.location} and ${this.remote.name} each have commits on ${shortName(baseRef)} that the other lacks.${deepen} Merge them with git pull --no-rebase, then run again.`,
     );
+  }
+
+  /** Identifies where a name or an address leads. */
+  private async placeOf(address: string): Promise<string> {
+    const url = redact(await this.store.git.run(['ls-remote', '--get-url', '--', address]));
+    return digest(url.trim().replace(/^file:\/\/|\*\*\*@|(\/?\.git)?\/*$/g, ''));
+  }
+
+  /** The file that holds the place of the remote whose refs are kept under `id`. */
+  private placeFile(id: string): string {
+    return join(this.store.repository!.commonDir, 'driftdb', `remote-${id}`);
+  }
+
+  /** The prefixes of the synced refs of other names for this place. */
+  private aliases(place: string): string[] {
+    const ids = namesIn(dirname(this.placeFile(''))).flatMap((name) => /^remote-(\w+)$/.exec(name)?.[1] ?? []);
+    const others = ids.filter((id) => id !== digest(this.remote.name) && readText(this.placeFile(id)) === place);
+    return others.map((id) => `${TRACKING_REFS}${id}/synced/`);
   }
 
   private async fetch(baseRef: string): Promise<Map<string, string>> {
@@ -100,10 +129,9 @@ export class RemoteTracking {
   }
 
   /** Once a remote's name stands for another address, what is absent there has not been removed. */
-  private async forgetIfMoved([base, ...refs]: readonly Tracked[]): Promise<boolean> {
+  private async forgetIfMoved(now: string, [base, ...refs]: readonly Tracked[]): Promise<boolean> {
     const { store } = this;
-    const file = join(store.repository!.commonDir, 'driftdb', `remote-${digest(this.remote.name)}`);
-    const now = digest(redact(await store.git.run(['ls-remote', '--get-url', '--', this.address])));
+    const file = this.placeFile(digest(this.remote.name));
     const before = readText(file) || null;
     if (before === now) return false;
     const absent = before === null ? [] : [base, ...refs].filter(({ theirs, last }) => last && !theirs);
@@ -125,26 +153,46 @@ export class RemoteTracking {
   }
 
   /** A commit that the remote's branch once had, and lacks now, was removed on purpose: perhaps for a secret in it. */
-  private async checkCommitsNotRemoved(base: Tracked, position: string, refs: readonly Tracked[]): Promise<void> {
+  private async checkCommitsNotRemoved(
+    base: Tracked,
+    position: string,
+    refs: readonly Tracked[],
+    seenThere: () => Promise<string[]>,
+  ): Promise<void> {
     const unsent = refs.flatMap(({ ours, theirs, last }) => (ours && ours !== theirs && ours !== last ? ours : []));
     if (position === 'ahead' || position === 'diverged') unsent.push(base.ours!);
     if (unsent.length === 0) return;
     const except = base.theirs === undefined ? [] : [`^${base.theirs}`];
-    const seen = [...(base.last ? [base.last] : []), ...(await this.seenByGit(base.name))];
+    const seen = await seenThere();
     const removed = new Set(seen.length > 0 ? await this.commits([], [...seen, ...except]) : []);
     const restored =
       removed.size > 0 ? (await this.commits([], [...unsent, ...except])).filter((sha) => removed.has(sha)) : [];
     if (restored.length === 0) return;
-    const { location } = this.store;
-    const follow =
-      base.theirs === undefined || position === 'same' || position === 'behind'
-        ? "move the store's folder away; the next run starts from the remote."
-        : `run: git -C ${shellWord(location)} reset --keep ${base.theirs}`;
+    const [{ location }, { name }, branch] = [this.store, this.remote, shortName(base.name)];
     throw this.stop(
-      `Someone has removed ${counted(restored.length, 'commit')} from ${shortName(base.name)} on ${this.remote.name}, such as ${restored[0].slice(0, 7)}. The store ${location} would push that back.`,
-      `If the removal was meant, ${follow}`,
-      `If not, run: ${pushCommand(location, this.remote.name, shortName(base.name))}`,
+      base.theirs === undefined
+        ? `Someone has deleted the branch ${branch} from ${name}. The store ${location} would push it back.`
+        : `Someone has removed ${counted(restored.length, 'commit')} from ${branch} on ${name}, such as ${restored[0].slice(0, 7)}. The store ${location} would push that back.`,
+      `If that was meant, ${await this.howToFollow(base, position, removed)}`,
+      `If not, run: ${pushCommand(location, name, branch)}`,
     );
+  }
+
+  private async howToFollow(
+    { name, ours, theirs }: Tracked,
+    position: string,
+    removed: ReadonlySet<string>,
+  ): Promise<string> {
+    if (theirs === undefined) return 'record on another branch: switch to it, or pass --branch.';
+    if (position === 'same' || position === 'behind')
+      return 'use a fresh clone: a tag or a review here still leads to those commits.';
+    const git = `git -C ${shellWord(this.store.location)}`;
+    const move = (await this.store.hasWorkingFiles())
+      ? `${git} reset --keep ${theirs}`
+      : `${git} update-ref ${shellWord(name)} ${theirs}`;
+    const own = (await this.commits([], [ours!, `^${theirs}`])).filter((sha) => !removed.has(sha));
+    if (own.length === 0) return `run: ${move}`;
+    return `set aside the ${counted(own.length, 'commit')} that it never had, and follow it: ${git} branch unsent-${ours!.slice(0, 7)} ${ours} && ${move}`;
   }
 
   /** Other refs come and go as reviews end and tags are deleted, though not all of them at once. */
@@ -156,19 +204,18 @@ export class RemoteTracking {
     const { location } = this.store;
     throw this.stop(
       `Someone has removed ${counted(lost.length, 'ref')} from ${this.remote.name}, and the store ${location} may hold the last copy of those versions.`,
-      "If the removal was meant, move the store's folder away, or delete each here too:",
+      'If that was meant, use a fresh clone, or delete each here too:',
       ...lost.slice(0, 5).map(({ name }) => `  git -C ${shellWord(location)} update-ref -d ${shellWord(name)}`),
       `If not, run: ${pushCommand(location, this.remote.name, shortName(base.name))}`,
     );
   }
 
   /** Where git clone, fetch and push have seen the remote's branch. */
-  private async seenByGit(baseRef: string): Promise<string[]> {
+  private async seenByGit(place: string, baseRef: string): Promise<string[]> {
     const { git } = this.store;
-    const urls = (await git.attempt(['config', '--get-regexp', '^remote\\..*\\.url$'])).stdout.toString();
     const seen: string[] = [];
-    for (const [, name, url] of urls.matchAll(/^remote\.(.+?)\.url (.*)$/gm)) {
-      if (name !== this.address && url !== this.address) continue;
+    for (const name of (await git.run(['remote'])).split('\n').filter(Boolean)) {
+      if ((await this.placeOf(name)) !== place) continue;
       const ref = `refs/remotes/${name}/${shortName(baseRef)}`;
       for (const walk of ['--walk-reflogs', '--no-walk'])
         seen.push(...((await git.attempt(['rev-list', walk, ref, '--'])).stdout.toString().match(/\w+/g) ?? []));

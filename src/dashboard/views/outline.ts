@@ -52,9 +52,9 @@ async function findOutline(history: TableHistory): Promise<Outline> {
           edits.set(name, (edits.get(name) ?? 0) + 1);
     }
   }
-  const { key = null, text = [] } = history.current.record ?? {};
+  const { key = null, text = [], mask = [] } = history.current.record ?? {};
   const before = Version.of(Table.empty(columns), null);
-  const measures = measuresOf({ before, equality: plainEquality(columns, text), zone: TimeZone.UTC }, key)
+  const measures = measuresOf({ before, equality: plainEquality(columns, [...text, ...mask]), zone: TimeZone.UTC }, key)
     .columns.map((column) => columns[column])
     .filter((name) => holdsNumbers.get(name))
     .sort((a, b) => Number(MONEY.test(b)) - Number(MONEY.test(a)) || (edits.get(b) ?? 0) - (edits.get(a) ?? 0));

@@ -69,7 +69,7 @@ async function checkVersions(
     if (stored?.exists && !stored.hasSnapshots) continue;
     const found = await commitsOf(store, name, head);
     if (stored?.exists !== false) present.push(name);
-    versions.set(name, [...found.commits, ...found.passedOver.map((sha) => ({ sha, table: name }))]);
+    versions.set(name, [...found.commits, ...found.passedOver]);
     findings.report.warnings.push(...historyWarnings(store, name, { ...found, commits: [] }));
   }
   // Held, rejected and superseded observations are on no branch.
@@ -81,7 +81,7 @@ async function checkVersions(
     const failures: string[] = [];
     for (const [i, { sha, table }] of commits.entries()) {
       await checker.check(sha, table).catch((error: unknown) => {
-        const text = `${sha.slice(0, 7)}: ${oneLine(messageOf(error).split('\n')[0], 300)}`;
+        const text = `${sha.slice(0, 7)}: ${oneLine(messageOf(error).replace(/\s+/g, ' '), 300)}`;
         if (error instanceof NotATable && i > 0)
           findings.report.warnings.push(`History passes over ${name} at ${text}`);
         else failures.push(text);

@@ -7,7 +7,17 @@ export interface DoctorOptions {
 
 export interface Problem {
   check:
-    'store' | 'erase' | 'indexes' | 'packs' | 'objects' | 'versions' | 'working-files' | 'filters' | 'depth' | 'remote';
+    | 'store'
+    | 'erase'
+    | 'indexes'
+    | 'packs'
+    | 'refs'
+    | 'objects'
+    | 'versions'
+    | 'working-files'
+    | 'filters'
+    | 'depth'
+    | 'remote';
   message: string;
   /** Whether `fix` repairs it, and whether it has. */
   fixable: boolean;

@@ -7,8 +7,8 @@ import { isMasked, type Masker, masksKey } from '../../table/mask.js';
 import { selectColumns } from '../../table/select.js';
 import { sortByKey } from '../../table/sort.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
-import { oneLine } from '../../text/display.js';
-import { SHORTEST_DISTINCT, Traces } from './traces.js';
+import { listed, oneLine } from '../../text/display.js';
+import { NAME, SHORTEST_DISTINCT, Traces } from './traces.js';
 import type { Eraser } from './types.js';
 
 const refuse = (message: string): DriftdbError => new DriftdbError('INVALID_OPTION', message);
@@ -18,6 +18,7 @@ export class ColumnEraser implements Eraser {
   readonly action: 'remove' | 'mask';
   private readonly latest: TableSettings;
   private readonly name: Traces;
+  private readonly former: string[];
   private readonly traces = new Traces();
   private readonly seen = new Set<string>();
   private isInKeys = false;
@@ -28,7 +29,8 @@ export class ColumnEraser implements Eraser {
     records: readonly TableRecord[],
   ) {
     this.latest = records[0] ?? DEFAULT_SETTINGS;
-    this.name = new Traces([column]);
+    this.former = missingFrom([column, ...this.latest.erased], records[0]?.formerColumns ?? []);
+    this.name = new Traces([column], NAME);
     if (findColumn([DATE_COLUMN, this.latest.date], column) >= 0)
       throw refuse('The date cannot be erased: every row needs one.');
     const isKeyPart = [this.latest, ...records].some(({ key }) => masksKey({ key, mask: [column] }));
@@ -63,7 +65,7 @@ export class ColumnEraser implements Eraser {
       const [key, value] = [rows.key(row), at < 0 ? '' : rows.cell(row, at)];
       const newKey = edited.key(row);
       if (newKey !== key) this.learn(key);
-      if (value.length >= SHORTEST_DISTINCT && !isMasked(value)) {
+      if (value.length >= SHORTEST_DISTINCT && !isMasked(value) && !/^(true|false)$/i.test(value)) {
         this.learn(value);
         this.isInKeys ||= newKey.includes(value);
       }
@@ -95,6 +97,7 @@ export class ColumnEraser implements Eraser {
       // So that options which still name it are not taken for misspelt.
       formerColumns: had ? distinctColumns([...record.formerColumns, column]) : record.formerColumns,
       ignore: distinctColumns([...record.ignore, column]),
+      erased: distinctColumns([...record.erased, column]),
     };
   }
 
@@ -102,15 +105,29 @@ export class ColumnEraser implements Eraser {
     return this.name.areIn(text) || this.traces.areIn(text);
   }
 
-  isColumn(text: string): boolean {
-    return this.name.areIn(text);
+  isInMetricOf(column: string): boolean {
+    return this.isColumn(column);
+  }
+
+  isSlice(expression: string): boolean {
+    return this.name.areIn(expression);
+  }
+
+  isColumn(name: string): boolean {
+    return findColumn([this.column], name) === 0;
   }
 
   warnings(): string[] {
-    const [column, flag] = [oneLine(this.column), this.action === 'mask' ? '--mask' : '--ignore'];
+    const column = oneLine(this.column);
     const warnings = [
-      `The table remembers ${flag} for ${column}. If its snapshots pass ${flag} themselves, add it there.`,
+      this.action === 'mask'
+        ? `Later snapshots mask ${column} too, and need ${MASK_KEY}.`
+        : `Later snapshots leave ${column} out, whatever --ignore says.`,
     ];
+    if (this.former.length > 0)
+      warnings.push(
+        `The table once had ${listed(this.former)}. A column that held the same values under another name must be erased too.`,
+      );
     if (this.isInKeys)
       warnings.push(
         `Values of ${column} also stand in keys that the source gave. To mask those, erase --column ${KEY_COLUMN}.`,

@@ -2,17 +2,16 @@ import { readDrift } from '../../store/commit-diff.js';
 import { type Counts, parseCommitFacts } from '../../store/commit-message.js';
 import { driftTableOf, profileTableOf } from '../../store/layout.js';
 import { contentDigest } from '../../store/settings.js';
-import type { Store, StoredCommit } from '../../store/store.js';
+import type { Store } from '../../store/store.js';
 import { counted } from '../../text/display.js';
 import { ColumnEraser } from './column-eraser.js';
 import { KeyEraser } from './key-eraser.js';
 import { editMessage } from './messages.js';
-import { editMetrics } from './metrics.js';
+import { MetricsEraser } from './metrics.js';
 import { namesByCommit } from './names.js';
+import { RowIdentity } from './row-identity.js';
 import type { EraseOptions, Eraser } from './types.js';
-import { type BlobSink, type Edited, type Stored, VersionEditor, versionReader } from './versions.js';
-
-type Commit = Pick<StoredCommit, 'sha' | 'parents' | 'message'>;
+import { type BlobSink, type Commit, type Edited, type Stored, VersionEditor, versionReader } from './versions.js';
 
 const isCanonical = ({ record, files }: Edited): boolean => record?.content === contentDigest(files);
 
@@ -34,7 +33,7 @@ export class HistoryEdit {
     commits: readonly Commit[],
     name: string,
     latest: Stored,
-    { key, column }: EraseOptions,
+    { key, column, isRepeat }: EraseOptions & { isRepeat: boolean },
     sink: BlobSink,
   ): Promise<HistoryEdit> {
     const [names, read] = [namesByCommit(commits, name), versionReader(store)];
@@ -51,7 +50,10 @@ export class HistoryEdit {
     const records = [
       ...new Set([latest, ...own.flatMap(([, versions]) => versions)].flatMap(({ record }) => record ?? [])),
     ];
-    const eraser = key === undefined ? new ColumnEraser(column!, records) : new KeyEraser(key, records);
+    const eraser =
+      key === undefined
+        ? new ColumnEraser(column!, records)
+        : new KeyEraser(await RowIdentity.of(store, key, latest.record, new Map(own), commits, isRepeat));
     const edit = new HistoryEdit(store, eraser);
     await edit.run(new VersionEditor(store, eraser, sink), own, edit.tables);
 
@@ -61,12 +63,11 @@ export class HistoryEdit {
     const monitors = (
       await versionsOf((sha) => [...names.get(sha)!.flatMap(monitorsOf), ...theirs.flatMap((found) => found.get(sha)!)])
     ).map(([sha, versions]): [string, Stored[]] => [sha, versions.filter(({ record }) => record?.monitor)]);
-    const forMetrics: ConstructorParameters<typeof VersionEditor>[1] = {
-      ruleOf: () => '',
-      editRows: (rows) => editMetrics(rows, eraser),
-      mayBeIn: (bytes) => eraser.isIn(bytes.toString(), false),
-      editRecord: (record) => record,
-    };
+    const settings = monitors.flatMap(([, versions]) => versions.map(({ record }) => record!));
+    const forMetrics = new MetricsEraser(
+      eraser,
+      [...new Set(settings)].map(({ monitor }) => monitor!),
+    );
     await edit.run(new VersionEditor(store, forMetrics, sink), monitors, edit.metrics);
     return edit;
   }
@@ -102,6 +103,7 @@ export class HistoryEdit {
         const haveChanged = (before?.removed ?? '') !== after.removed;
         const facts = blocks.filter(({ table }) => table === after.name);
         if (facts.length === 0 && !isTouched && !haveChanged) continue;
+        const exposure = haveChanged ? 'changed' : after.removed === '' ? 'absent' : 'present';
         const counts: Partial<Counts> = {};
         if (blocks.length === 1 && facts.length === 1) {
           counts.rows = Math.max(0, facts[0].rows - after.removedRows);
@@ -110,7 +112,7 @@ export class HistoryEdit {
         // A monitor's message shows the start of its JSON cells, where a value may be cut off anywhere.
         const hidesAll = versions === this.metrics && (after.removed !== '' || Boolean(before?.removed));
         edited = editMessage(edited, {
-          isSecret: (line) => (hidesAll ? line.trim() !== '' : this.eraser.isIn(line, haveChanged)),
+          isSecret: (line) => (hidesAll ? line.trim() !== '' : this.eraser.isIn(line, exposure)),
           counts,
           isErasedColumn: (column) => this.eraser.action === 'remove' && this.eraser.isColumn(column),
         });

@@ -1,69 +1,47 @@
-import { DriftdbError } from '../../errors.js';
-import { MASK_KEY, storedKeys } from '../../store/mask-key.js';
 import type { TableRecord } from '../../store/settings.js';
-import { columnPositions, findColumn, presentIn } from '../../table/columns.js';
-import { encodeCell } from '../../table/csv-cells.js';
-import { joinKey, splitKey, withoutDuplicateSuffix } from '../../table/key-parts.js';
-import { isMasked, masksKey } from '../../table/mask.js';
+import { columnId, columnPositions, findColumn } from '../../table/columns.js';
 import { filterRows, rowsWhere } from '../../table/select.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
-import { listed, quoted } from '../../text/display.js';
+import { keyingOf, type RowIdentity } from './row-identity.js';
 import { SHORTEST_DISTINCT, Traces } from './traces.js';
-import type { Eraser } from './types.js';
+import type { Eraser, Exposure } from './types.js';
 
-/** The stored columns that a key is built from; null for one that the source gave. */
-function partsOf(record: TableRecord | null): string[] | null {
-  return record?.key?.map((part) => (findColumn([record.date], part) === 0 ? DATE_COLUMN : part)) ?? null;
-}
+/** A period's total, as in "2024-01 amount: 400 → 450". Less the other rows, it is the erased value. */
+const TOTAL = /^\s*(\d{4})(-\d\d(?:-\d\d)?)?\S* .*: .* → /;
 
-/** Erases a row. Where --reconfigure has given the table another key, the row is known by the columns of either. */
+/** Erases a row. */
 export class KeyEraser implements Eraser {
   readonly action = 'remove';
+  /** By column: each value that the row has had, and whether another row has it too. */
+  private readonly values = new Map<string, Map<string, boolean>>();
   private readonly keys: Set<string>;
-  private readonly keyings: (string[] | null)[];
-  /** Each value that the row has had, and whether any other row has it too. */
-  private readonly values = new Map<string, boolean>();
-  private readonly found = new Set<string>();
-  private readonly unsearched = new Set<string>();
+  private readonly dates = new Set<string>();
   private traces: { distinct: Traces; all: Traces } | undefined;
 
-  /** `records` are those of all the table's versions, newest first. */
-  constructor(
-    private readonly key: string,
-    records: readonly TableRecord[],
-  ) {
-    this.keyings = [...new Map(records.map(partsOf).map((parts) => [JSON.stringify(parts), parts])).values()];
-    const masked = records.find(masksKey) ?? null;
-    this.keys = new Set(storedKeys(key, masked));
-    const isAsStored = splitKey(key, masked?.key?.length ?? 1).some(isMasked);
-    if (masked && !isAsStored && [...this.keys].every((stored) => stored.normalize() === key.normalize()))
-      throw new DriftdbError(
-        'MASK_KEY',
-        `The table's keys are masked. Set ${MASK_KEY}, or give the key as it is stored.`,
-      );
+  constructor(private readonly identity: RowIdentity) {
+    this.keys = new Set(identity.keys);
   }
 
   ruleOf(record: TableRecord | null): string {
-    return JSON.stringify([
-      partsOf(record),
-      record?.literalKeys.filter((key) => this.keys.has(withoutDuplicateSuffix(key))),
-    ]);
+    return JSON.stringify([keyingOf(record), record?.literalKeys]);
   }
 
   editRows(rows: Table, record: TableRecord | null): { rows: Table; removed: string } | null {
-    const tests = this.testsFor(rows, record);
-    const gone = new Set(rowsWhere(rows.length, (row) => tests.some((test) => test(row))));
+    const [keyAt, dateAt] = columnPositions(rows.columns, [KEY_COLUMN, DATE_COLUMN]);
+    const isErased = this.identity.testFor(record);
+    const gone = new Set(rowsWhere(rows.length, (row) => isErased(rows.cell(row, keyAt))));
     const kept = gone.size > 0 ? filterRows(rows, (row) => !gone.has(row)) : rows;
     const erased = [...gone].map((row) => rows.row(row));
-    const [keyAt, dateAt] = columnPositions(rows.columns, [KEY_COLUMN, DATE_COLUMN]);
     for (const cells of erased) {
-      this.found.add(cells[keyAt]);
-      for (const cell of cells.filter((_, at) => at !== keyAt && at !== dateAt))
-        if (!this.values.has(cell)) this.values.set(cell, false);
+      this.keys.add(cells[keyAt]);
+      this.dates.add(cells[dateAt] ?? '');
+      for (const [at, name] of rows.columns.map(columnId).entries()) {
+        if (at === keyAt || at === dateAt || cells[at] === '') continue;
+        const values = this.values.get(name) ?? this.values.set(name, new Map()).get(name)!;
+        if (!values.has(cells[at])) values.set(cells[at], false);
+      }
     }
-    const others = kept.toCsv();
-    const hasCell = (cell: string): boolean => [',', '\n'].some((end) => others.includes(`,${encodeCell(cell)}${end}`));
-    for (const [value, isShared] of this.values) if (!isShared && hasCell(value)) this.values.set(value, true);
+    this.findShared(kept);
     return gone.size > 0 ? { rows: kept, removed: JSON.stringify(erased) } : null;
   }
 
@@ -72,18 +50,31 @@ export class KeyEraser implements Eraser {
   }
 
   editRecord(record: TableRecord): TableRecord {
-    return { ...record, literalKeys: record.literalKeys.filter((key) => !this.keys.has(key) && !this.found.has(key)) };
+    const isErased = this.identity.testFor(record);
+    return { ...record, literalKeys: record.literalKeys.filter((key) => !isErased(key)) };
   }
 
-  isIn(text: string, haveChanged: boolean): boolean {
-    const keys = [...this.keys, ...this.found];
-    const own = (): string[] => [...this.values].flatMap(([value, isShared]) => (isShared ? [] : value));
+  isIn(text: string, exposure: Exposure): boolean {
+    const all = (): string[] => [...this.keys, ...[...this.values.keys()].flatMap((column) => this.ownValues(column))];
     this.traces ??= {
-      distinct: new Traces([...keys, ...own()].filter(({ length }) => length >= SHORTEST_DISTINCT)),
-      all: new Traces([...keys, ...own()]),
+      distinct: new Traces(all().filter(({ length }) => length >= SHORTEST_DISTINCT)),
+      all: new Traces(all()),
     };
+    const [, year, rest = ''] = (exposure !== 'absent' && TOTAL.exec(text)) || [];
+    if (year !== undefined && [...this.dates].some((date) => date.startsWith(year + rest))) return true;
     // A long value is shown by the part that differs, which is not its start.
-    return haveChanged ? this.traces.all.areIn(text) || /….* → /.test(text) : this.traces.distinct.areIn(text);
+    return exposure === 'changed'
+      ? this.traces.all.areIn(text) || /: ….* → /.test(text)
+      : this.traces.distinct.areIn(text);
+  }
+
+  isInMetricOf(column: string, text: string): boolean {
+    return new Traces(this.ownValues(columnId(column))).areIn(text);
+  }
+
+  isSlice(expression: string, value: string): boolean {
+    // A slice by a condition is named true or false, and one by any other expression may be named by a value.
+    return this.ownValues(columnId(expression)).includes(value) || this.isIn(value, 'absent');
   }
 
   isColumn(): boolean {
@@ -91,32 +82,22 @@ export class KeyEraser implements Eraser {
   }
 
   warnings(): string[] {
-    const warnings = ['The next snapshot stores the row again if the source still has it.'];
-    if (this.unsearched.size > 0) {
-      warnings.push(
-        `Some versions have another key (${listed([...this.unsearched])}), and lack the columns to tell which row is ${quoted(this.key)}. Erase it under that key too.`,
-      );
-    }
-    return warnings;
+    return [...this.identity.warnings, 'The next snapshot stores the row again if the source still has it.'];
   }
 
-  private testsFor(rows: Table, record: TableRecord | null): ((row: number) => boolean)[] {
-    const [own, keyAt] = [partsOf(record), findColumn(rows.columns, KEY_COLUMN)];
-    const literal = new Set(record?.literalKeys);
-    const byKey = (row: number): boolean => {
-      const key = rows.cell(row, keyAt);
-      return this.keys.has(key) || (!literal.has(key) && this.keys.has(withoutDuplicateSuffix(key)));
-    };
-    const others = this.keyings.filter((parts) => JSON.stringify(parts) !== JSON.stringify(own));
-    const byColumns = others.flatMap((parts) => {
-      const names = parts ?? [`${KEY_COLUMN}_source`];
-      if (presentIn(rows.columns, names).length < names.length) {
-        if (record !== null && parts === this.keyings[0]) this.unsearched.add((own ?? [KEY_COLUMN]).join(' + '));
-        return [];
-      }
-      const positions = columnPositions(rows.columns, names);
-      return (row: number): boolean => this.keys.has(joinKey(positions.map((at) => rows.cell(row, at))));
-    });
-    return [byKey, ...byColumns];
+  private ownValues(column: string): string[] {
+    return [...(this.values.get(column) ?? [])].flatMap(([value, isShared]) => (isShared ? [] : value));
+  }
+
+  /** A value that another row has stays in the store anyway, so nothing that shows it needs to go. */
+  private findShared(others: Table): void {
+    for (const [column, values] of this.values) {
+      const at = findColumn(others.columns, column);
+      const likely = this.ownValues(column).filter(
+        (value) => at >= 0 && others.bytes.includes(value.replaceAll('"', '""')),
+      );
+      const cells = new Set(likely.length > 0 ? others.column(at) : []);
+      for (const value of likely) if (cells.has(value)) values.set(value, true);
+    }
   }
 }

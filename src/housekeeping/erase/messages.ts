@@ -5,10 +5,20 @@ import {
   pythonCommitKind,
   trailerJson,
 } from '../../store/commit-message.js';
+import { counted } from '../../text/display.js';
 
 const ERASED = '(erased)';
 const TRAILER = /^(\s*Driftdb-([\w-]+): )(.*?)(\r?)$/;
 const ITEM = /^\s*[-…]/;
+/** An alert or a body this long may have been cut off, in the middle of a value. */
+const MAY_BE_CUT = 1990;
+const COUNT_LINE = /^(- \S+ |)[\d,]+ (addition|modification|deletion|new row)s?(?=$|, dated|\.$)/;
+const COUNTED: Record<string, keyof Counts> = {
+  addition: 'added',
+  modification: 'modified',
+  deletion: 'deleted',
+  'new row': 'newRows',
+};
 
 export interface MessageEdit {
   isSecret: (line: string) => boolean;
@@ -20,15 +30,23 @@ export interface MessageEdit {
 /** Lines are replaced whole, since a value may stand in them in any form. So is the list below a heading that goes. */
 function eraseLines(lines: readonly string[], isSecret: MessageEdit['isSecret']): string[] {
   let isBelowHeading = false;
+  const cut = lines.join('\n').length < MAY_BE_CUT ? -1 : lines.findLastIndex((line) => line !== '');
   return lines
-    .map((line) => {
+    .map((line, i) => {
       const isItem = ITEM.test(line);
-      // A line that was cut off may end in the start of a value.
-      const goes = line.trim() !== ERASED && (isSecret(line) || /\S…$/.test(line) || (isItem && isBelowHeading));
+      const goes =
+        line.trim() !== ERASED && (isSecret(line) || (i === cut && line.endsWith('…')) || (isItem && isBelowHeading));
       if (!isItem) isBelowHeading = goes;
       return goes ? /^\s*/.exec(line)![0] + ERASED : line;
     })
     .filter((line, i, all) => line.trim() !== ERASED || line !== all[i - 1]);
+}
+
+function withCount(line: string, counts: Partial<Counts>): string {
+  return line.replace(COUNT_LINE, (whole, start: string, noun: string) => {
+    const count = counts[COUNTED[noun]];
+    return count === undefined ? whole : start + counted(count, noun);
+  });
 }
 
 function editTrailer(name: string, value: string, { isSecret, counts, isErasedColumn }: MessageEdit): string {
@@ -49,7 +67,7 @@ function editTrailer(name: string, value: string, { isSecret, counts, isErasedCo
   }
 }
 
-/** A commit message without the lines that give an erased value away, and with true counts in its trailers. */
+/** A commit message without the lines that give an erased value away, and with true counts. */
 export function editMessage(message: string, edit: MessageEdit): string {
   const lines = message.split('\n');
   // Our own subjects hold no value, and say what the commit is.
@@ -59,7 +77,7 @@ export function editMessage(message: string, edit: MessageEdit): string {
   let prose: string[] = [];
   for (const line of lines) {
     const [, start, name, value, end] = TRAILER.exec(line) ?? [];
-    if (start === undefined) prose.push(line);
+    if (start === undefined) prose.push(withCount(line, edit.counts));
     else {
       edited.push(...eraseLines(prose, edit.isSecret), start + editTrailer(name, value, edit) + end);
       prose = [];

@@ -1,14 +1,11 @@
 import { parseCommitFacts } from '../../store/commit-message.js';
-import type { StoredCommit } from '../../store/store.js';
+import type { Commit } from './versions.js';
 
 /**
  * By commit: the names that the table called `name` has there. A dropped table of any of its names counts as its past,
  * as in the log. One that had the name and was renamed does not. `commits` has parents before their children.
  */
-export function namesByCommit(
-  commits: readonly Pick<StoredCommit, 'sha' | 'parents' | 'message'>[],
-  name: string,
-): Map<string, string[]> {
+export function namesByCommit(commits: readonly Commit[], name: string): Map<string, string[]> {
   const renames: { sha: string; from: string; to: string }[] = [];
   /** By commit: the renames that it descends from. */
   const after = new Map<string, ReadonlySet<string>>();

@@ -6,6 +6,8 @@ const LONGEST = 40;
 /** A shorter value cannot be told from the words and counts around it. */
 export const SHORTEST_DISTINCT = 4;
 const WORD = /[\p{L}\p{N}]/u;
+/** A value may be a part of a key, but the column amount is not in amount_usd. */
+export const NAME = /[\p{L}\p{N}_]/u;
 
 /** Undoes what messages do to a value: grouped digits, padded decimals and invisible joiners. */
 function plain(text: string): string {
@@ -23,7 +25,10 @@ export class Traces {
   private readonly values = new Set<string>();
   private readonly lengths = new Set<number>();
 
-  constructor(values: Iterable<string> = []) {
+  constructor(
+    values: Iterable<string> = [],
+    private readonly word = WORD,
+  ) {
     for (const value of values) this.add(value);
   }
 
@@ -43,7 +48,7 @@ export class Traces {
   /** As whole words, so that the key k1 is not found in k10. */
   areIn(text: string): boolean {
     const line = plain(text);
-    const isInsideWord = (at: number): boolean => WORD.test(line[at - 1] ?? '') && WORD.test(line[at] ?? '');
+    const isInsideWord = (at: number): boolean => this.word.test(line[at - 1] ?? '') && this.word.test(line[at] ?? '');
     for (let at = 0; at < line.length; at++) {
       if (isInsideWord(at)) continue;
       for (const length of this.lengths)

@@ -29,6 +29,9 @@ export interface EraseResult {
   warnings: string[];
 }
 
+/** Whether a commit's version has the erased values, and whether the commit changed them. */
+export type Exposure = 'absent' | 'present' | 'changed';
+
 /** Takes one row or one column out of whatever it is shown. It learns the values from the files, so those come first. */
 export interface Eraser {
   readonly action: EraseResult['action'];
@@ -39,9 +42,11 @@ export interface Eraser {
   /** For a file that is not a table. */
   mayBeIn(bytes: Buffer): boolean;
   editRecord(record: TableRecord): TableRecord;
-  /** Whether a text gives an erased value away. More counts as that where the erased values are known to have changed. */
-  isIn(text: string, haveChanged: boolean): boolean;
-  /** Whether this is the column that goes, or an expression over it. */
-  isColumn(text: string): boolean;
+  /** Whether a text gives an erased value away. The greater the exposure, the less it takes. */
+  isIn(text: string, exposure: Exposure): boolean;
+  /** The same for one of a monitor's metrics of a column, and for its slice where an expression has a value. */
+  isInMetricOf(column: string, text: string): boolean;
+  isSlice(expression: string, value: string): boolean;
+  isColumn(name: string): boolean;
   warnings(): string[];
 }

@@ -2,11 +2,14 @@ import { hasCode, isInputError, DriftdbError } from '../../errors.js';
 import { parseCsv } from '../../sources/csv.js';
 import { partAt, partPath, settingsPath, tableScope } from '../../store/layout.js';
 import { contentDigest, parseRecord, serializeRecord, type TableRecord } from '../../store/settings.js';
-import type { Store } from '../../store/store.js';
+import type { Store, StoredCommit } from '../../store/store.js';
 import { findColumn } from '../../table/columns.js';
 import { KEY_COLUMN, type Table } from '../../table/table.js';
 import { FLAT } from '../../table/version.js';
 import type { Eraser } from './types.js';
+
+export type Commit = Pick<StoredCommit, 'sha' | 'parents' | 'message'>;
+export type FileEraser = Pick<Eraser, 'ruleOf' | 'editRows' | 'mayBeIn' | 'editRecord'>;
 
 /** One table's files at one commit. Unlike a `StoredTable`, it may be damaged in any way. */
 export interface Stored {
@@ -56,7 +59,8 @@ export function versionReader(store: Store): (commit: string, name: string) => P
   };
 }
 
-function parseRows(bytes: Buffer, path: string): Table | null {
+/** Null if the file is not a table. */
+export function parseRows(bytes: Buffer, path: string): Table | null {
   try {
     const { table } = parseCsv(bytes.subarray(bytes.toString('utf8', 0, 3) === '\ufeff' ? 3 : 0), path);
     return findColumn(table.columns, KEY_COLUMN) < 0 ? null : table;
@@ -76,7 +80,7 @@ export class VersionEditor {
 
   constructor(
     private readonly store: Store,
-    private readonly eraser: Pick<Eraser, 'ruleOf' | 'editRows' | 'mayBeIn' | 'editRecord'>,
+    private readonly eraser: FileEraser,
     private readonly sink: BlobSink,
   ) {}
 

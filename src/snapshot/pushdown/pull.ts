@@ -9,7 +9,7 @@ import type { Connection, SqlColumn } from '../../sources/sql/engine.js';
 import { fromClause, type SqlOptions } from '../../sources/sql/sql-options.js';
 import { partPath } from '../../store/layout.js';
 import { maskKeyFor } from '../../store/mask-key.js';
-import type { SourceState, TableSettings } from '../../store/settings.js';
+import { type SourceState, type TableSettings, withoutUnused } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
 import { planColumns } from '../../table/column-plan.js';
@@ -74,7 +74,7 @@ class Pull {
     const hashed = this.columns.filter(
       (column, position) => column === date || key.includes(column) || plan.rest.includes(position),
     );
-    const { maskCheck, mask, ...unmasked } = settings;
+    const { maskCheck } = settings;
     const masking = maskCheck === null ? [] : [maskCheck];
     const summer = new Checksummer(
       connection,
@@ -87,8 +87,7 @@ class Pull {
     if (days === null) return this.load(await this.read());
     const checked = {
       shape: digest([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort(), ...masking]),
-      // Without a mask it stays what earlier releases stored, which spares a full pull.
-      rules: digest(mask.length > 0 ? settings : unmasked),
+      rules: digest(withoutUnused(settings)),
       days,
     };
     const known = record?.source?.shape === checked.shape ? record.source : null;

@@ -1,14 +1,15 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Findings } from '../../../housekeeping/doctor/findings.js';
 import { blobId } from '../../../store/blob-id.js';
 import { counted, oneLine, shellWord } from '../../../text/display.js';
-import { readText } from '../files.js';
 import type { LocalStore } from '../local-store.js';
 import { FORMER_PREFIX } from '../objects/own-packs.js';
 import { removeLeftovers, removeReplaced, replacedBytes } from '../objects/pack-cleanup.js';
+import { packEntry } from '../objects/pack-entry.js';
 import { hasValidIndex, rebuildIndex, renameFormerPacks } from '../objects/pack-repair.js';
-import { holdsOnlyOwnFiles } from '../own-files.js';
+import { allOwnPacks, replaceDamaged, salvage } from '../objects/pack-salvage.js';
+import { wayBack } from './check-refs.js';
 
 /** Git's own gc.autoPackLimit. */
 const MANY_PACKS = 50;
@@ -33,9 +34,8 @@ export async function checkIndexes(store: LocalStore, findings: Findings): Promi
 }
 
 /** Does what the next snapshot would. None of it is a fault, since every version is there. */
-export async function tidyPacks(store: LocalStore, head: string, findings: Findings): Promise<void> {
+export async function tidyPacks(store: LocalStore, isOwn: boolean, findings: Findings): Promise<void> {
   const { objects, location } = store;
-  const isOwn = await holdsOnlyOwnFiles(store, store.repository!, objects, head);
   if (findings.fixes) {
     const { graceMs } = await store.settings();
     await store.locked(() => {
@@ -56,43 +56,41 @@ export async function tidyPacks(store: LocalStore, head: string, findings: Findi
   findings.report.heldBytes = replacedBytes(objects.packs);
 }
 
-/** A working file is a copy of its blob, so a lost one can be stored again. Returns how many were. */
-async function restoreFromWorkingFiles(
-  store: LocalStore,
-  missing: ReadonlySet<string>,
-  fixes: boolean,
-): Promise<number> {
-  const head = store.repository!.bare ? null : await store.objects.resolve(store.baseRef()).catch(() => null);
+/** The paths of the working files that hold any of these blobs, by id. */
+async function workingCopies(store: LocalStore, isWanted: (id: string) => boolean): Promise<Map<string, string>> {
+  const head = store.repository!.bare ? null : await store.head().catch(() => null);
   const files = head === null ? [] : await store.listFiles(head).catch(() => []);
-  const found = files.filter(({ id, path }) => {
-    const file = join(store.location, path);
-    return missing.has(id) && readText(file) !== null && blobId(readFileSync(file), store.hashAlgorithm) === id;
-  });
-  for (const { path } of fixes ? found : [])
-    await store.git.runUnhurried(['hash-object', '-w', '--no-filters', '--', path]);
-  return found.length;
+  const copies = files
+    .filter(({ id }) => isWanted(id))
+    .map(({ id, path }) => [id, join(store.location, path)] as const);
+  return new Map(
+    copies.filter(([id, file]) => existsSync(file) && blobId(readFileSync(file), store.hashAlgorithm) === id),
+  );
 }
 
-/** A backup that copies objects before refs can have a branch that is one snapshot ahead of them. */
-async function branchAdvice(store: LocalStore): Promise<string> {
-  const ref = store.baseRef();
-  const isWhole = async (name: string): Promise<boolean> =>
-    (await store.git.attempt(['rev-list', '--quiet', '--objects', name, '--'])).exitCode === 0;
-  if (await isWhole(ref)) return RESTORE;
-  const logged = [
-    ...(readText(join(store.repository!.commonDir, 'logs', ref)) ?? '').matchAll(/^\w+ (\w+)/gm),
-  ].reverse();
-  for (const [, sha] of logged.slice(0, 3)) {
-    if (!(await isWhole(sha))) continue;
-    const steps = [
-      ['update-ref', ref, sha],
-      ...((await store.hasWorkingFiles()) ? [['reset', '--quiet']] : []),
-      ['reflog', 'expire', '--stale-fix', '--all'],
-    ];
-    const commands = steps.map((step) => `git ${['-C', store.location, ...step].map(shellWord).join(' ')}`);
-    return `The branch was last whole at ${sha.slice(0, 7)}. If no other copy has what followed, go back there:\n${commands.join(' && ')}`;
+/** Each entry of a pack has a checksum, and a replaced pack or a working file may have those that are damaged. */
+export async function checkPacks(store: LocalStore, findings: Findings): Promise<void> {
+  const { packs } = store.objects;
+  const all = allOwnPacks(packs);
+  for (const pack of all.filter((own) => !own.isIntact() && existsSync(`${own.path}.pack`))) {
+    const objects = await salvage(pack, all, await workingCopies(store, (id) => pack.has(id)));
+    const message = `${pack.path}.pack is damaged`;
+    if (objects === null) findings.problem('packs', `${message}. ${RESTORE}`);
+    else
+      await findings.fixable('packs', `${message}, and other copies have what it lost.`, () =>
+        store.locked(() => replaceDamaged(store.git, packs, pack, objects)),
+      );
+    store.objects.forget();
   }
-  return RESTORE;
+}
+
+async function storeAgain(store: LocalStore, files: ReadonlyMap<string, string>): Promise<void> {
+  const { packs } = store.objects;
+  for (const [id, file] of files) {
+    const bytes = await packEntry(readFileSync(file), null);
+    await store.locked(async () => packs.release([await packs.add([{ id, bytes }])]));
+  }
+  store.objects.forget();
 }
 
 /** Has Git hash every object, and follow every ref. */
@@ -112,20 +110,22 @@ export async function checkObjects(store: LocalStore, findings: Findings): Promi
     }
   };
   let lines = await complaints();
-  const missing = new Set(lines.flatMap((line) => /^missing blob (\w+)/.exec(line)?.[1] ?? []));
-  const restorable = missing.size > 0 ? await restoreFromWorkingFiles(store, missing, findings.fixes) : 0;
-  if (restorable > 0) {
-    findings.problem(
+  const missing = (): string[] => lines.flatMap((line) => /^missing blob (\w+)/.exec(line)?.[1] ?? []);
+  const lost = new Set(missing());
+  const copies = lost.size > 0 ? await workingCopies(store, (id) => lost.has(id)) : new Map<string, string>();
+  if (copies.size > 0) {
+    await findings.fixable(
       'objects',
-      `The working files have the only copy of ${counted(restorable, 'file')}.`,
-      true,
-      findings.fixes,
+      `The working files have the only copy of ${counted(copies.size, 'file')}.`,
+      async () => {
+        await storeAgain(store, copies);
+        lines = await complaints();
+        return !missing().some((id) => copies.has(id));
+      },
     );
-    store.objects.forget();
-    if (findings.fixes) lines = await complaints();
-    else if (restorable === missing.size) return;
+    if (!findings.fixes && copies.size === lost.size) return;
   }
   if (lines.length === 0) return;
   const shown = lines.slice(0, 5).map((line) => `  ${oneLine(line, 300)}`);
-  findings.problem('objects', [`git fsck finds damage. ${await branchAdvice(store)}`, ...shown].join('\n'));
+  findings.problem('objects', [`git fsck finds damage. ${(await wayBack(store)) ?? RESTORE}`, ...shown].join('\n'));
 }

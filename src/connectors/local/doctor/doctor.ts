@@ -11,9 +11,11 @@ import { resumeErasure } from '../erase/erase.js';
 import { presentObjects } from '../erase/finish.js';
 import { readErasures, readJournal } from '../erase/journal.js';
 import { LocalStore } from '../local-store.js';
+import { holdsOnlyOwnFiles } from '../own-files.js';
 import { pathspecs } from '../read-log.js';
 import { RemoteTracking, TRACKING_REFS } from '../remote-tracking.js';
-import { checkIndexes, checkObjects, tidyPacks } from './check-objects.js';
+import { checkIndexes, checkObjects, checkPacks, tidyPacks } from './check-objects.js';
+import { checkRefs } from './check-refs.js';
 
 async function checkErasures(store: LocalStore, findings: Findings): Promise<void> {
   const repository = store.repository!;
@@ -71,11 +73,17 @@ async function checkWorkingFiles(store: LocalStore, tables: readonly string[], f
   }
 }
 
-/** `address` is the remote that --push names. Otherwise origin is looked at, if the store has one. */
-async function checkRemote(store: LocalStore, address: string | undefined, findings: Findings): Promise<void> {
+/** `address` is the remote that --push names. Otherwise origin is looked at, unless it is only that of someone's project. */
+async function checkRemote(
+  store: LocalStore,
+  address: string | undefined,
+  isOwn: boolean,
+  findings: Findings,
+): Promise<void> {
   const hasOrigin = (await store.git.runUnhurried(['remote'])).split('\n').includes('origin');
-  if (address === undefined && !hasOrigin) {
-    if ((await store.listRefs(TRACKING_REFS)).size > 0)
+  const hasPushed = (await store.listRefs(TRACKING_REFS)).size > 0;
+  if (address === undefined && !(hasOrigin && (isOwn || hasPushed))) {
+    if (hasPushed)
       findings.report.warnings.push(
         'The store has been pushed to a remote, which was not checked. Add --push and its --remote.',
       );
@@ -109,24 +117,31 @@ export async function doctor(store: LocalStore, remote: string | undefined, fixe
     findings.problem('store', `There is no store at ${store.location}. Check --store.`);
     return findings.report;
   }
+  await findings.attempt('store', async () => void (await store.settings()));
   await findings.attempt('indexes', () => checkIndexes(store, findings));
+  const isBlocked = (): boolean =>
+    findings.report.problems.some(({ check, fixable, fixed }) => check === 'store' || (fixable && !fixed));
+  if (!isBlocked()) await findings.attempt('packs', () => checkPacks(store, findings));
+  if (!isBlocked()) await findings.attempt('refs', () => checkRefs(store, findings));
   // Every later check would only report the same damage, or mend it unasked.
-  if (findings.report.problems.some(({ fixable, fixed }) => fixable && !fixed)) {
-    findings.report.warnings.push('Nothing else can be checked until the indexes are rebuilt.');
+  if (isBlocked()) {
+    findings.report.warnings.push('Nothing else was checked, since it depends on that.');
     return findings.report;
   }
   await findings.attempt('erase', () => checkErasures(store, findings));
   await findings.attempt('indexes', () => checkGitIndex(store, findings));
   await findings.attempt('objects', () => checkObjects(store, findings));
+  let isOwn = true;
   await findings.attempt('versions', async () => {
     const head = await store.head();
     if (head === null) return void findings.report.warnings.push('Nothing has been recorded on this branch.');
+    isOwn = await holdsOnlyOwnFiles(store, store.repository!, store.objects, head);
     const tables = await checkTables(store, head, await droppedTables(store, head), findings);
     await findings.attempt('working-files', () => checkWorkingFiles(store, tables, findings));
-    await findings.attempt('packs', () => tidyPacks(store, head, findings));
+    await findings.attempt('packs', () => tidyPacks(store, isOwn, findings));
   });
   if (store.isShallow)
     findings.problem('depth', `The store is a shallow clone, so older history is missing. ${howToDeepen(store)}`);
-  await findings.attempt('remote', () => checkRemote(store, remote, findings));
+  await findings.attempt('remote', () => checkRemote(store, remote, isOwn, findings));
   return findings.report;
 }

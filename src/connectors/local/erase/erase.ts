@@ -4,6 +4,7 @@ import { openPast } from '../../../history/list-tables.js';
 import { HistoryEdit } from '../../../housekeeping/erase/history-edit.js';
 import type { EraseOptions, EraseResult } from '../../../housekeeping/erase/types.js';
 import type { BlobSink } from '../../../housekeeping/erase/versions.js';
+import { readReviews } from '../../../snapshot/review/reading.js';
 import { blobId } from '../../../store/blob-id.js';
 import type { StoredTable } from '../../../store/stored-table.js';
 import { columnId, findColumn, unknownColumn } from '../../../table/columns.js';
@@ -24,6 +25,10 @@ function markOf(table: string, { key, column }: EraseOptions): string {
   return createHash('sha256').update(command).digest('hex').slice(0, MARK_DIGITS);
 }
 
+function isRepeat(store: LocalStore, table: string, options: EraseOptions): boolean {
+  return readErasures(store.repository!).some(({ mark }) => mark === markOf(table, options));
+}
+
 /** Finishes an erasure that was killed, if there is one. Returns warnings. */
 export function resumeErasure(store: LocalStore): Promise<string[]> {
   return store.locked(async () => {
@@ -39,8 +44,7 @@ function nothingToErase(store: LocalStore, name: string, { record }: StoredTable
   const { key, column } = options;
   if (column !== undefined && findColumn(record?.mask ?? [], column) >= 0)
     return `Every version of ${name} has ${oneLine(column)} masked already. To remove the hashes too, first take a snapshot that has it in --ignore and not in --mask.`;
-  if (readErasures(store.repository!).some(({ mark }) => mark === markOf(name, options)))
-    return 'That has been erased already.';
+  if (isRepeat(store, name, options)) return 'That has been erased already.';
   if (column !== undefined) throw unknownColumn('--column', column, `any version of ${name}`, record?.columns ?? []);
   throw new DriftdbError(
     'UNKNOWN_KEY',
@@ -60,7 +64,14 @@ async function prepare(
   const { hashAlgorithm, objects } = store;
   const sink: BlobSink = async (path, content) => writer?.addFile(path, content) ?? blobId(content, hashAlgorithm);
   const commits = await readAllCommits(store);
-  const edit = await HistoryEdit.of(store, commits, name, latest, options, sink);
+  const edit = await HistoryEdit.of(
+    store,
+    commits,
+    name,
+    latest,
+    { ...options, isRepeat: isRepeat(store, name, options) },
+    sink,
+  );
   const { replaced, monitorTables } = edit;
   const empty = {
     table: name,
@@ -106,7 +117,10 @@ async function prepare(
 export async function erase(store: LocalStore, name: string, options: EraseOptions): Promise<EraseResult> {
   const resumed = options.yes && (await store.open()) ? await resumeErasure(store) : [];
   const { head, latest } = await openPast(store, name);
-  return store.writing(async () => {
+  const hasReview = async (): Promise<boolean> =>
+    options.yes === true && (await readReviews(store, name)).open !== null;
+  const hadReview = await hasReview();
+  const result = await store.writing(async () => {
     await checkErasable(store);
     const writer = options.yes ? new ChainWriter(store.objects.packs) : null;
     let prepared: Awaited<ReturnType<typeof prepare>>;
@@ -125,8 +139,11 @@ export async function erase(store: LocalStore, name: string, options: EraseOptio
       if (readJournal(store.repository!) === null) store.objects.packs.release(writer?.written ?? []);
       throw error;
     }
-    const { result, journal } = prepared;
-    const warnings = [...result.warnings, ...(journal ? await finishErasure(store, journal) : [])];
-    return { ...result, erased: writer !== null, warnings };
+    const { result: plan, journal } = prepared;
+    const warnings = [...plan.warnings, ...(journal ? await finishErasure(store, journal) : [])];
+    return { ...plan, erased: writer !== null, warnings };
   });
+  if (hadReview && !(await hasReview()))
+    result.warnings.push(`The review of ${name} held nothing else, and is no longer open.`);
+  return result;
 }

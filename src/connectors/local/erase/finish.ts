@@ -13,7 +13,7 @@ const GIT_COPIES = [
   ...['ORIG_HEAD', 'FETCH_HEAD', 'AUTO_MERGE', 'COMMIT_EDITMSG', 'TAG_EDITMSG', 'MERGE_MSG', 'SQUASH_MSG', 'MERGE_RR'],
   ...['rr-cache', 'lost-found', 'objects/info/commit-graph', 'objects/info/commit-graphs'],
 ];
-const OWN_COPIES = /^(cache|staged|files-.*|pending-.*)$/;
+const OWN_COPIES = /^(cache|staged|damaged|files-.*|pending-.*)$/;
 
 /** Those of these objects that the store has. */
 export async function presentObjects({ git }: LocalStore, ids: readonly string[]): Promise<string[]> {

@@ -13,6 +13,7 @@ export interface RawCommit {
   message: string;
 }
 
+const PREVIOUS_TIP = /(?<=^Driftdb-Review: .*"previous":")\w+/gm;
 const SIGNATURES = /^(?:gpgsig[\w-]*|mergetag) .*\n(?: .*\n)*/gm;
 
 /** Every commit that a ref or a reflog leads to, with parents before their children. */
@@ -36,6 +37,19 @@ export interface Rewritten {
   signatures: number;
 }
 
+/** A review's tip names the one before it, which is not its ancestor and must be written first all the same. */
+function* inOrder(commits: readonly RawCommit[]): Generator<RawCommit> {
+  const waiting = new Map(commits.map((commit) => [commit.sha, commit]));
+  while (waiting.size > 0) {
+    for (const [sha, commit] of waiting) {
+      if ([...commit.parents, ...(commit.message.match(PREVIOUS_TIP) ?? [])].some((other) => waiting.has(other)))
+        continue;
+      waiting.delete(sha);
+      yield commit;
+    }
+  }
+}
+
 /** Drafts the new trees and commits. Authors, times and merges stay as they are. */
 export async function rewriteCommits(
   commits: readonly RawCommit[],
@@ -44,9 +58,9 @@ export async function rewriteCommits(
   recounts: boolean,
 ): Promise<Rewritten> {
   const result: Rewritten = { ids: new Map(), messages: 0, signatures: 0 };
-  for (const commit of commits) {
+  for (const commit of inOrder(commits)) {
     const changes = edit.changesAt(commit.sha);
-    const message = await edit.messageOf(commit, recounts);
+    const message = (await edit.messageOf(commit, recounts)).replace(PREVIOUS_TIP, (sha) => result.ids.get(sha) ?? sha);
     if (changes.length === 0 && message === commit.message && !commit.parents.some((sha) => result.ids.has(sha)))
       continue;
     const tree = (await editTree(drafts, commit.tree, changes)) ?? drafts.add('tree', Buffer.alloc(0));
