@@ -3,6 +3,7 @@ import { DriftdbError } from '../errors.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { formatInstant } from '../table/calendar.js';
 import { TimeZone } from '../table/time-zone.js';
+import { shellWord } from '../text/display.js';
 
 // Two machines' clocks may differ by this much without either being wrong.
 const CLOCK_SKEW_MS = 5 * 60_000;
@@ -31,7 +32,8 @@ export function checkMeasureTime(
     throw new DriftdbError(
       'MEASURE_TIME_TOO_EARLY',
       `${wasGiven ? `--at ${ours}` : `The time now, ${ours},`} is earlier than the last snapshot of ${stored.name}, at ${theirs}. ` +
-        (wasGiven ? 'Snapshots must be taken in order.' : "Check this machine's clock, or pass a later --at."),
+        (wasGiven ? 'Snapshots must be taken in order.' : "Check this machine's clock, or pass a later --at.") +
+        (stored.measuredAt > future ? ` If that time was a mistake, run: driftdb undo ${shellWord(stored.name)}` : ''),
       { measuredAt: ours, lastMeasuredAt: theirs },
     );
   }

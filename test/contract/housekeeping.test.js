@@ -17,6 +17,7 @@ describe.each(BACKENDS)('%s', (_, open) => {
     const { commits } = await store.snapshot('unique_key,date,v,w\na,2024-01-01,2,x\nb,2024-03-01,1,y\n', {
       at: '2062-01-01',
     });
+    await expect(store.snapshot(at(3))).rejects.toThrow('driftdb undo t');
     const result = await store.connector.undo('t');
     expect(result).toMatchObject({
       undoneAt: '2062-01-01T00:00:00Z',

@@ -11,7 +11,7 @@ function planLines(
   { table, action, files, messages, commits, refs, monitorTables }: EraseResult,
   column?: string,
 ): string[] {
-  const what = column === undefined ? 'one row' : `the column ${oneLine(column)}`;
+  const what = column === undefined ? 'the row, with any duplicates,' : `the column ${oneLine(column)}`;
   return [
     `This ${action === 'mask' ? 'masks' : 'removes'} ${what} in every version of ${style.bold(printable(table))}, and cannot be undone:`,
     `  edits ${counted(files, 'stored file')} and ${counted(messages, 'commit message')}`,
