@@ -1,11 +1,11 @@
 import { compareDates } from '../table/calendar.js';
 import { KeyIndex } from '../table/key-index.js';
+import { SUFFIXED } from '../table/key-parts.js';
 import { endsSuffixed, factsOf } from '../table/row-facts.js';
 import { replaceKeys } from '../table/select.js';
 import { Table } from '../table/table.js';
 import { type Matching, matchRows } from './match.js';
 
-const SUFFIXED = /^(.+)-duplicate-([1-9]\d*)$/s;
 // Near matches cannot be found by hashing, so a key with thousands of changed rows gets a bounded search.
 const NEAR_MATCH_BUDGET = 250_000;
 

@@ -9,7 +9,9 @@ export function splitKey(key: string, count: number): string[] {
   return [...`${key}_`.matchAll(/((?:\\.|[^\\_])*)_/gs)].map(([, part]) => part.replace(/\\(.)/gs, '$1'));
 }
 
-/** The key that a duplicate's was made from. */
+/** A duplicate's key: the one that it was made from, and its number. */
+export const SUFFIXED = /^(.+)-duplicate-([1-9]\d*)$/s;
+
 export function withoutDuplicateSuffix(key: string): string {
-  return key.replace(/-duplicate-\d+$/, '');
+  return SUFFIXED.exec(key)?.[1] ?? key;
 }

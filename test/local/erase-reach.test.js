@@ -109,3 +109,10 @@ test('a review can still be undone afterwards, and one that is emptied is named'
   expect(await store.connector.undo('t')).toMatchObject({ review: 'restored' });
   expect((await erase(store, { key: 'a' })).warnings).toContainEqual(expect.stringContaining('no longer open'));
 });
+
+test("a key that only resembles a duplicate's is another row", async () => {
+  const store = newStore();
+  await store.snapshot(table('unique_key,name', 'a,Alice', 'a-duplicate-0,Bobby', 'a-duplicate-01,Carol'));
+  await erase(store, { key: 'a' });
+  expect(namesIn(store)).toBe('Bobby,Carol');
+});
