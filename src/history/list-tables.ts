@@ -1,13 +1,12 @@
 import { DriftdbError, hasCode } from '../errors.js';
-import { factsFor } from '../store/commit-message.js';
 import { commitsOf } from '../store/commits.js';
 import { howToDeepen } from '../store/gaps.js';
-import { partAt, tableOfSettings, tableScope } from '../store/layout.js';
+import { partAt, tableOfSettings } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import type { Store, StoredFile } from '../store/store.js';
 import { checkStoreFormat, openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName, tableNameProblem } from '../store/table-name.js';
-import { lastLife, renamedTo } from '../store/table-log.js';
+import { endOf, lastLife } from '../store/table-log.js';
 import { formatInstant } from '../table/calendar.js';
 import type { Period } from '../table/periods.js';
 import { listed, quoted, shellWord, shortTime } from '../text/display.js';
@@ -66,14 +65,12 @@ export async function listTables(store: Store): Promise<TableInfo[]> {
 
 /** What became of a table that is gone, if driftdb dropped or renamed it. */
 async function fateOf(store: Store, head: string, name: string): Promise<string | null> {
-  const [last] = await store.log(head, tableScope(name), 1);
-  if (last === undefined) return null;
-  const when = `${shortTime(formatInstant(last.authoredAt))} UTC`;
-  const newName = renamedTo(last, name);
-  if (newName !== undefined) return `${name} was renamed to ${newName} at ${when}.`;
-  return factsFor(name, last.message)?.kind === 'drop'
+  const end = await endOf(store, head, name);
+  if (end === null) return null;
+  const when = `${shortTime(formatInstant(end.at))} UTC`;
+  return end.newName === undefined
     ? `${name} was dropped at ${when}. Its past is still there: see driftdb log ${shellWord(name)}, and show with --as-of.`
-    : null;
+    : `${name} was renamed to ${end.newName} at ${when}.`;
 }
 
 export async function unknownTable(store: Store, head: string | null, name: string): Promise<DriftdbError> {

@@ -1,8 +1,6 @@
-import { factsFor } from '../store/commit-message.js';
-import { tableScope } from '../store/layout.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { renamedTo } from '../store/table-log.js';
+import { endOf } from '../store/table-log.js';
 import { readTags, writeTag } from '../store/tags.js';
 import { listed } from '../text/display.js';
 import { tableRefs } from './review/refs.js';
@@ -17,9 +15,9 @@ export interface Leftovers {
 /** Before a new table takes a name: what a dropped or renamed one left under it, which the new one must not inherit. */
 export async function leftUnder(store: Store, stored: StoredTable): Promise<Leftovers | null> {
   const { name, commit, exists, hasFormatFile } = stored;
-  const [last] = exists || !hasFormatFile ? [] : await store.log(commit!, tableScope(name), 1);
-  const newName = last && renamedTo(last, name);
-  if (last === undefined || (newName === undefined && factsFor(name, last.message)?.kind !== 'drop')) return null;
+  const end = exists || !hasFormatFile ? null : await endOf(store, commit!, name);
+  if (end === null) return null;
+  const { newName } = end;
   const [tags, reviews] = [await readTags(store, name), await store.listRefs(tableRefs(name))];
   const versions = [...tags].map(([tag, sha]) => `${tag} (${sha.slice(0, 12)})`);
   return {

@@ -1,4 +1,4 @@
-import { parseCommitFacts } from './commit-message.js';
+import { factsFor, parseCommitFacts } from './commit-message.js';
 import { partAt, tableScope } from './layout.js';
 import type { Store, StoredCommit } from './store.js';
 
@@ -19,8 +19,21 @@ const eventsIn = (message: string): ReturnType<typeof parseCommitFacts> =>
   HAS_EVENT.test(message) ? parseCommitFacts(message) : [];
 
 /** The name that this commit gave to the table that was called `name`, if it renamed that one. */
-export function renamedTo({ message }: StoredCommit, name: string): string | undefined {
+function renamedTo({ message }: StoredCommit, name: string): string | undefined {
   return eventsIn(message).find(({ renamedFrom }) => renamedFrom === name)?.table;
+}
+
+/** For a name that no table has at `head`: the commit that freed it, by a drop or by a rename to `newName`. */
+export async function endOf(
+  store: Store,
+  head: string,
+  name: string,
+): Promise<{ at: number; newName: string | undefined } | null> {
+  const [last] = await store.log(head, tableScope(name), 1);
+  if (last === undefined) return null;
+  const newName = renamedTo(last, name);
+  const isEnd = newName !== undefined || factsFor(name, last.message)?.kind === 'drop';
+  return isEnd ? { at: last.authoredAt, newName } : null;
 }
 
 /** A table's files at a commit, in a form that does not depend on its name. */
@@ -32,7 +45,7 @@ async function filesAt(store: Store, { sha, table }: Pick<TableCommit, 'sha' | '
     .join();
 }
 
-const renameTo = (name: string, { message }: StoredCommit): string | undefined =>
+const formerName = (name: string, { message }: StoredCommit): string | undefined =>
   eventsIn(message).findLast(({ table }) => table === name)?.renamedFrom;
 
 /** Git merges a rename with snapshots that were taken under the old name elsewhere. This is the parent that has those. */
@@ -62,9 +75,9 @@ export async function listTableCommits(
   const listed = limit > 0 ? await store.log(head, tableScope(name), limit < Infinity ? limit + 1 : undefined) : [];
   for (const [i, commit] of listed.slice(0, limit).entries()) {
     if (renamedTo(commit, name) !== undefined) break;
-    const beyond = commit.parents.length > 1 && listed[i + 1] ? renameTo(name, listed[i + 1]) : undefined;
+    const beyond = commit.parents.length > 1 && listed[i + 1] ? formerName(name, listed[i + 1]) : undefined;
     const merged = beyond && (await parentBeforeRename(store, commit, name, beyond));
-    const [former, parent] = merged ? [beyond, merged] : [renameTo(name, commit), commit.parents[0]];
+    const [former, parent] = merged ? [beyond, merged] : [formerName(name, commit), commit.parents[0]];
     const isOnlyRename =
       merged &&
       (await filesAt(store, { sha: commit.sha, table: name })) ===

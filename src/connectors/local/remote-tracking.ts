@@ -35,7 +35,7 @@ const digest = (text: string): string => createHash('sha1').update(text).digest(
 const shortName = (ref: string): string => ref.replace('refs/heads/', '');
 
 /** The command that makes a remote hold what a store does. */
-export function pushCommand(store: string, remote: string, branch: string, ...options: string[]): string {
+function pushCommand(store: string, remote: string, branch: string, ...options: string[]): string {
   const refspecs = OWN_REFS.map((prefix) => `${prefix}*:${prefix}*`);
   return `git ${['-C', store, 'push', ...options, remote, branch, ...refspecs].map(shellWord).join(' ')}`;
 }

@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type FileChange, type FileWrite, isFileWrite, type NewCommit } from '../../store/store.js';
+import { ageOf } from './files.js';
 import type { Repository } from './repository.js';
 import { makeSharedFolder } from './sharing.js';
 import { HOST, isRunning } from './store-lock.js';
@@ -55,8 +56,7 @@ export class StagedFiles {
     for (const name of readdirSync(this.folder)) {
       const [host, pid] = name.split('-');
       const path = join(this.folder, name);
-      const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity);
-      if ((host === HOST && !isRunning(Number(pid))) || age > ABANDONED_AFTER_MS) rmSync(path, { force: true });
+      if ((host === HOST && !isRunning(Number(pid))) || ageOf(path) > ABANDONED_AFTER_MS) rmSync(path, { force: true });
     }
   }
 }

@@ -7,7 +7,7 @@ import {
 } from '../../store/commit-message.js';
 import { counted } from '../../text/display.js';
 
-const ERASED = '(erased)';
+export const ERASED = '(erased)';
 const TRAILER = /^(\s*Driftdb-([\w-]+): )(.*?)(\r?)$/;
 const ITEM = /^\s*[-…]/;
 /** An alert or a body this long may have been cut off, in the middle of a value. */

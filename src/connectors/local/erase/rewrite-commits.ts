@@ -1,4 +1,5 @@
 import type { HistoryEdit } from '../../../housekeeping/erase/history-edit.js';
+import { ERASED } from '../../../housekeeping/erase/messages.js';
 import type { LocalStore } from '../local-store.js';
 import type { Drafts } from '../objects/drafts.js';
 import { editTree } from '../objects/trees.js';
@@ -70,7 +71,7 @@ export async function rewriteCommits(
       .replace(/^parent (\w+)$/gm, (_, sha: string) => `parent ${result.ids.get(sha) ?? sha}`);
     const body = message === commit.message ? commit.body : Buffer.from(message);
     result.ids.set(commit.sha, drafts.add('commit', Buffer.concat([Buffer.from(`${header}\n`, 'latin1'), body])));
-    if (message.split('(erased)').length > commit.message.split('(erased)').length) result.messages++;
+    if (message.split(ERASED).length > commit.message.split(ERASED).length) result.messages++;
     if (unsigned !== commit.header) result.signatures++;
   }
   return result;

@@ -14,7 +14,7 @@ const LARGEST_READ_DIRECTLY = 1 << 20;
 /** Git looks through the packs twice, and a repack can move an object past both looks. */
 const READ_ATTEMPTS = 3;
 
-export function missingFromStore(location: string, what: string): DriftdbError {
+function missingFromStore(location: string, what: string): DriftdbError {
   return new DriftdbError(
     'STORE_CORRUPT',
     `The store ${location} cannot read ${what}. Run driftdb doctor --fix on it, which repairs what it can.`,
