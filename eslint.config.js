@@ -6,7 +6,9 @@ import tseslint from 'typescript-eslint';
 // Each folder of src may import only from those before it.
 const LAYERS = [
   'text',
+  'values',
   'table',
+  'shaping',
   'options',
   'diff',
   'stats',
@@ -16,8 +18,11 @@ const LAYERS = [
   'sources',
   'duckdb',
   'store',
+  'backends',
   'notify',
   'snapshot',
+  'reviews',
+  'compare',
   'history',
   'dbt',
   'monitor',
@@ -27,15 +32,28 @@ const LAYERS = [
   'dashboard',
   'cli',
 ];
-const PURE = ['table', 'diff', 'stats', 'handlers'];
+const PURE = ['values', 'table', 'shaping', 'diff', 'stats', 'handlers'];
 
 const layering = LAYERS.map((layer, position) => {
   const patterns = LAYERS.slice(position + 1).map((later) => ({
     regex: `^(\\.\\./)+${later}/`,
     message: `${layer} may not depend on ${later}; see docs/development.md.`,
   }));
+  if (layer !== 'connectors' && position > LAYERS.indexOf('backends'))
+    patterns.push({
+      regex: '^(\\.\\./)+backends/',
+      message: 'Only connectors sees a back end; use the Store interface.',
+    });
   if (PURE.includes(layer)) patterns.push({ regex: '^node:(fs|child_process|http|net)', message: `${layer} is pure.` });
-  return { files: [`src/${layer}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+  // That rule does not look at import(), which loads most commands' code.
+  const onDemand = patterns.map(({ regex, message }) => ({
+    selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002f')}/]`,
+    message,
+  }));
+  return {
+    files: [`src/${layer}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns }], 'no-restricted-syntax': ['error', ...onDemand] },
+  };
 });
 
 export default defineConfig(

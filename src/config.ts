@@ -1,4 +1,4 @@
-import type { LocalConnectorOptions } from './connectors/local/local-connector.js';
+import type { LocalConnectorOptions } from './connectors/local-connector.js';
 import type { MonitorSettings } from './monitor/options.js';
 import type { TableOptions } from './snapshot/options.js';
 import type { TableData } from './sources/read-data.js';

@@ -3,18 +3,19 @@ import { mergeChanges, noChanges, type RowChanges } from '../diff/row-changes.js
 import { findCadence, stepsOf } from '../handlers/anomaly/cadence.js';
 import type { TableHistory } from '../history/table-history.js';
 import { measuresOf } from '../messages/measures.js';
-import { type Case, judge, type Rules } from '../snapshot/judge.js';
-import { rowSteps } from '../snapshot/steps.js';
+import { rowSteps } from '../snapshot/row-steps.js';
+import type { Rules } from '../snapshot/rules.js';
+import { type Case, runHandlers } from '../snapshot/run-handlers.js';
 import { readVersion } from '../store/load-version.js';
 import { DEFAULT_SETTINGS, textColumns } from '../store/settings.js';
 import { readBaseline } from '../store/tags.js';
-import { formatInstant } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import { selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
+import { formatInstant } from '../values/dates/calendar.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 import type { BacktestAlert } from './types.js';
 
 /** One snapshot, as handlers would have met it. */
@@ -135,7 +136,7 @@ export async function replayRules(
     };
     times.push(at);
     for (const [i, rules] of sets.entries()) {
-      const raised = (await judge(subject, rules)).filter(({ repeated }) => !repeated);
+      const raised = (await runHandlers(subject, rules)).filter(({ repeated }) => !repeated);
       alerts[i].push(raised.map(({ handler, message }) => ({ at: formatInstant(at), commit, handler, message })));
     }
   }

@@ -1,10 +1,10 @@
 import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
-import { compareDates, DAY_MS, isInstant } from '../table/calendar.js';
-import type { Period } from '../table/periods.js';
 import { rowsWhere } from '../table/select.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
+import { compareDates, DAY_MS, isInstant } from '../values/dates/calendar.js';
+import type { Period } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 import type { AlertScore, BacktestOptions } from './types.js';
 
 const DAYS_IN = { day: 1, week: 7, month: 365.25 / 12, quarter: 365.25 / 4, year: 365.25 };

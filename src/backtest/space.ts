@@ -6,8 +6,8 @@ import { checkOptions, isRecord } from '../options/checks.js';
 import type { TableSettings } from '../store/settings.js';
 import { distinctColumns } from '../table/columns.js';
 import type { Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 
 /** One setting of one handler. */
 export interface Choice {

@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { ALERT_MODES, DECIMAL_MARKS } from '../snapshot/options.js';
 import { FORMATS } from '../sources/read-options.js';
-import { parseAmount } from '../table/decimal.js';
-import { PERIODS } from '../table/periods.js';
+import { PERIODS } from '../values/dates/periods.js';
+import { parseAmount } from '../values/numbers/decimal.js';
 
 /** `a,b` or the flag repeated. `\,` is a comma inside a name, and an empty value clears a remembered list. */
 export function list(value: string, earlier: string[] = []): string[] {
@@ -131,7 +131,7 @@ export function addAlertFlags(command: Command): Command {
     .option('--fail-on-alert', 'exit with 1 if a handler alerts');
 }
 
-export function addReviewFlags(command: Command): Command {
+function addReviewFlags(command: Command): Command {
   return command
     .optionsGroup('When a handler alerts:')
     .addOption(new Option('--on-alert <mode>', 'what to do (default: commit; on GitHub, review)').choices(ALERT_MODES))

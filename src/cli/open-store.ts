@@ -1,7 +1,7 @@
 import type { Config } from '../config.js';
 import type { Connector } from '../connectors/connector.js';
-import { GithubConnector } from '../connectors/github/github-connector.js';
-import { LocalConnector } from '../connectors/local/local-connector.js';
+import { GithubConnector } from '../connectors/github-connector.js';
+import { LocalConnector } from '../connectors/local-connector.js';
 import { DriftdbError } from '../errors.js';
 import { loadConfig } from './load-config.js';
 

@@ -45,11 +45,11 @@ function headline(result: SnapshotResult): string {
 
 /** One line for each step, with its commit. */
 function stepLines(result: SnapshotResult): string[] {
-  const hasUpkeep = [...result.commits.map(({ kind }) => kind), ...(result.plannedCommits ?? [])].includes(
+  const hasMaintenance = [...result.commits.map(({ kind }) => kind), ...(result.plannedCommits ?? [])].includes(
     'maintenance',
   );
   const steps: [CommitKind, string][] = [
-    ['maintenance', hasUpkeep ? 'no row changed' : ''],
+    ['maintenance', hasMaintenance ? 'no row changed' : ''],
     ['column-deleted', listed(result.columnsRemoved)],
     ['new-data', result.newRows > 0 || result.status === 'created' ? counted(result.newRows, 'row') : ''],
     [

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
-import { isNumber } from '../table/decimal.js';
 import { selectRows } from '../table/select.js';
 import { escapeFormulas } from '../table/spreadsheet.js';
 import type { Table } from '../table/table.js';
 import { rowObject } from '../table/table-view.js';
 import { counted, groupDigits, oneLine } from '../text/display.js';
+import { isNumber } from '../values/numbers/decimal.js';
 import { addJsonFlag, wholeNumber } from './flags.js';
 import { note, print } from './output.js';
 import { textTable } from './text-table.js';

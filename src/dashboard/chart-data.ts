@@ -6,7 +6,7 @@ export interface WaterfallBar {
   from: number;
   to: number;
   amount: string;
-  tip: string;
+  tooltip: string;
   href: string | null;
 }
 
@@ -15,7 +15,7 @@ export interface HeatCell {
   period: string;
   /** Zero for a cell with only new data. */
   driftRows: number;
-  tip: string;
+  tooltip: string;
   href: string | null;
 }
 
@@ -28,16 +28,16 @@ export interface LinePoint {
   high?: number | null;
   /** A shift or an alert. */
   isMarked: boolean;
-  tip: string;
+  tooltip: string;
   href: string | null;
 }
 
 export type Chart =
-  | { type: 'line'; points: LinePoint[]; rules?: { at: string; tip: string; href: string | null }[] }
+  | { type: 'line'; points: LinePoint[]; rules?: { at: string; tooltip: string; href: string | null }[] }
   | { type: 'histogram'; bins: { from: number; to: number; current: number; reference: number | null }[] }
   | { type: 'shares'; items: { item: string; current: number; reference: number | null }[] }
   | { type: 'similarity'; windows: string[]; distances: number[][] }
-  | { type: 'segments'; points: { name: string; rows: number; effect: number; shifted: boolean; tip: string }[] }
+  | { type: 'segments'; points: { name: string; rows: number; effect: number; shifted: boolean; tooltip: string }[] }
   | { type: 'waterfall'; bars: WaterfallBar[] }
   | { type: 'heat'; cells: HeatCell[]; periods: string[]; snapshots: string[] }
   | { type: 'sparkline'; values: number[] };

@@ -10,7 +10,7 @@ export interface Links {
   monitor(query: Query): string | null;
 }
 
-export function address(path: string, query: Query = {}): string {
+function address(path: string, query: Query = {}): string {
   const pairs = Object.entries(query).flatMap(([name, value]) =>
     [value ?? []].flat().map((item) => [name, String(item)]),
   );

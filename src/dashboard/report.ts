@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { ExplainStep } from '../history/explain/types.js';
 import type { TableHistory } from '../history/table-history.js';
-import type { ReviewInfo } from '../snapshot/review/reading.js';
-import { parsePeriod } from '../table/periods.js';
+import type { ReviewInfo } from '../reviews/list.js';
+import { parsePeriod } from '../values/dates/periods.js';
 import type { Links } from './links.js';
 import { browserScript, type Page, renderTemplate, stylesheet } from './render.js';
 import { changesPage, findSnapshot } from './views/changes.js';

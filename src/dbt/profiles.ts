@@ -20,7 +20,7 @@ type Setting = (...names: string[]) => string | undefined;
 const invalid = (message: string): DriftdbError => new DriftdbError('INVALID_CONFIG', message);
 
 /** Every value is read as text, so that a password such as 007 or 1e5 stays as it is. */
-export function readYaml(file: string): Record<string, unknown> {
+function readYaml(file: string): Record<string, unknown> {
   const document = parseDocument(readFileSync(file, 'utf8'), {
     schema: 'failsafe',
     merge: true,

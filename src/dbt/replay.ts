@@ -1,11 +1,9 @@
 import { DriftdbError } from '../errors.js';
 import { measureTime } from '../snapshot/measure-time.js';
-import { rememberedSettings } from '../snapshot/observe.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
-import { lastMeasure } from '../snapshot/plan.js';
-import { resolveSettings } from '../snapshot/resolve-settings.js';
+import { rememberedSettings, resolveSettings } from '../snapshot/resolve-settings.js';
+import { lastMeasure, reviewsOf } from '../snapshot/review/stored-reviews.js';
 import { shapeSource } from '../snapshot/shape-source.js';
-import { ledgerOf } from '../snapshot/take-snapshot.js';
 import { ReadRows } from '../sources/read-data.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
@@ -14,11 +12,11 @@ import { checkTableName } from '../store/table-name.js';
 import { findColumn } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import { findSorted, findSortedKey } from '../table/patch.js';
-import { periodOf, PERIODS } from '../table/periods.js';
 import { selectColumns, selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
 import { counted, listed, quoted } from '../text/display.js';
+import { periodOf, PERIODS } from '../values/dates/periods.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import type { DbtNode } from './manifest.js';
 import { readVersions, rowsAt, type Versions } from './validity.js';
 
@@ -103,12 +101,12 @@ export async function* replay(
   const storedRows = stored.exists ? (await readVersion(store, stored)).whole() : null;
   const shaped = shapeSource(raw, settings, options, storedRows?.columns ?? []).table;
 
-  const ledger = await ledgerOf(store, stored);
+  const reviews = await reviewsOf(store, stored);
   const now = measureTime(given.at, Date.now(), settings.timezone);
-  const resumedAt = stored.exists ? lastMeasure(stored, ledger) : -1;
+  const resumedAt = stored.exists ? lastMeasure(stored, reviews) : -1;
   // Changes that a review keeps off the base would pass for backdated ones.
   const rowsFor =
-    storedRows && ledger.review === null && ledger.rejected.length === 0 && !given.reconfigure
+    storedRows && reviews.current === null && reviews.rejected.length === 0 && !given.reconfigure
       ? withoutBackdated(
           versions,
           shaped,

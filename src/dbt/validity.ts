@@ -1,10 +1,10 @@
 import { hasCode } from '../errors.js';
+import { DateColumn } from '../shaping/date-column.js';
+import type { RawTable } from '../shaping/raw-table.js';
 import { readSql } from '../sources/sql/connect.js';
 import { columnId, findColumn, unknownColumn } from '../table/columns.js';
-import { DateColumn } from '../table/date-column.js';
-import type { RawTable } from '../table/raw-table.js';
 import { rowsWhere, selectColumns } from '../table/select.js';
-import type { TimeZone } from '../table/time-zone.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 import type { DbtNode } from './manifest.js';
 import { queryFor } from './node-options.js';
 

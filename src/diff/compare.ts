@@ -3,14 +3,13 @@ import { lazy } from '../lazy.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
-import type { Period } from '../table/periods.js';
 import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
-
 import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
 import { counted, listed } from '../text/display.js';
+import type { Period } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 import { diffRows } from './diff-rows.js';
 import { type Drift, noDrift } from './drift.js';
 import { type DuplicateKey, literalKeysOf, resolveDuplicates } from './duplicates.js';
@@ -29,10 +28,11 @@ export interface Baseline {
   /** The version's rows in any order, when they are at hand without sorting. */
   rows?: Table;
   /** The stored and observed rows that are left once those with equal bytes on both sides are set aside. */
-  residue?: {
+  unmatched?: {
     stored: Table;
     observed: Table;
-    /** Where each of those observed rows is in the whole. */ rows: Uint32Array;
+    /** Where each of those observed rows is in the whole. */
+    rows: Uint32Array;
   };
   measuredAt: number;
   horizon: string | null;
@@ -97,17 +97,17 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   }
   const common = missingFrom(columnsRemoved, stored.columns);
   const before = columnsRemoved.length > 0 ? stored.map(common, (table) => selectColumns(table, common)) : stored;
-  const { residue } = baseline;
-  const given = residue?.stored ?? baseline.rows;
+  const { unmatched } = baseline;
+  const given = unmatched?.stored ?? baseline.rows;
   const rows = given ? selectColumns(given, common) : concatTables(common, [...before.tables()]);
   const equality = new Equality(common, options);
-  const horizon = findHorizon(residue ? before : [rows], baseline.measuredAt, options.zone, baseline.horizon);
+  const horizon = findHorizon(unmatched ? before : [rows], baseline.measuredAt, options.zone, baseline.horizon);
   const holdsInstants = lazy(() => hasInstants(observed) || hasInstants(rows));
   const isOutsideLoad = options.since && outsideLoadTest(options.since, options.zone, holdsInstants());
   const zone = !options.zone.isUtc && holdsInstants() ? options.zone.forInstants() : options.zone;
   const { newRows, drift, duplicates, keys, skipped } = diffRows(
     rows,
-    residue?.observed ?? selectColumns(observed, common),
+    unmatched?.observed ?? selectColumns(observed, common),
     {
       equality,
       horizon,
@@ -116,7 +116,7 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
     },
   );
 
-  const renamed = new Map([...keys].map(([row, key]) => [residue?.rows[row] ?? row, key]));
+  const renamed = new Map([...keys].map(([row, key]) => [unmatched?.rows[row] ?? row, key]));
   const source = lazy(() => new KeyIndex(replaceKeys(observed, renamed)));
   const addColumns = (version: Version): Version =>
     columnsAdded.length === 0 ? version : version.map(observed.columns, (table) => appendColumns(table, source()));

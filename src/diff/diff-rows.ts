@@ -1,10 +1,10 @@
-import { compareDates } from '../table/calendar.js';
 import type { Equality } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
 import { flaggedRows, replaceKeys, selectRows } from '../table/select.js';
 import { isSorted, keyOrder, sortByKey } from '../table/sort.js';
-import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
+import { TableBuilder } from '../table/table-builder.js';
+import { compareDates } from '../values/dates/calendar.js';
 import type { Drift } from './drift.js';
 import { type DuplicateKey, resolveDuplicates, type RowLikeness } from './duplicates.js';
 import { type Matching, matchRows } from './match.js';

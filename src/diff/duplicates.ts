@@ -1,9 +1,9 @@
-import { compareDates } from '../table/calendar.js';
 import { KeyIndex } from '../table/key-index.js';
 import { SUFFIXED } from '../table/key-parts.js';
 import { endsSuffixed, factsOf } from '../table/row-facts.js';
 import { replaceKeys } from '../table/select.js';
 import { Table } from '../table/table.js';
+import { compareDates } from '../values/dates/calendar.js';
 import { type Matching, matchRows } from './match.js';
 
 // Near matches cannot be found by hashing, so a key with thousands of changed rows gets a bounded search.

@@ -1,10 +1,10 @@
-import { compareDates, formatInstant, isInstant } from '../table/calendar.js';
 import { cellEnd } from '../table/csv-cells.js';
-import { UNDATED } from '../table/periods.js';
 import { factsOf } from '../table/row-facts.js';
 import type { Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { FLAT, Version } from '../table/version.js';
+import { compareDates, formatInstant, isInstant } from '../values/dates/calendar.js';
+import { UNDATED } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 
 const LETTER_T = 84;
 

@@ -1,11 +1,11 @@
-import { dayOf, isInstant } from '../table/calendar.js';
 import { columnPositions } from '../table/columns.js';
 import type { Equality } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
 import { selectColumns } from '../table/select.js';
-import { TableBuilder } from '../table/table-builder.js';
 import type { Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
+import { TableBuilder } from '../table/table-builder.js';
+import { dayOf, isInstant } from '../values/dates/calendar.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 import { likeness } from './diff-rows.js';
 import { resolveDuplicates } from './duplicates.js';
 import { matchRows } from './match.js';

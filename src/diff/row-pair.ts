@@ -1,6 +1,6 @@
 import { cellEnd, decodeCell, sameBytes } from '../table/csv-cells.js';
-import { plainNumberAt } from '../table/plain-number.js';
 import type { Table } from '../table/table.js';
+import { plainNumberAt } from '../values/numbers/plain-number.js';
 
 /** A reusable cursor over one row of each of two tables with the same columns. */
 export class RowPair {

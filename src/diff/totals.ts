@@ -1,9 +1,10 @@
-import { type Decimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
-import { type Period, periodOf, perPeriod, UNDATED } from '../table/periods.js';
+import { perPeriod } from '../table/row-periods.js';
 import type { Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { Version } from '../table/version.js';
+import { type Period, periodOf, UNDATED } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { type Decimal, ZERO } from '../values/numbers/decimal.js';
 import type { Drift } from './drift.js';
 
 /** What rows are totalled by. */

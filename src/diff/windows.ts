@@ -1,9 +1,9 @@
 import { DriftdbError } from '../errors.js';
-import { compareDates, DAY_MS, formatInstant, isInstant, localDayOf, storedDate } from '../table/calendar.js';
-import { parseDate } from '../table/dates.js';
-import { type Period, periodOf, PERIODS } from '../table/periods.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
+import { compareDates, DAY_MS, formatInstant, isInstant, localDayOf, storedDate } from '../values/dates/calendar.js';
+import { parseDate } from '../values/dates/dates.js';
+import { type Period, periodOf, PERIODS } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 
 /** A length of time in milliseconds, or a calendar period. */
 export type Settle = number | Period;

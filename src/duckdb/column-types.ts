@@ -1,12 +1,12 @@
 import { columnPositions } from '../table/columns.js';
 import { decodeCell } from '../table/csv-cells.js';
-import { parseIsoDate } from '../table/dates.js';
-import { parseDecimal } from '../table/decimal.js';
-import { plainNumberAt } from '../table/plain-number.js';
 import { storedDayAt } from '../table/row-facts.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
-import { isPlaceholder } from '../table/written-numbers.js';
+import { parseIsoDate } from '../values/dates/dates.js';
+import { TimeZone } from '../values/dates/time-zone.js';
+import { parseDecimal } from '../values/numbers/decimal.js';
+import { plainNumberAt } from '../values/numbers/plain-number.js';
+import { isPlaceholder } from '../values/numbers/written-numbers.js';
 
 const MOST_DIGITS = 38;
 // More places than this come from floats, and a product of two would not fit.

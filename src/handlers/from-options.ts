@@ -12,7 +12,7 @@ import {
   positive,
   text,
 } from '../options/checks.js';
-import { type Period, PERIODS } from '../table/periods.js';
+import { type Period, PERIODS } from '../values/dates/periods.js';
 import { alertDriftHandler } from './alert-drift.js';
 import { anomalyHandler } from './anomaly/handler.js';
 import { duplicateKeyHandler } from './duplicate-key.js';

@@ -3,10 +3,17 @@ import { formatAmounts, formatCell } from '../messages/amounts.js';
 import { amount, type Amount, nameOrNames, names, wholeNumber } from '../options/checks.js';
 import { tukeyFences } from '../stats/quartiles.js';
 import { columnPositions } from '../table/columns.js';
-import { canonicalNumber, type Decimal, decimal, isNumber, parseAmount, parseDecimal } from '../table/decimal.js';
 import type { Equality } from '../table/equality.js';
 import type { Table } from '../table/table.js';
 import { oneLine } from '../text/display.js';
+import {
+  canonicalNumber,
+  type Decimal,
+  decimal,
+  isNumber,
+  parseAmount,
+  parseDecimal,
+} from '../values/numbers/decimal.js';
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { findNewCategories } from './new-categories.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, TOOLS } from './types.js';

@@ -1,12 +1,12 @@
 import { expecting, names, text, wholeNumber } from '../options/checks.js';
-import { DAY_MS, dayFromNumber, dayOf } from '../table/calendar.js';
 import { presentIn } from '../table/columns.js';
-import { UNDATED } from '../table/periods.js';
 import { factsOf } from '../table/row-facts.js';
 import { concatTables, filterRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import { oneLine } from '../text/display.js';
+import { DAY_MS, dayFromNumber, dayOf } from '../values/dates/calendar.js';
+import { UNDATED } from '../values/dates/periods.js';
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, TOOLS } from './types.js';
 

@@ -1,4 +1,4 @@
-import { type Decimal, parseDecimal } from '../table/decimal.js';
+import { type Decimal, parseDecimal } from '../values/numbers/decimal.js';
 
 /** The limits on one column. */
 export class ThresholdRule {

@@ -13,11 +13,11 @@ import {
 } from '../messages/describe-drift.js';
 import { absoluteAmount, amount, type Amount, flag, names, oneOf, perColumn } from '../options/checks.js';
 import { distinctColumns, findColumn } from '../table/columns.js';
-import { type Decimal, parseAmount, parseDecimal } from '../table/decimal.js';
-import { type Period, periodOf, PERIODS } from '../table/periods.js';
 import { filterRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { oneLine } from '../text/display.js';
+import { type Period, periodOf, PERIODS } from '../values/dates/periods.js';
+import { type Decimal, parseAmount, parseDecimal } from '../values/numbers/decimal.js';
 import { checkHandlerOptions, defineHandler, paragraphs, QUIET } from './define-handler.js';
 import { ThresholdRule } from './threshold-rule.js';
 import { type DriftContext, type DriftHandler, type TemplateOption, TOOLS } from './types.js';

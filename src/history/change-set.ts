@@ -1,11 +1,11 @@
 import type { Drift } from '../diff/drift.js';
 import { pairByKey, unequalRows } from '../diff/sorted-diff.js';
 import { presentIn } from '../table/columns.js';
-import { isNumber } from '../table/decimal.js';
 import { Equality } from '../table/equality.js';
 import { rowsWhere, selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
+import { TimeZone } from '../values/dates/time-zone.js';
+import { isNumber } from '../values/numbers/decimal.js';
 
 /**
  * What separates two versions. Each table is sorted by key and has its own version's columns. `carriedFrom` and

@@ -1,11 +1,11 @@
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
-import { parseIsoDate } from '../table/dates.js';
-import { isNumber, parseDecimal } from '../table/decimal.js';
 import type { Equality } from '../table/equality.js';
-import { parsePeriod, periodOf } from '../table/periods.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
+import { parseIsoDate } from '../values/dates/dates.js';
+import { parsePeriod, periodOf } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { isNumber, parseDecimal } from '../values/numbers/decimal.js';
 
 export type Where = Readonly<Record<string, string | readonly string[]>> | string | readonly string[];
 

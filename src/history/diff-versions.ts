@@ -1,5 +1,5 @@
+import { compareTables } from '../compare/diff-tables.js';
 import type { RowChanges } from '../diff/row-changes.js';
-import { compareTables } from '../snapshot/diff-tables.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import { readVersion } from '../store/load-version.js';

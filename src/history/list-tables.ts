@@ -5,12 +5,12 @@ import { partAt, tableOfSettings } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
 import type { Store, StoredFile } from '../store/store.js';
 import { checkStoreFormat, openTable, type StoredTable } from '../store/stored-table.js';
-import { checkTableName, tableNameProblem } from '../store/table-name.js';
 import { endOf, lastLife } from '../store/table-log.js';
-import { formatInstant } from '../table/calendar.js';
-import type { Period } from '../table/periods.js';
+import { checkTableName, tableNameProblem } from '../store/table-name.js';
 import { listed, quoted, shellWord, shortTime } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
+import { formatInstant } from '../values/dates/calendar.js';
+import type { Period } from '../values/dates/periods.js';
 
 export interface TableInfo {
   name: string;
@@ -73,7 +73,7 @@ async function fateOf(store: Store, head: string, name: string): Promise<string 
     : `${name} was renamed to ${end.newName} at ${when}.`;
 }
 
-export async function unknownTable(store: Store, head: string | null, name: string): Promise<DriftdbError> {
+async function unknownTable(store: Store, head: string | null, name: string): Promise<DriftdbError> {
   const fate = head === null ? null : await fateOf(store, head, name);
   if (fate !== null) return new DriftdbError('UNKNOWN_TABLE', fate, { table: name });
   const names = head === null ? [] : candidateNames(await store.listFiles(head));

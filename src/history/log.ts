@@ -1,4 +1,5 @@
 import type { Alert } from '../handlers/types.js';
+import { commitsOf } from '../store/commits.js';
 import {
   type CommitFacts,
   type CommitKind,
@@ -6,11 +7,10 @@ import {
   parseCommitFacts,
   pythonCommitKind,
 } from '../store/commit-message.js';
-import { commitsOf } from '../store/commits.js';
 import { historyWarnings } from '../store/gaps.js';
 import type { Store, StoredCommit } from '../store/store.js';
 import { type TableCommit, tableLog } from '../store/table-log.js';
-import { formatInstant } from '../table/calendar.js';
+import { formatInstant } from '../values/dates/calendar.js';
 import { openPast } from './list-tables.js';
 import { knownAt } from './timeline.js';
 
@@ -61,14 +61,14 @@ async function readFacts(store: Store, commit: StoredCommit, table: string): Pro
   const own = factsFor(table, commit.message);
   let next: string | undefined = own ? undefined : commit.parents[1];
   for (let depth = 0; next !== undefined && next !== commit.parents[0] && depth <= MOST_COMMITS_BY_PEOPLE; depth++) {
-    const tip: StoredCommit | null = await store.readCommit(next);
-    next = tip?.parents[0];
-    if (parseCommitFacts(tip?.message ?? '').length === 0) continue;
-    const review = factsFor(table, tip!.message)?.review;
+    const merged: StoredCommit | null = await store.readCommit(next);
+    next = merged?.parents[0];
+    if (parseCommitFacts(merged?.message ?? '').length === 0) continue;
+    const review = factsFor(table, merged!.message)?.review;
     // Deeper down, a review's commit may just be where some other branch started.
     if (!review || (depth > 0 && !commit.message.includes(review.branch))) break;
     const earlier = review.commits > 1 ? await store.readCommit(next!) : null;
-    return factsFor(table, earlier?.message ?? '', tip!.message);
+    return factsFor(table, earlier?.message ?? '', merged!.message);
   }
   return own;
 }

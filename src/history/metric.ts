@@ -3,11 +3,11 @@ import { type Check, expecting, isRecord, oneOf, text } from '../options/checks.
 import type { StoredTable } from '../store/stored-table.js';
 import { columnId, findColumn, missingFrom, unknownColumn } from '../table/columns.js';
 import { cellEnd } from '../table/csv-cells.js';
-import { decimal, type Decimal, parseDecimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { decimal, type Decimal, parseDecimal, ZERO } from '../values/numbers/decimal.js';
 import { plainEquality } from './change-set.js';
 import { cellTest, type Condition, conditionsOf, conditionText, type Where } from './conditions.js';
 

@@ -12,22 +12,28 @@ export interface Movement {
   into: Table;
   entry: LogEntry;
   /** No row really changed: the table only gained or lost a column, or took a new key or format. */
-  isUpkeep: boolean;
+  isMaintenance: boolean;
 }
 
 /** All that a commit does to any total. */
 export function movementsOf(changes: CommitChanges): Movement[] {
   const { entry, newRows, added, deleted, modifiedFrom, modifiedTo, carriedFrom, carriedTo } = changes;
-  const isUpkeep = entry.kind === 'maintenance';
+  const isMaintenance = entry.kind === 'maintenance';
   const [noneOut, noneIn] = [Table.empty(deleted.columns), Table.empty(added.columns)];
   const all: [ChangeKind, Table, Table, boolean][] = [
-    ['newData', noneOut, newRows, isUpkeep],
-    ['added', noneOut, added, isUpkeep],
-    ['modified', modifiedFrom, modifiedTo, isUpkeep],
+    ['newData', noneOut, newRows, isMaintenance],
+    ['added', noneOut, added, isMaintenance],
+    ['modified', modifiedFrom, modifiedTo, isMaintenance],
     ['modified', carriedFrom, carriedTo, true],
-    ['deleted', deleted, noneIn, isUpkeep],
+    ['deleted', deleted, noneIn, isMaintenance],
   ];
   return all
     .filter(([, out, into]) => out.length + into.length > 0)
-    .map(([kind, out, into, upkeep]) => ({ kind: upkeep ? 'modified' : kind, out, into, entry, isUpkeep: upkeep }));
+    .map(([kind, out, into, isMaintenance]) => ({
+      kind: isMaintenance ? 'modified' : kind,
+      out,
+      into,
+      entry,
+      isMaintenance,
+    }));
 }

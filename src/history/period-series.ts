@@ -1,6 +1,7 @@
-import { type Decimal, ZERO } from '../table/decimal.js';
 import { ExactSum } from '../table/exact-sum.js';
-import { type Period, perPeriod } from '../table/periods.js';
+import { perPeriod } from '../table/row-periods.js';
+import type { Period } from '../values/dates/periods.js';
+import { type Decimal, ZERO } from '../values/numbers/decimal.js';
 import type { Metric } from './metric.js';
 import { movementsOf } from './movements.js';
 import type { TableHistory } from './table-history.js';
@@ -38,7 +39,7 @@ export async function periodSeries(
   let [numbers, others] = [0, 0];
   for await (const { index, changes } of history) {
     const tallies = new Map<string, Tally>();
-    for (const { kind, out, into, isUpkeep } of changes.flatMap(movementsOf)) {
+    for (const { kind, out, into, isMaintenance } of changes.flatMap(movementsOf)) {
       const [left, entered] = [out, into].map((table, side) => {
         const [meets, add] = [metric.filterFor(table, zone), metric.adderFor(table)];
         return Array.from({ length: table.length }, (_, row) => {
@@ -49,7 +50,7 @@ export async function periodSeries(
           return tally;
         });
       });
-      if (isUpkeep) continue;
+      if (isMaintenance) continue;
       for (const tally of entered) if (tally) tally[kind === 'newData' ? 'newRows' : 'driftRows']++;
       // A modified row counts once, unless it has changed period.
       left.forEach((tally, row) => tally && tally !== entered[row] && tally.driftRows++);

@@ -1,9 +1,9 @@
 import { amount, type Amount, type Check, oneOf } from '../options/checks.js';
 import { quantile } from '../stats/quartiles.js';
-import { DAY_MS } from '../table/calendar.js';
-import { type Decimal, parseAmount } from '../table/decimal.js';
-import { type Period, PERIODS, UNDATED } from '../table/periods.js';
-import type { TimeZone } from '../table/time-zone.js';
+import { DAY_MS } from '../values/dates/calendar.js';
+import { type Period, PERIODS, UNDATED } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { type Decimal, parseAmount } from '../values/numbers/decimal.js';
 import { Metric, METRIC_CHECKS, type MetricOptions } from './metric.js';
 import { type PeriodPoint, periodSeries } from './period-series.js';
 import type { TableHistory } from './table-history.js';

@@ -7,10 +7,10 @@ import { textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { isTagName, readTags, unknownTag } from '../store/tags.js';
-import { DAY_MS, formatInstant, isInstant } from '../table/calendar.js';
 import { TableView } from '../table/table-view.js';
-import { TimeZone } from '../table/time-zone.js';
 import { quoted } from '../text/display.js';
+import { DAY_MS, formatInstant, isInstant } from '../values/dates/calendar.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import { openExisting, openPast } from './list-tables.js';
 import { commitAsOf } from './timeline.js';
 

@@ -1,5 +1,5 @@
 import { unequalRows } from '../diff/sorted-diff.js';
-import { parseCsv } from '../sources/csv.js';
+import { parseCsv } from '../sources/csv/parse-csv.js';
 import { partPath } from '../store/layout.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';

@@ -1,7 +1,7 @@
 import { openExisting } from '../history/list-tables.js';
 import { Templates } from '../messages/templates.js';
-import { readLedger, refsFor } from '../snapshot/review/ledger.js';
 import { withdraw } from '../snapshot/review/publish.js';
+import { readStoredReviews, refsFor } from '../snapshot/review/stored-reviews.js';
 import type { NewCommit, Store } from '../store/store.js';
 import { listed } from '../text/display.js';
 import { commitOf, filesOf, land, monitorTables } from './table-commits.js';
@@ -16,7 +16,7 @@ export interface DropResult {
 
 /** Ends a table's review, and forgets what was rejected. Its `kept` refs stay, so no observed version is lost. */
 export async function clearReviews(store: Store, table: string): Promise<boolean> {
-  const { review, found } = await readLedger(store, table);
+  const { current: review, found } = await readStoredReviews(store, table);
   if (review) await withdraw(store, review, Templates.standard, 'dropped');
   const { prefix } = await refsFor(store, table);
   for (const [ref, sha] of found) if (ref.startsWith(prefix)) await store.setRef(ref, null, sha);

@@ -1,10 +1,10 @@
 import { DriftdbError } from '../errors.js';
 import { listTables, openExisting } from '../history/list-tables.js';
 import { leftUnder } from '../snapshot/name-reuse.js';
-import { refsFor } from '../snapshot/review/ledger.js';
-import { writeTip } from '../snapshot/review/publish.js';
-import { readReviews, type Standing } from '../snapshot/review/reading.js';
+import { writeReviewVersion } from '../snapshot/review/publish.js';
+import { readRebasedReviews, type RebasedReview } from '../snapshot/review/rebased-reviews.js';
 import { sideCommits } from '../snapshot/review/side-commits.js';
+import { refsFor } from '../snapshot/review/stored-reviews.js';
 import { checkRoomFor, profileTableOf } from '../store/layout.js';
 import type { NewCommit, Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
@@ -50,16 +50,21 @@ async function planMove(store: Store, from: StoredTable, newName: string): Promi
 }
 
 /** Rejected changes are commits of the table's files, so they are written again under the new name. */
-async function carryRejected(store: Store, rejected: readonly Standing[], table: string, base: string): Promise<void> {
+async function carryRejected(
+  store: Store,
+  rejected: readonly RebasedReview[],
+  table: string,
+  base: string,
+): Promise<void> {
   const refs = await refsFor(store, table);
-  for (const { footing, changes, tip } of rejected) {
-    const record = { ...footing.start.record, measuredAt: new Date(tip.measuredAt).toISOString() };
-    const start = { ...footing.start, table, record, authoredAt: tip.measuredAt };
-    const sha = await writeTip(
+  for (const { reviewBase, changes, latest } of rejected) {
+    const record = { ...reviewBase.start.record, measuredAt: new Date(latest.measuredAt).toISOString() };
+    const start = { ...reviewBase.start, table, record, authoredAt: latest.measuredAt };
+    const sha = await writeReviewVersion(
       store,
       refs,
       base,
-      sideCommits({ ...footing, start }, changes, tip.mark, tip.alerts).commits,
+      sideCommits({ ...reviewBase, start }, changes, latest.mark, latest.alerts).commits,
     );
     await store.setRef(refs.rejected(sha), sha);
   }
@@ -83,9 +88,9 @@ async function baselineWarnings(store: Store, head: string, name: string, newNam
 /** Moves a table's files by a new commit, which its history is followed through. */
 export async function renameTable(store: Store, name: string, newName: string): Promise<RenameResult> {
   checkTableName(newName);
-  const { open, rejected, ledger } = await readReviews(store, name);
+  const { open, rejected, reviews } = await readRebasedReviews(store, name);
   const stored = await openExisting(store, name);
-  if (open !== null || ledger.notices.length > 0) {
+  if (open !== null || reviews.notices.length > 0) {
     const first = open ? `run: driftdb review accept|reject ${shellWord(name)}` : 'take a snapshot, which opens it.';
     const cause = open ? 'an open review' : 'an alert whose issue is still to be opened';
     throw new DriftdbError('INVALID_OPTION', `${name} has ${cause}, so it cannot be renamed yet. First ${first}`);

@@ -3,16 +3,16 @@ import { openExisting } from '../history/list-tables.js';
 import { logEntries, type LogEntry } from '../history/log.js';
 import { groupSnapshots } from '../history/snapshots.js';
 import { knownAt } from '../history/timeline.js';
-import { readLedger } from '../snapshot/review/ledger.js';
-import { factsFor } from '../store/commit-message.js';
+import { readStoredReviews } from '../snapshot/review/stored-reviews.js';
 import { commitsOf } from '../store/commits.js';
+import { factsFor } from '../store/commit-message.js';
 import { shallowWarning } from '../store/gaps.js';
 import type { NewCommit, Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { inForce } from '../store/table-log.js';
-import { formatInstant } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
 import { listed } from '../text/display.js';
+import { formatInstant } from '../values/dates/calendar.js';
 import { dropTable } from './drop.js';
 import { commitOf, filesOf, land, rowCount } from './table-commits.js';
 import { rewindReview } from './undo-review.js';
@@ -87,11 +87,11 @@ function settingsWarnings({ record }: StoredTable, before: StoredTable): string[
 /** Puts a table back as it was before its last snapshot, by a new commit. Again, it takes back the one before. */
 export async function undoSnapshot(store: Store, name: string): Promise<UndoResult> {
   const stored = await openExisting(store, name);
-  const { review } = await readLedger(store, name);
+  const { current: review } = await readStoredReviews(store, name);
   const held = review !== null && !review.over ? review : null;
-  if (held !== null && held.tip.measuredAt > stored.measuredAt) {
+  if (held !== null && held.latest.measuredAt > stored.measuredAt) {
     const { state, measuredAt, warnings } = await rewindReview(store, name, held);
-    const [undoneAt, last] = [held.tip.measuredAt, Math.max(measuredAt, stored.measuredAt)].map((time) =>
+    const [undoneAt, last] = [held.latest.measuredAt, Math.max(measuredAt, stored.measuredAt)].map((time) =>
       formatInstant(time),
     );
     return { table: name, commit: null, undoneAt, undone: [], measuredAt: last, review: state, warnings };
@@ -104,7 +104,7 @@ export async function undoSnapshot(store: Store, name: string): Promise<UndoResu
     return { ...result, commit, measuredAt: null, review: held && 'withdrawn', warnings };
   }
   // The review goes first: after a kill, a rerun then finds the base still to do, and not one snapshot further back.
-  const sharesReview = held?.tip.measuredAt === stored.measuredAt && entries[0].review === null;
+  const sharesReview = held?.latest.measuredAt === stored.measuredAt && entries[0].review === null;
   const rewound = sharesReview ? await rewindReview(store, name, held) : null;
   const { commit, warnings } = await land(store, [stored], [await undoCommit(store, stored, before, entries)]);
   return {

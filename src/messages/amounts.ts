@@ -1,5 +1,5 @@
-import type { Decimal } from '../table/decimal.js';
 import { groupDigits, oneLine, truncate } from '../text/display.js';
+import type { Decimal } from '../values/numbers/decimal.js';
 
 const MINUS = '−';
 

@@ -2,10 +2,10 @@ import { type Drift, driftSize } from '../diff/drift.js';
 import { commonPatterns } from '../diff/patterns.js';
 import { RowPair } from '../diff/row-pair.js';
 import { type Buckets, type MovedTotal, movedTotals, type TotalDelta, totalDeltas } from '../diff/totals.js';
-import { type Period, periodLabel } from '../table/periods.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import { oneLine } from '../text/display.js';
+import { type Period, periodLabel } from '../values/dates/periods.js';
 import { formatAmounts, formatCell, formatCellPair, formatChange } from './amounts.js';
 import type { Measures } from './measures.js';
 

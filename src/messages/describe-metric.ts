@@ -1,5 +1,5 @@
-import { decimal, type Decimal, ZERO } from '../table/decimal.js';
 import { counted } from '../text/display.js';
+import { decimal, type Decimal, ZERO } from '../values/numbers/decimal.js';
 import { formatAmounts } from './amounts.js';
 
 interface Named {

@@ -1,6 +1,6 @@
 import type { Comparison } from '../diff/compare.js';
 import { findColumn } from '../table/columns.js';
-import type { TimeZone } from '../table/time-zone.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 
 /** The columns whose totals mean something, if they prove to hold numbers, and the zone of their periods. */
 export interface Measures {

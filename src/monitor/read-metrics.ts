@@ -2,10 +2,10 @@ import { driftTableOf, profileTableOf } from '../store/layout.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable } from '../store/stored-table.js';
-import { compareDates } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
-import { isNumber } from '../table/decimal.js';
 import { type Row, TableView } from '../table/table-view.js';
+import { compareDates } from '../values/dates/calendar.js';
+import { isNumber } from '../values/numbers/decimal.js';
 import { ALL_MODELS } from './groups.js';
 import { DRIFT_PLACE, FINGERPRINT, PROFILE_PLACE } from './metric-tables.js';
 import type { MonitorSettings } from './options.js';
@@ -20,7 +20,7 @@ export interface StoredMetrics {
 }
 
 export const isWhole = (row: Row): boolean => row.slice_key === '' && row.model_id === ALL_MODELS;
-export const byWindow = (a: Row, b: Row): number => compareDates(a.window, b.window);
+const byWindow = (a: Row, b: Row): number => compareDates(a.window, b.window);
 
 /** Null when the table is not monitored. */
 export async function readMetrics(store: Store, name: string): Promise<StoredMetrics | null> {

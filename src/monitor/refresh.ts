@@ -1,14 +1,14 @@
-import { createHash } from 'node:crypto';
 import { hasInstants } from '../diff/horizon.js';
+import { digestOf } from '../digest.js';
 import { columnContents, type ColumnKind, type Contents, joinContents } from '../duckdb/column-types.js';
 import { DriftdbError } from '../errors.js';
-import { dayFromNumber } from '../table/calendar.js';
 import { findColumn } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import { selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
 import { listed } from '../text/display.js';
+import { dayFromNumber } from '../values/dates/calendar.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import { compute, qualityMetrics } from './compute.js';
 import { driftMetrics } from './drift.js';
 import type { Group, Metrics } from './groups.js';
@@ -25,9 +25,6 @@ const KINDS: ColumnKind[] = ['empty', 'integer', 'number', 'boolean', 'day', 'in
 /** One hexadecimal digit for a column: its kind, plus 8 if it has strays. */
 const digitOf = ({ kind, hasStrays }: Contents): string => (KINDS.indexOf(kind) + 8 * Number(hasStrays)).toString(16);
 const contentsOf = (digit: string): Contents => ({ kind: KINDS[parseInt(digit, 16) % 8], hasStrays: digit >= '8' });
-
-const digest = (...parts: unknown[]): string =>
-  createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 16);
 
 export interface Refreshed {
   profile: Table;
@@ -80,7 +77,7 @@ export async function refresh(
   const earlier = new MetricTable(['granularity', 'window', FINGERPRINT], stored.profile);
   const surveyed = series.map(({ granularity, windows }) =>
     windows.map((window) => {
-      const content = digest(DEFINITIONS, window.hash, rows.columns, record.text, window === reference && lacking);
+      const content = digestOf([DEFINITIONS, window.hash, rows.columns, record.text, window === reference && lacking]);
       const [letters, known] = earlier.fingerprintOf(granularity, window)?.split('-') ?? [];
       const contents =
         known === content ? [...letters].map(contentsOf) : columnContents(tableOf(window), record.text, window.rows);
@@ -102,7 +99,7 @@ export async function refresh(
     stored.profile,
   );
   const drift = new MetricTable(tableColumns(DRIFT_PLACE, driftMetrics(quality), settings, true), stored.drift);
-  const rules = digest({ ...job, settings: { ...job.settings, windows: null, baseline: null } });
+  const rules = digestOf([{ ...job, settings: { ...job.settings, windows: null, baseline: null } }]);
   const lastDay = baseline ? dayFromNumber(factsOf(baseline).days.reduce((a, b) => Math.max(a, b), 0)) : '';
 
   let [total, recomputed] = [0, 0];
@@ -116,10 +113,7 @@ export async function refresh(
       const own = `${surveyed[i][at].mark}-${rules}`;
       const compared =
         bases.length > 0
-          ? digest(
-              own,
-              bases.map(([base]) => [windows[base].start, surveyed[i][base].mark]),
-            )
+          ? digestOf([own, bases.map(([base]) => [windows[base].start, surveyed[i][base].mark])])
           : undefined;
       return {
         window,

@@ -6,7 +6,7 @@ export const quantilesOf = (row: Row): number[] | null =>
   row.quantiles ? (JSON.parse(row.quantiles) as number[]) : null;
 
 /** The share of each common value. Null unless those cover most rows. */
-export function sharesOf(row: Row): Map<string, number> | null {
+function sharesOf(row: Row): Map<string, number> | null {
   const items = JSON.parse(row.frequent_items || '[]') as { item: string; count: number }[];
   const shares = new Map(items.map(({ item, count }) => [item, count / Number(row.count)]));
   return [...shares.values()].reduce((sum, share) => sum + share, 0) > (row.quantiles ? 0.999 : 0.5) ? shares : null;

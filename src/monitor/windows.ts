@@ -1,10 +1,10 @@
 import { DriftdbError } from '../errors.js';
-import { DAY_MS, dayFromNumber, storedDate, utcMidnight } from '../table/calendar.js';
 import { factsOf } from '../table/row-facts.js';
 import { mapDays, rowsByGroup } from '../table/row-groups.js';
 import type { Table } from '../table/table.js';
-import type { TimeZone } from '../table/time-zone.js';
 import { counted, quoted } from '../text/display.js';
+import { DAY_MS, dayFromNumber, storedDate, utcMidnight } from '../values/dates/calendar.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
 
 const MINUTE_MS = 60_000;
 const UNIT_MS = { minute: MINUTE_MS, hour: 60 * MINUTE_MS, day: DAY_MS, week: 7 * DAY_MS };

@@ -17,7 +17,7 @@ export interface Patience {
   maxWaitMs: number;
 }
 
-export const PATIENCE: Patience = { attempts: 3, timeoutMs: 10_000, backoffMs: 500, maxWaitMs: 30_000 };
+const PATIENCE: Patience = { attempts: 3, timeoutMs: 10_000, backoffMs: 500, maxWaitMs: 30_000 };
 
 interface Failure {
   reason: string;

@@ -1,7 +1,7 @@
 import { DriftdbError, type DriftdbErrorCode } from '../errors.js';
-import { parseAmount } from '../table/decimal.js';
 import { oneLine, quoted } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
+import { parseAmount } from '../values/numbers/decimal.js';
 
 /** A number, or its exact text: `0.1`, `'0.1'`, `'10%'`. */
 export type Amount = number | string;

@@ -1,6 +1,6 @@
 import { type Random, seededRandom } from '../stats/random.js';
-import { DAY_MS, dayOf } from '../table/calendar.js';
 import type { Row } from '../table/table-view.js';
+import { DAY_MS, dayOf } from '../values/dates/calendar.js';
 
 export const SEED_COLUMNS = ['unique_key', 'date', 'customer', 'country', 'plan', 'seats', 'amount'];
 

@@ -5,15 +5,15 @@ import type { StoredTable } from '../store/stored-table.js';
 import { refComponent } from '../store/table-name.js';
 import { finishWriting, withCommits } from '../store/writing.js';
 import type { AlertMode, TableOptions } from './options.js';
-import type { Plan } from './plan.js';
-import type { Ledger } from './review/ledger.js';
 import { Notices } from './review/notices.js';
 import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
+import type { StoredReviews } from './review/stored-reviews.js';
+import type { Plan } from './steps/commit.js';
 
 export interface FullPlan extends Plan {
   measuredAt: number;
-  ledger: Ledger;
+  reviews: StoredReviews;
   reviewPlan: ReviewPlan | null;
 }
 
@@ -54,26 +54,26 @@ export class Applier {
   }
 
   /** Points the refs at what was written. False after a lost race. */
-  private async land(stored: StoredTable, plan: FullPlan, tip: string | null): Promise<boolean> {
+  private async land(stored: StoredTable, plan: FullPlan, head: string | null): Promise<boolean> {
     const { store, publisher } = this;
     if (plan.superseded) {
-      await this.keepSuperseded(plan, tip);
+      await this.keepSuperseded(plan, head);
       return true;
     }
-    if (publisher && !(await publisher.stage(tip ?? stored.commit!, stored.record !== null))) return false;
-    if (tip === null) return true;
-    if (this.owesIssue(plan)) await this.notices.note(tip);
-    return store.advance(stored.commit, tip, [snapshotScope(stored.name)]);
+    if (publisher && !(await publisher.stage(head ?? stored.commit!, stored.record !== null))) return false;
+    if (head === null) return true;
+    if (this.owesIssue(plan)) await this.notices.note(head);
+    return store.advance(stored.commit, head, [snapshotScope(stored.name)]);
   }
 
   private owesIssue({ landedAlerts }: Plan): boolean {
-    return this.store.desk !== undefined && this.mode !== 'commit' && landedAlerts.length > 0;
+    return this.store.gitHost !== undefined && this.mode !== 'commit' && landedAlerts.length > 0;
   }
 
-  private async keepSuperseded({ result }: Plan, tip: string | null): Promise<void> {
-    if (tip === null) return;
-    const ref = `refs/driftdb/superseded/${refComponent(result.table)}/${tip}`;
-    await this.store.setRef(ref, tip);
+  private async keepSuperseded({ result }: Plan, head: string | null): Promise<void> {
+    if (head === null) return;
+    const ref = `refs/driftdb/superseded/${refComponent(result.table)}/${head}`;
+    await this.store.setRef(ref, head);
     result.warnings.push(`A later snapshot of ${result.table} was recorded first. This one is kept at ${ref}.`);
   }
 
@@ -81,13 +81,13 @@ export class Applier {
     plan: FullPlan,
     publisher: ReviewPublisher | null,
     parent: string | null,
-    tip: string | null,
+    head: string | null,
   ): Promise<void> {
     const { notices } = this;
     const { result } = plan;
     result.warnings.push(...((await publisher?.publish(this.options, result.alerts)) ?? []));
-    const owed = parent !== null && this.store.desk ? await notices.raiseOwed(plan.ledger.notices, parent) : [];
-    if (this.owesIssue(plan)) await notices.raise(plan.landedAlerts, tip, this.startedAt);
+    const owed = parent !== null && this.store.gitHost ? await notices.raiseOwed(plan.reviews.notices, parent) : [];
+    if (this.owesIssue(plan)) await notices.raise(plan.landedAlerts, head, this.startedAt);
     result.alerts.push(...owed);
     result.warnings.push(...notices.warnings);
     if (notices.url !== undefined) result.issue = { url: notices.url };

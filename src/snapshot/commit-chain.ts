@@ -7,12 +7,12 @@ import { type CommitFacts, formatCommitMessage, NO_FACTS, type SnapshotKind } fr
 import { FORMAT_PATH, partPath, settingsPath } from '../store/layout.js';
 import { contentDigest, FORMAT_FILE, serializeRecord, type TableRecord } from '../store/settings.js';
 import type { Blob, FileChange, HashAlgorithm, NewCommit } from '../store/store.js';
-import { dayFromNumber } from '../table/calendar.js';
 import { missingFrom } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import type { Table } from '../table/table.js';
 import type { Part, Version } from '../table/version.js';
-import type { RowSteps } from './steps.js';
+import { dayFromNumber } from '../values/dates/calendar.js';
+import type { RowSteps } from './row-steps.js';
 
 export interface PlannedCommit extends NewCommit {
   kind: SnapshotKind;

@@ -2,15 +2,15 @@ import type { Baseline } from '../diff/compare.js';
 import { literalKeysOf, looksSuffixed } from '../diff/duplicates.js';
 import { mergeRows } from '../diff/row-changes.js';
 import { unequalRows } from '../diff/sorted-diff.js';
-import { parseCsv } from '../sources/csv.js';
+import type { ShapedTable } from '../shaping/shape.js';
+import { parseCsv } from '../sources/csv/parse-csv.js';
 import { blobId } from '../store/blob-id.js';
 import { partPath } from '../store/layout.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { KeyIndex } from '../table/key-index.js';
-import { rowsByPeriod } from '../table/periods.js';
+import { rowsByPeriod } from '../table/row-periods.js';
 import { concatTables, flaggedRows, selectRows } from '../table/select.js';
-import type { ShapedTable } from '../table/shape.js';
 import { keyOrder } from '../table/sort.js';
 import type { Table } from '../table/table.js';
 import { Part, RecentParts, Version } from '../table/version.js';
@@ -20,7 +20,7 @@ import type { Checked } from './pushdown/checked.js';
 export interface Loaded {
   version: Version;
   shaped?: ShapedTable;
-  residue?: Baseline['residue'];
+  unmatched?: Baseline['unmatched'];
   /** For a database that gave checksums. */
   checked?: Checked;
 }
@@ -57,7 +57,7 @@ export async function loadAgainst(
   const periods = rowsByPeriod(observed, stored.partition!);
   const parts = new Map(skipped);
   const recent = new RecentParts(observed);
-  const storedResidue: Table[] = [];
+  const storedUnmatched: Table[] = [];
   const unsettled = new Uint8Array(observed.length);
 
   const settle = (name: string, old: Table, rows: Uint32Array, fresh: Table): void => {
@@ -65,7 +65,7 @@ export async function loadAgainst(
     for (const row of come) unsettled[rows[row]] = 1;
     const kept = remove(rows, come);
     const own = gone.length === old.length && old !== fresh ? old : selectRows(old, gone);
-    storedResidue.push(own);
+    storedUnmatched.push(own);
     parts.set(
       name,
       new Part(old.length, () => mergeRows(selectRows(observed, kept), own), recent, stored.files.get(name)),
@@ -105,8 +105,8 @@ export async function loadAgainst(
   return {
     version: new Version(observed.columns, stored.partition, parts),
     shaped,
-    residue: {
-      stored: concatTables(observed.columns, storedResidue),
+    unmatched: {
+      stored: concatTables(observed.columns, storedUnmatched),
       observed: selectRows(observed, rows),
       rows,
     },

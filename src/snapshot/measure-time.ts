@@ -1,9 +1,9 @@
 import { parseMoment } from '../diff/windows.js';
 import { DriftdbError } from '../errors.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { formatInstant } from '../table/calendar.js';
-import { TimeZone } from '../table/time-zone.js';
 import { shellWord } from '../text/display.js';
+import { formatInstant } from '../values/dates/calendar.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 
 // Two machines' clocks may differ by this much without either being wrong.
 const CLOCK_SKEW_MS = 5 * 60_000;

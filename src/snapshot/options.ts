@@ -21,8 +21,8 @@ import type { OnProgress } from '../progress.js';
 import type { TableData } from '../sources/read-data.js';
 import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
 import { SQL_CHECKS, type SqlOptions } from '../sources/sql/sql-options.js';
-import type { Audience } from '../store/desk.js';
-import { type Period, PERIODS } from '../table/periods.js';
+import type { Audience } from '../store/git-host.js';
+import { type Period, PERIODS } from '../values/dates/periods.js';
 
 export const ALERT_MODES = ['commit', 'review', 'issue'] as const;
 export type AlertMode = (typeof ALERT_MODES)[number];

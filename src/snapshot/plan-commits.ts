@@ -5,13 +5,13 @@ import type { Templates } from '../messages/templates.js';
 import type { SnapshotKind } from '../store/commit-message.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { formatInstant } from '../table/calendar.js';
 import { distinctColumns } from '../table/columns.js';
 import { listed } from '../text/display.js';
+import { formatInstant } from '../values/dates/calendar.js';
 import { chainCommits, type Step, stepsForRows } from './commit-chain.js';
-import type { Observation } from './observe.js';
-import { type Checked, describePartitions, sourceStateOf } from './pushdown/checked.js';
-import type { RowSteps } from './steps.js';
+import { describePartitions, sourceStateOf } from './pushdown/checked.js';
+import type { RowSteps } from './row-steps.js';
+import type { Observation } from './steps/compare.js';
 
 export interface PlanInput {
   stored: StoredTable;
@@ -19,11 +19,10 @@ export interface PlanInput {
   /** The row changes that land on the base, and their alerts. */
   steps: RowSteps;
   alerts: readonly RaisedAlert[];
-  /** The changes that are kept off the base. Their commits must show nothing else, so any upkeep lands now. */
+  /** The changes that are kept off the base. Their commits must show nothing else, so any maintenance lands now. */
   withheld: readonly RowChanges[];
   /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
   settled: boolean;
-  checked: Checked | undefined;
   measuredAt: number;
   templates: Templates;
   hashAlgorithm: HashAlgorithm;
@@ -37,7 +36,8 @@ const ALERT_HOMES: Record<Stage, SnapshotKind[]> = {
   driftHandler: ['drift', 'column-deleted'],
 };
 
-function changeSteps({ stored, observation, steps, checked }: PlanInput): Step[] {
+function changeSteps({ stored, observation, steps }: PlanInput): Step[] {
+  const { checked } = observation;
   const { columnsRemoved, columnsAdded, addColumns } = observation.comparison;
   const list = stepsForRows(steps, !stored.exists);
   if (checked && checked.changedPartitions.length > 0) {
@@ -57,21 +57,21 @@ function changeSteps({ stored, observation, steps, checked }: PlanInput): Step[]
   return list;
 }
 
-/** Upkeep gets a commit of its own, so that the commits after it show only real changes. */
-function withUpkeep(
+/** Maintenance gets a commit of its own, so that the commits after it show only real changes. */
+function withMaintenance(
   changes: Step[],
   { stored, observation, settled, withheld, alerts }: PlanInput,
   hasNewChecksums: boolean,
 ): Step[] {
   const holdsBack = withheld.some((set) => changeCount(set) > 0);
-  const { newSettings: changed, upkeep, base } = observation;
+  const { newSettings: changed, maintenance, base } = observation;
   // An alert on what has not happened is raised once, so its time must be recorded.
   const alerted = alerts.some(({ stage, repeated }) => stage === 'newDataHandler' && !repeated);
   const needed =
     changes.length > 0
-      ? upkeep.length > 0
-      : observation.reconfigured ||
-        (holdsBack && upkeep.length > 0) ||
+      ? maintenance.length > 0
+      : observation.isReconfigured ||
+        (holdsBack && maintenance.length > 0) ||
         alerted ||
         settled ||
         hasNewChecksums ||
@@ -84,7 +84,7 @@ function withUpkeep(
         : alerted
           ? 'No row changed.'
           : "Remembered the source's checksums.";
-  const notes = upkeep.length > 0 ? upkeep : [bookkeeping];
+  const notes = maintenance.length > 0 ? maintenance : [bookkeeping];
   return needed ? [{ kind: 'maintenance', version: base, body: { notes } }, ...changes] : changes;
 }
 
@@ -94,10 +94,10 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
   const changes = changeSteps(input);
   const earlier = stored.record?.source ?? null;
   const final = changes.at(-1)?.version ?? observation.base;
-  const source = input.checked
-    ? sourceStateOf(input.checked, earlier, final, input.withheld, observation.comparison, hashAlgorithm)
+  const source = observation.checked
+    ? sourceStateOf(observation.checked, earlier, final, input.withheld, observation.comparison, hashAlgorithm)
     : earlier;
-  const steps = withUpkeep(changes, input, JSON.stringify(source) !== JSON.stringify(earlier));
+  const steps = withMaintenance(changes, input, JSON.stringify(source) !== JSON.stringify(earlier));
   const homeOf = ({ stage }: RaisedAlert): Step | undefined =>
     ALERT_HOMES[stage].flatMap((kind) => steps.filter((step) => step.kind === kind))[0] ?? steps.at(-1);
   const record = {

@@ -1,15 +1,15 @@
 import { withDistinctKeys } from '../diff/duplicates.js';
 import { DriftdbError, isInputError } from '../errors.js';
+import { DateColumn } from '../shaping/date-column.js';
+import { shapeTable } from '../shaping/shape.js';
 import type { TableSettings } from '../store/settings.js';
 import { columnId, findColumn } from '../table/columns.js';
-import { DateColumn } from '../table/date-column.js';
 import { KeyIndex } from '../table/key-index.js';
 import { selectColumns } from '../table/select.js';
-import { shapeTable } from '../table/shape.js';
-import { tableOf } from '../table/table-builder.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
+import { tableOf } from '../table/table-builder.js';
 import type { Version } from '../table/version.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 
 /** The stored rows under the column names their source had. */
 function asSource(table: Table, from: TableSettings, keepKey: boolean): Table {

@@ -1,13 +1,14 @@
 import { DriftdbError } from '../errors.js';
+import type { RawTable } from '../shaping/raw-table.js';
 import type { Expectations } from '../sources/read-options.js';
 import { maskKeyCheck, maskKeyFor } from '../store/mask-key.js';
-import { DEFAULT_SETTINGS, type TableSettings } from '../store/settings.js';
+import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/settings.js';
+import type { StoredTable } from '../store/stored-table.js';
 import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
-import { parseDateFormat } from '../table/dates.js';
-import { type DecimalMarks, markOf } from '../table/number-columns.js';
-import type { RawTable } from '../table/raw-table.js';
+import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
+import { parseDateFormat } from '../values/dates/dates.js';
 import { checkMask } from './masking.js';
 import type { TableOptions } from './options.js';
 
@@ -136,4 +137,8 @@ export function checkNamedColumns(
   const absent = missingFrom(columns, options.ignore ?? []);
   const warnings = absent.length > 0 ? [`--ignore names ${listed(absent)}, which ${raw.name} does not have.`] : [];
   return [...warnings, ...checkMask(options, settings)];
+}
+
+export function rememberedSettings(stored: StoredTable): TableSettings {
+  return { ...settingsOf(stored.record ?? DEFAULT_SETTINGS), partition: stored.partition };
 }

@@ -4,8 +4,8 @@ import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Delivery } from '../notify/options.js';
-import type { SnapshotKind, Counts } from '../store/commit-message.js';
-import { counted } from '../text/display.js';
+import type { Counts, SnapshotKind } from '../store/commit-message.js';
+import { counted, quoted } from '../text/display.js';
 import type { ChangedPartition } from './pushdown/checked.js';
 
 export interface ReviewOutcome {
@@ -82,4 +82,12 @@ export function resultOrAlert({ result }: Outcome, failOnAlert: boolean | undefi
   throw new DriftdbError('ALERT', `${result.table} raised ${counted(result.alerts.length, 'alert')}.\n\n${messages}`, {
     result,
   });
+}
+
+export function duplicateWarnings({ duplicates }: Comparison): string[] {
+  if (duplicates.length === 0) return [];
+  const [{ key, count }] = duplicates;
+  return [
+    `${counted(duplicates.length, 'key is', 'keys are')} repeated, such as ${quoted(key)} (${count} rows). Extra rows are stored as KEY-duplicate-N.`,
+  ];
 }

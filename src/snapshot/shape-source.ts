@@ -1,13 +1,13 @@
 import { DriftdbError } from '../errors.js';
+import type { RawTable } from '../shaping/raw-table.js';
+import { type ShapedTable, shapeTable } from '../shaping/shape.js';
+import { shapeStoredForm } from '../shaping/stored-form.js';
 import { maskerFor } from '../store/mask-key.js';
 import type { TableSettings } from '../store/settings.js';
 import { missingFrom } from '../table/columns.js';
-import { type DecimalMarks, markOf } from '../table/number-columns.js';
-import type { RawTable } from '../table/raw-table.js';
-import { type ShapedTable, shapeTable } from '../table/shape.js';
-import { shapeStoredForm } from '../table/stored-form.js';
+import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
-import { TimeZone } from '../table/time-zone.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import type { TableOptions } from './options.js';
 import { givenDecimal, withMarks } from './resolve-settings.js';
 

@@ -8,43 +8,34 @@ import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
 import { checkTagName, readBaseline, writeTag } from '../store/tags.js';
-import type { Period } from '../table/periods.js';
+import type { Period } from '../values/dates/periods.js';
 import { Applier, type FullPlan } from './apply.js';
-import { rulesFrom } from './judge.js';
-import type { Loaded } from './load-against.js';
-import { sourceOf } from './load-inputs.js';
 import { labelOfMonitor, readArrivals } from './lookups.js';
-import { leftUnder } from './name-reuse.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
+import { leftUnder } from './name-reuse.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
-import { lastMeasure, planSnapshot, type SnapshotRequest } from './plan.js';
+import { planSnapshot } from './plan.js';
+import type { SnapshotRequest } from './request.js';
 import type { Outcome } from './result.js';
-import { EMPTY_LEDGER, type Ledger, readAnnounced, readLedger, refsFor } from './review/ledger.js';
 import { planReview } from './review/plan-review.js';
 import { checkRekeying } from './review/rekeying.js';
+import { lastMeasure, readAnnounced, refsFor, reviewsOf, type StoredReviews } from './review/stored-reviews.js';
+import { rulesFrom } from './rules.js';
+import { sourceOf } from './steps/read.js';
 import { checkFileSizes, checkNotOwnFile, checkRoom } from './write-checks.js';
 
 const MAX_ATTEMPTS = 40;
 
 function alertMode(store: Store, { onAlert }: SnapshotOptions): AlertMode {
-  if (onAlert === 'issue' && store.desk === undefined)
+  if (onAlert === 'issue' && store.gitHost === undefined)
     throw new DriftdbError('INVALID_OPTION', '--on-alert issue needs --github. A local store takes commit or review.');
-  return onAlert ?? (store.desk ? 'review' : 'commit');
-}
-
-export async function ledgerOf(store: Store, stored: StoredTable): Promise<Ledger> {
-  return stored.record === null ? EMPTY_LEDGER : readLedger(store, stored.name);
+  return onAlert ?? (store.gitHost ? 'review' : 'commit');
 }
 
 /** Plans the snapshot and its review, and refuses what could not be written whole. */
-async function planAll(
-  store: Store,
-  stored: StoredTable,
-  loaded: Loaded,
-  ledger: Ledger,
-  request: SnapshotRequest,
-): Promise<FullPlan> {
-  const plan = await planSnapshot(stored, loaded, ledger, request);
+async function planAll(store: Store, request: SnapshotRequest): Promise<FullPlan> {
+  const plan = await planSnapshot(request);
+  const { stored, reviews } = request;
   const { name } = stored;
   const reviewPlan =
     plan.review && planReview(plan.review, await refsFor(store, name), await readAnnounced(store, name));
@@ -58,7 +49,7 @@ async function planAll(
   checkFileSizes(store, name, written);
   await checkRoom(store, stored, plan.commits);
   await checkFilters(store, stored.commit, written);
-  return { ...plan, measuredAt: request.measuredAt, ledger, reviewPlan };
+  return { ...plan, measuredAt: request.measuredAt, reviews, reviewPlan };
 }
 
 /** Reads, plans and applies; on a lost race, starts again from the new head. */
@@ -79,31 +70,30 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
   let stored = await openTable(store, await store.head(), name);
   checkNotOwnFile(store, stored, options.data);
   if (stored.partition === null) options.partition ??= defaultPartition;
-  const ledger = await ledgerOf(store, stored);
+  const reviews = await reviewsOf(store, stored);
   const measuredAt = measureTime(options.at, startedAt, options.timezone ?? stored.record?.timezone);
   const warnings = checkMeasureTime(
-    { name, measuredAt: lastMeasure(stored, ledger) },
+    { name, measuredAt: lastMeasure(stored, reviews) },
     measuredAt,
     options.at !== undefined,
   );
   const monitoredLabel = rules.handlers.driftHandler.length > 0 ? await labelOfMonitor(store, stored) : null;
-  const observeAgainst = sourceOf(store, stored, options, measuredAt);
-  const planAgainst = async (current: StoredTable, known: Ledger): Promise<FullPlan> => {
-    const { raw, loaded } = await observeAgainst(current);
-    onProgress?.({ phase: 'comparing', fraction: 0.3 });
-    return planAll(store, current, loaded, known, {
-      raw,
+  const readInputs = sourceOf(store, stored, options, measuredAt);
+  const planAgainst = (current: StoredTable, known: StoredReviews): Promise<FullPlan> =>
+    planAll(store, {
+      stored: current,
+      reviews: known,
       options,
       rules,
       mode,
       measuredAt,
       hashAlgorithm: store.hashAlgorithm,
       monitoredLabel,
+      readInputs: () => readInputs(current),
       readArrivals: () => readArrivals(store, current, warnings),
       readBaseline: (tag, settings) => readBaseline(store, name, tag, settings),
     });
-  };
-  let plan = await planAgainst(stored, ledger);
+  let plan = await planAgainst(stored, reviews);
   const leftovers = await leftUnder(store, stored);
   if (leftovers) warnings.push(...leftovers.renamed, ...leftovers.lostTags);
   if (options.dryRun) {
@@ -128,7 +118,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     stored = await openTable(store, await store.head(), name);
     // If only other tables moved, the plan stands and its handlers need not run again.
     if (stored.identity === identity && plan.reviewPlan === null) continue;
-    plan = await planAgainst(stored, await ledgerOf(store, stored));
+    plan = await planAgainst(stored, await reviewsOf(store, stored));
   }
   throw new DriftdbError(
     'STORE_BUSY',

@@ -1,5 +1,5 @@
-import { formatInstant } from '../table/calendar.js';
-import { canonicalNumber } from '../table/decimal.js';
+import { formatInstant } from '../values/dates/calendar.js';
+import { canonicalNumber } from '../values/numbers/decimal.js';
 
 /** A value that cannot be a cell. The reader adds the row and column. */
 export class UnstorableValue extends Error {}

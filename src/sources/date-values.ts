@@ -1,4 +1,4 @@
-import { localDayOf, storedDate } from '../table/calendar.js';
+import { localDayOf, storedDate } from '../values/dates/calendar.js';
 import { UnstorableValue } from './cell-text.js';
 
 const CACHE_LIMIT = 50_000;

@@ -1,7 +1,7 @@
 import { columnId } from '../table/columns.js';
-import { parseDate } from '../table/dates.js';
-import { TimeZone } from '../table/time-zone.js';
 import { counted, quoted } from '../text/display.js';
+import { parseDate } from '../values/dates/dates.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 
 /** How many records are looked at to find the header and the separator. */
 export const SAMPLE_RECORDS = 60;

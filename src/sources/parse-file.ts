@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import type { RawTable } from '../table/raw-table.js';
-import { parseCanonical, parseDelimited } from './csv.js';
-import { findLayout } from './csv-layout.js';
+import type { RawTable } from '../shaping/raw-table.js';
+import { findLayout } from './csv/csv-layout.js';
+import { parseCanonical, parseDelimited } from './csv/parse-csv.js';
 import { binaryKind, textKind } from './file-kinds.js';
 import { malformed } from './malformed.js';
 import type { Reading } from './read-options.js';

@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import type { OnProgress } from '../progress.js';
+import type { RawTable } from '../shaping/raw-table.js';
 import { type DataFrameLike, frameValues, isDataFrame } from '../table/data-frame.js';
-import type { RawTable } from '../table/raw-table.js';
 import { type Row, rowObject, TableView } from '../table/table-view.js';
 import { unreadable } from './read-bytes.js';
 import type { Reading } from './read-options.js';

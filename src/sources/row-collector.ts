@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
-import { MAX_COLUMNS, tooManyColumns } from '../table/limits.js';
-import type { RawTable } from '../table/raw-table.js';
+import { MAX_COLUMNS, tooManyColumns } from '../shaping/limits.js';
+import type { RawTable } from '../shaping/raw-table.js';
 import { concatTables } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';

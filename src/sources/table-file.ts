@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { DriftdbError } from '../errors.js';
 import { checkOptions, pickOptions, text } from '../options/checks.js';
-import type { RawTable } from '../table/raw-table.js';
+import type { RawTable } from '../shaping/raw-table.js';
 import { type Row, rowObject } from '../table/table-view.js';
 import { parseFile } from './parse-file.js';
 import { readFileBytes, readStreamBytes } from './read-bytes.js';

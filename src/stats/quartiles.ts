@@ -1,4 +1,4 @@
-import { decimal, type Decimal } from '../table/decimal.js';
+import { decimal, type Decimal } from '../values/numbers/decimal.js';
 
 /**
  * Tukey's fences, `factor` × IQR beyond the quartiles. Quartiles are linearly interpolated (Hyndman and Fan's

@@ -1,6 +1,6 @@
 import type { Drift } from '../diff/drift.js';
 import { driftBetween } from '../diff/sorted-diff.js';
-import { parseCsv } from '../sources/csv.js';
+import { parseCsv } from '../sources/csv/parse-csv.js';
 import { Table } from '../table/table.js';
 import type { Store } from './store.js';
 import type { StoredTable } from './stored-table.js';

@@ -15,6 +15,9 @@ const SUBJECTS = {
   drop: 'DROP',
 } as const;
 
+/** Stands in a message for text that `erase` removed. */
+export const ERASED = '(erased)';
+
 export type CommitKind = keyof typeof SUBJECTS;
 /** The kinds that a snapshot makes, in its order. */
 export const SNAPSHOT_KINDS = ['maintenance', 'column-deleted', 'new-data', 'drift', 'column-added'] as const;
@@ -36,7 +39,7 @@ export interface ReviewMark {
   /** Counts the times that this review gained a change. */
   revision: number;
   branch: string;
-  /** The review's tip before this one, which an undo goes back to. */
+  /** The last commit of the review's previous version, which an undo goes back to. */
   previous?: string;
   /** How many commits hold the changes. */
   commits: number;

@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
-import { oneLine, quoted } from '../text/display.js';
 import { FLAT } from '../table/version.js';
+import { oneLine, quoted } from '../text/display.js';
 import { OWN_FOLDER, partAt } from './layout.js';
 import type { AttributeFile, NewCommit, Store } from './store.js';
 

@@ -1,7 +1,7 @@
+import { counted, shellWord, shortTime } from '../text/display.js';
+import { formatInstant } from '../values/dates/calendar.js';
 import type { TableCommits } from './commits.js';
 import type { Store, StoredCommit } from './store.js';
-import { formatInstant } from '../table/calendar.js';
-import { counted, shellWord, shortTime } from '../text/display.js';
 
 // What an answer about the past could not see.
 

@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
+import { keyedHash, Masker } from '../shaping/mask.js';
 import { missingFrom, presentIn } from '../table/columns.js';
-import { keyedHash, Masker } from '../table/mask.js';
 import { Version } from '../table/version.js';
 import { listed } from '../text/display.js';
 import { type TableRecord, type TableSettings, textColumns } from './settings.js';

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { digest } from '../digest.js';
 import { DriftdbError, messageOf } from '../errors.js';
 import {
   amount,
@@ -13,12 +13,12 @@ import {
   wholeNumber,
 } from '../options/checks.js';
 import type { DayChecksums } from '../sources/sql/checksums.js';
-import type { DateFormat } from '../table/dates.js';
-import type { DecimalMarks } from '../table/number-columns.js';
-import { type Period, PERIODS } from '../table/periods.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
+import type { DateFormat } from '../values/dates/dates.js';
+import { type Period, PERIODS } from '../values/dates/periods.js';
 import { FORMAT_PATH } from './layout.js';
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** How a table is read and compared. Remembered, so that later runs need not repeat it. */
 export interface TableSettings {
@@ -209,7 +209,7 @@ export function checkFormat(bytes: Buffer, location: string): void {
 /** `files` maps each part's name to its blob id. */
 export function contentDigest(files: ReadonlyMap<string, string>): string {
   const lines = [...files].map(([part, id]) => `${part} ${id}\n`).sort();
-  return createHash('sha256').update(lines.join('')).digest('hex').slice(0, 16);
+  return digest(lines.join(''));
 }
 
 export function textColumns(settings: TableSettings | null): string[] {

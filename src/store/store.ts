@@ -1,4 +1,4 @@
-import type { Desk } from './desk.js';
+import type { GitHost } from './git-host.js';
 
 export interface StoredFile {
   path: string;
@@ -74,7 +74,7 @@ export interface Store {
   /** Where answers about history may be kept. Known once `head` has been called. */
   readonly cacheFolder: string;
   /** Pull requests and issues, where the store has them. */
-  readonly desk?: Desk;
+  readonly gitHost?: GitHost;
   /** The largest file that can be written, where there is a limit. */
   readonly maxFileBytes?: number;
   /** Whether it is a clone that lacks older commits. Known once `head` has been called. */
@@ -102,8 +102,8 @@ export interface Store {
 
   /** Writes a chain of commits on `parent`, creating the store if need be, and returns their ids. */
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;
-  /** For a store that protects new commits from clean-ups: ends that for the chain with this tip. See `withCommits`. */
-  release?(tip: string): void;
+  /** For a store that protects new commits from clean-ups: ends that for the chain that ends in `last`. See `withCommits`. */
+  release?(last: string): void;
   /** Moves the base branch, unless it has left `from`: then the race is lost, and the result is false. */
   advance(from: string | null, to: string, changed: readonly Scope[]): Promise<boolean>;
   /** The refs whose full names start with `prefix`, and their commits. */

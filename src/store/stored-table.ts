@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
-import { type Period, periodOf, UNDATED } from '../table/periods.js';
 import { FLAT } from '../table/version.js';
+import { type Period, periodOf, UNDATED } from '../values/dates/periods.js';
 import { blobId } from './blob-id.js';
 import { pythonCommitKind } from './commit-message.js';
 import { FORMAT_PATH, partAt, settingsPath, snapshotScope } from './layout.js';

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { digest } from '../digest.js';
 import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
 import { partAt } from './layout.js';
@@ -50,5 +50,5 @@ export function refComponent(table: string): string {
   });
   const whole = encoded.join('');
   if (whole.length <= MAX_REF_COMPONENT) return whole;
-  return `${whole.slice(0, MAX_REF_COMPONENT - 18)}==${createHash('sha256').update(table).digest('hex').slice(0, 16)}`;
+  return `${whole.slice(0, MAX_REF_COMPONENT - 18)}==${digest(table)}`;
 }

@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { loadPeer } from '../peer.js';
+import { canonicalNumber } from '../values/numbers/decimal.js';
 import { findColumn } from './columns.js';
-import { canonicalNumber } from './decimal.js';
 import type { Table } from './table.js';
 
 /** The part of a danfo DataFrame that driftdb relies on. */

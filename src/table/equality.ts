@@ -1,10 +1,10 @@
+import { type DateFormat, parseCountedDate, parseDate, parseIsoDate } from '../values/dates/dates.js';
+import type { DateOrder } from '../values/dates/date-parts.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { canonicalNumber, type Decimal, parseAmount, parseDecimal } from '../values/numbers/decimal.js';
+import { readNumber } from '../values/numbers/written-numbers.js';
 import { columnId } from './columns.js';
-import type { DateOrder } from './date-parts.js';
-import { type DateFormat, parseCountedDate, parseDate, parseIsoDate } from './dates.js';
-import { canonicalNumber, type Decimal, parseAmount, parseDecimal } from './decimal.js';
-import { type DecimalMarks, markOf } from './number-columns.js';
-import type { TimeZone } from './time-zone.js';
-import { readNumber } from './written-numbers.js';
+import { type DecimalMarks, markOf } from './decimal-marks.js';
 
 export interface EqualityOptions {
   text: readonly string[];

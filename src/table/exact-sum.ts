@@ -1,5 +1,5 @@
+import { type Decimal, decimal, parseDecimal, ZERO } from '../values/numbers/decimal.js';
 import { decodeCell, QUOTE } from './csv-cells.js';
-import { type Decimal, decimal, parseDecimal, ZERO } from './decimal.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
 const MAX_DIGITS = 15;

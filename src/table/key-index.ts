@@ -1,6 +1,6 @@
 import { factsOf } from './row-facts.js';
-import { tableOf } from './table-builder.js';
 import { compareKeys, type Table } from './table.js';
+import { tableOf } from './table-builder.js';
 
 /**
  * An open-addressing hash table from key to the first row that has it. A slot holds row + 1 in its low bits, and as much

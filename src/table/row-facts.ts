@@ -1,4 +1,4 @@
-import { dayNumberAt, isRealDay } from './calendar.js';
+import { dayNumberAt, isRealDay } from '../values/dates/calendar.js';
 import { cellEnd, COMMA, LF, QUOTE } from './csv-cells.js';
 import type { Table } from './table.js';
 

@@ -1,4 +1,4 @@
-import { isNumber } from './decimal.js';
+import { isNumber } from '../values/numbers/decimal.js';
 import type { Table } from './table.js';
 import { TableBuilder } from './table-builder.js';
 

@@ -1,6 +1,7 @@
 import { lazy } from '../lazy.js';
+import type { Period } from '../values/dates/periods.js';
 import { patchRows } from './patch.js';
-import { type Period, rowsByPeriod } from './periods.js';
+import { rowsByPeriod } from './row-periods.js';
 import { concatTables, selectRows } from './select.js';
 import { keyOrder, sortByKey } from './sort.js';
 import { Table } from './table.js';

@@ -1,6 +1,6 @@
 import { seededRandom } from '../../src/stats/random.ts';
 
-export function normals(seed) {
+function normals(seed) {
   const random = seededRandom(seed);
   return () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { decimal } from '../../src/table/decimal.ts';
+import { decimal } from '../../src/values/numbers/decimal.ts';
 import { ExactSum } from '../../src/table/exact-sum.ts';
 import { counts, diff, newStore, NO_CHANGES, rows } from '../support/index.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { periodLabel, periodOf } from '../../src/table/periods.ts';
+import { periodLabel, periodOf } from '../../src/values/dates/periods.ts';
 import { diff, newStore, rows } from '../support/index.js';
 
 const dated = (...dates) => dates.map((date, i) => ({ unique_key: `k${i}`, date, v: 1 }));

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { thresholdDriftHandler } from '../../src/index.ts';
 import { ThresholdRule } from '../../src/handlers/threshold-rule.ts';
-import { decimal } from '../../src/table/decimal.ts';
+import { decimal } from '../../src/values/numbers/decimal.ts';
 import { diff, rows } from '../support/index.js';
 
 /** The handler's own result, keys included. */

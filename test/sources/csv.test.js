@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { readTable } from '../../src/index.ts';
-import { parseCsv } from '../../src/sources/csv.ts';
+import { parseCsv } from '../../src/sources/csv/parse-csv.ts';
 import { toCsv } from '../support/arbitraries.js';
 import { csv, needsShared, SHARED } from '../support/index.js';
 

@@ -10,11 +10,11 @@ import {
   text,
   wholeNumber,
 } from '../../options/checks.js';
-import { formatInstant } from '../../table/calendar.js';
-import { parseIsoDate } from '../../table/dates.js';
 import { DATE_COLUMN } from '../../table/table.js';
-import { TimeZone } from '../../table/time-zone.js';
 import { quoted } from '../../text/display.js';
+import { formatInstant } from '../../values/dates/calendar.js';
+import { parseIsoDate } from '../../values/dates/dates.js';
+import { TimeZone } from '../../values/dates/time-zone.js';
 import { holdOutShare, splitAt, tuneAndRank } from '../search.js';
 import { type Learner, type Run, type Sample, simulate, type UpdateStrategy } from './simulate.js';
 

@@ -5,8 +5,8 @@ import { invocationFrom } from './inputs.js';
 import { annotateResults, logResults } from './log.js';
 import { outputsOf } from './outputs.js';
 import type { Report } from './report.js';
-import { runCommand } from './run-command.js';
 import { addSummary, setOutputs, withoutCommands } from './runner.js';
+import { runCommand } from './run-command.js';
 import { summaryOf } from './summary.js';
 
 async function snapshot(): Promise<Report> {

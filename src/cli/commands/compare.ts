@@ -1,12 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
-import { DriftdbError, hasCode, messageOf } from '../../errors.js';
-import { pickOptions } from '../../options/checks.js';
 import {
   compareDistributions,
   DISTRIBUTION_CHECKS,
   type DistributionOptions,
-} from '../../snapshot/compare-distributions.js';
+} from '../../compare/compare-distributions.js';
+import { DriftdbError, hasCode, messageOf } from '../../errors.js';
+import { pickOptions } from '../../options/checks.js';
 import type { ColumnShift, DistributionReport } from '../../stats/shift/types.js';
 import { tableNameProblem } from '../../store/table-name.js';
 import { counted, groupDigits, oneLine, quoted } from '../../text/display.js';

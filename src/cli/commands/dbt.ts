@@ -7,9 +7,9 @@ import { DriftdbError } from '../../errors.js';
 import { pickOptions } from '../../options/checks.js';
 import { TABLE_CHECKS, type TableOptions } from '../../snapshot/options.js';
 import type { SnapshotResult } from '../../snapshot/result.js';
-import { PERIODS } from '../../table/periods.js';
 import { listed, oneLine, quoted, shortTime } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
+import { PERIODS } from '../../values/dates/periods.js';
 import { addJsonFlag, addRecordFlags, examples, list } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
 import { note, print, printJson, style } from '../output.js';
@@ -30,10 +30,8 @@ async function openProject(
   flags: DbtFlags,
   kind?: DbtNode['kind'],
 ): Promise<{ all: DbtNode[]; nodes: DbtNode[]; address: () => string }> {
-  const [{ readManifest }, { profileAddress, projectSetting }] = [
-    await import('../../dbt/manifest.js'),
-    await import('../../dbt/profiles.js'),
-  ];
+  const { readManifest } = await import('../../dbt/manifest.js');
+  const { profileAddress, projectSetting } = await import('../../dbt/profiles.js');
   const projectDir = flags.projectDir ?? (process.env.DBT_PROJECT_DIR || '.');
   const targetPath = (): string =>
     process.env.DBT_TARGET_PATH || (projectSetting(projectDir, 'target-path') ?? 'target');
@@ -79,10 +77,8 @@ async function listNodes(flags: DbtFlags): Promise<void> {
 }
 
 async function record(kind: DbtNode['kind'], flags: DbtFlags): Promise<void> {
-  const [{ checkOwnTable, optionsInMeta, queryFor }, { replay }] = [
-    await import('../../dbt/node-options.js'),
-    await import('../../dbt/replay.js'),
-  ];
+  const { checkOwnTable, optionsInMeta, queryFor } = await import('../../dbt/node-options.js');
+  const { replay } = await import('../../dbt/replay.js');
   const { all, nodes, address } = await openProject(flags, kind);
   const from = nodes.length > 0 ? address() : '';
   const connector = await openStore(flags);

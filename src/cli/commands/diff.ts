@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { compareTables } from '../../compare/diff-tables.js';
 import { DriftdbError } from '../../errors.js';
 import { pickOptions } from '../../options/checks.js';
-import { compareTables } from '../../snapshot/diff-tables.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from '../../snapshot/options.js';
 import { EXIT, exitWith } from '../exit.js';
 import { addComparisonFlags, addJsonFlag, addStoreFlags, examples } from '../flags.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { DoctorReport, Problem } from '../../housekeeping/doctor/findings.js';
+import type { DoctorReport, Problem } from '../../store/findings.js';
 import { counted, printable } from '../../text/display.js';
 import { EXIT, exitWith } from '../exit.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';

@@ -1,4 +1,4 @@
-import { type Command } from 'commander';
+import type { Command } from 'commander';
 import type { MonitorResult } from '../../monitor/monitor.js';
 import { MONITOR_CHECKS, type MonitorOptions } from '../../monitor/options.js';
 import { pickOptions } from '../../options/checks.js';

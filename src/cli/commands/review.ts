@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { Templates } from '../../messages/templates.js';
-import type { AcceptOptions, Decision } from '../../snapshot/review/decide.js';
-import type { ReviewInfo } from '../../snapshot/review/reading.js';
+import type { AcceptOptions, Decision } from '../../reviews/decide.js';
+import type { ReviewInfo } from '../../reviews/list.js';
 import { briefAlerts } from '../../snapshot/review/ticket-text.js';
 import { counted, oneLine, printable, shellWord, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import type { RevisionOptions } from '../../history/revisions.js';
 import { formatShare, metricName, trustVerdict } from '../../messages/describe-metric.js';
-import { PERIODS } from '../../table/periods.js';
 import { counted, oneLine, printable } from '../../text/display.js';
+import { PERIODS } from '../../values/dates/periods.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
 import { addMetricFlags, type MetricFlags, metricOptions } from '../metric-flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';

@@ -15,6 +15,7 @@ import {
 import { listed, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { askForColumn } from '../ask-columns.js';
+import { leadHelpWith } from '../first-run-help.js';
 import { addRecordFlags, examples } from '../flags.js';
 import { defaultTableName, inputFile } from '../input-file.js';
 import { loadConfig } from '../load-config.js';
@@ -117,6 +118,8 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
   });
 }
 
+const FIRST_RUN_FLAGS = ['--table', '--store', '--alert-on-drift', '--threshold', '--dry-run'];
+
 function addSnapshotFlags(command: Command): Command {
   command
     .optionsGroup('Snapshot:')
@@ -126,7 +129,7 @@ function addSnapshotFlags(command: Command): Command {
 }
 
 export function addSnapshot(program: Command): void {
-  addSnapshotFlags(program.command('snapshot'))
+  const snapshot = addSnapshotFlags(program.command('snapshot'))
     .summary('record a table, or every table in the config')
     .description(
       'Compares a table with its last version, runs the alert handlers, and commits what changed. Key, date and comparison options are remembered for later runs.',
@@ -137,33 +140,34 @@ export function addSnapshot(program: Command): void {
     .option('--query <sql>', 'the rows to record')
     .option('--relation <name>', 'a table or view, in place of --query')
     .option('--full', 'pull every row of a partitioned table, whatever its checksums say')
-    .addHelpText(
-      'after',
-      examples(
-        'driftdb snapshot revenue.csv --key invoice_id --date issued_on',
-        'driftdb snapshot revenue.csv --threshold amount=10% --fail-on-alert',
-        'psql --csv -c "table revenue" | driftdb snapshot - --table kpi/revenue --store .',
-        'driftdb snapshot revenue.csv --github acme/metrics --threshold 5% --assignees ada',
-        'driftdb snapshot --from env:DATABASE_URL --relation marts.revenue --key id --partition month',
-        'driftdb snapshot --dry-run',
-      ),
-    )
     .action((file: string | undefined, flags: SnapshotFlags) =>
       (file ?? flags.query ?? flags.relation) === undefined ? snapshotConfigured(flags) : snapshotOne(file, flags),
     );
+  leadHelpWith(
+    snapshot,
+    ['--key', '--date', ...FIRST_RUN_FLAGS],
+    examples(
+      'driftdb snapshot revenue.csv --key invoice_id --date issued_on',
+      'driftdb snapshot revenue.csv --threshold amount=10% --fail-on-alert',
+      'psql --csv -c "table revenue" | driftdb snapshot - --table kpi/revenue --store .',
+      'driftdb snapshot revenue.csv --github acme/metrics --threshold 5% --assignees ada',
+      'driftdb snapshot --from env:DATABASE_URL --relation marts.revenue --key id --partition month',
+      'driftdb snapshot --dry-run',
+    ),
+  );
 
-  addSnapshotFlags(program.command('load-csv'))
+  const loadCsv = addSnapshotFlags(program.command('load-csv'))
     .summary("snapshot, with Python driftdb's flags too")
     .description("The same as snapshot, and also takes Python driftdb's names for the key and the date.")
     .argument('<file>', 'the table, or - for standard input')
-    .optionsGroup('Keys and dates:')
     .addOption(new Option('--unique-key-column <column>', 'the same as --key').conflicts('key'))
     .addOption(new Option('--date-column <column>', 'the same as --date').conflicts('date'))
-    .addHelpText(
-      'after',
-      examples('driftdb load-csv revenue.csv --table revenue --unique-key-column id --date-column day'),
-    )
     .action((file: string, flags: SnapshotFlags & { uniqueKeyColumn?: string; dateColumn?: string }) =>
       snapshotOne(file, { ...flags, key: flags.key ?? flags.uniqueKeyColumn, date: flags.date ?? flags.dateColumn }),
     );
+  leadHelpWith(
+    loadCsv,
+    ['--unique-key-column', '--date-column', ...FIRST_RUN_FLAGS],
+    examples('driftdb load-csv revenue.csv --table revenue --unique-key-column id --date-column day'),
+  );
 }

@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
+import { diffTables } from '../../compare/diff-tables.js';
 import { DriftdbError } from '../../errors.js';
 import { anything } from '../../options/checks.js';
-import { diffTables } from '../../snapshot/diff-tables.js';
 import type { TableOptions } from '../../snapshot/options.js';
 import { FILE_CHECKS } from '../../sources/read-options.js';
 import { readTable } from '../../sources/table-file.js';

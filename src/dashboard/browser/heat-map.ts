@@ -45,8 +45,8 @@ export function heatMap({ cells, periods, snapshots }: Extract<Chart, { type: 'h
         fillOpacity: ({ driftRows }: HeatCell) =>
           driftRows > 0 ? 0.35 + (0.65 * Math.log(driftRows)) / Math.log(most) : 0.35,
         href: 'href',
-        title: 'tip',
-        ariaLabel: 'tip',
+        title: 'tooltip',
+        ariaLabel: 'tooltip',
       }),
     ],
   });

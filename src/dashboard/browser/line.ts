@@ -26,7 +26,7 @@ export function line({ points, rules = [] }: Extract<Chart, { type: 'line' }>, w
         stroke: 'var(--drift)',
         strokeWidth: 2,
         strokeDasharray: '4 3',
-        title: 'tip',
+        title: 'tooltip',
         href: 'href',
       }),
       Plot.lineY(points, { x, y: 'value', stroke: 'var(--new)', strokeWidth: 1.5 }),
@@ -36,12 +36,12 @@ export function line({ points, rules = [] }: Extract<Chart, { type: 'line' }>, w
         r: 5,
         fill: 'var(--new)',
         fillOpacity: known.length > 1 ? 0 : 1,
-        title: 'tip',
+        title: 'tooltip',
         href: 'href',
       }),
       Plot.dot(
         known.filter(({ isMarked }) => isMarked),
-        { x, y: 'value', r: width > 600 ? 4.5 : 3, fill: 'var(--drift)', title: 'tip', href: 'href' },
+        { x, y: 'value', r: width > 600 ? 4.5 : 3, fill: 'var(--drift)', title: 'tooltip', href: 'href' },
       ),
     ],
   });

@@ -108,7 +108,7 @@ export function segments({ points }: Of<'segments'>, width: number): Element {
         y: 'effect',
         r: 5,
         fill: ({ shifted }: Point) => (shifted ? 'var(--drift)' : 'var(--total)'),
-        title: 'tip',
+        title: 'tooltip',
       }),
       Plot.text(named, { x: 'rows', y: 'effect', text: 'name', dy: -12 }),
     ],

@@ -35,7 +35,7 @@ export function waterfall(bars: readonly WaterfallBar[], width: number): Element
   };
   const look = { fill: ({ kind }: Bar) => `var(--${kind})`, stroke: ({ kind }: Bar) => `var(--${kind})`, rx: 2 };
   // A thin bar is hard to hit, so its link is as long as the chart.
-  const target = { href: 'href', ariaLabel: 'tip', title: 'tip', fill: 'currentColor', className: 'target' };
+  const target = { href: 'href', ariaLabel: 'tooltip', title: 'tooltip', fill: 'currentColor', className: 'target' };
   const top = ({ start, to }: Bar): number => Math.max(start, to);
   const joins = data.slice(0, -1);
   const next = ({ i }: Bar): number => i + 1;

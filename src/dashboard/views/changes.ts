@@ -4,13 +4,14 @@ import { type ChangeRef, changeRefs, rowChangeOf } from '../../history/row-chang
 import type { CommitChanges, TableHistory } from '../../history/table-history.js';
 import { formatCellPair } from '../../messages/amounts.js';
 import { distinctColumns } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
-import { parsePeriod, perPeriod } from '../../table/periods.js';
+import { perPeriod } from '../../table/row-periods.js';
 import { escapeFormulas } from '../../table/spreadsheet.js';
 import type { Table } from '../../table/table.js';
 import { TableBuilder } from '../../table/table-builder.js';
 import type { Row } from '../../table/table-view.js';
 import { oneLine, quoted } from '../../text/display.js';
+import { parsePeriod } from '../../values/dates/periods.js';
+import { isNumber } from '../../values/numbers/decimal.js';
 import type { Links } from '../links.js';
 import type { Page } from '../render.js';
 import { paging } from './paging.js';

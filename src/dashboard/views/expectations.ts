@@ -2,10 +2,10 @@ import { findCadence } from '../../handlers/anomaly/cadence.js';
 import { formatExpected, seriesOf, verdictsOf } from '../../handlers/anomaly/series.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { readVersion } from '../../store/load-version.js';
-import { storedDate } from '../../table/calendar.js';
 import { findColumn } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
 import { oneLine } from '../../text/display.js';
+import { storedDate } from '../../values/dates/calendar.js';
+import { isNumber } from '../../values/numbers/decimal.js';
 import type { Chart, LinePoint } from '../chart-data.js';
 import { type Links, ROW_COUNT } from '../links.js';
 
@@ -43,7 +43,7 @@ export async function expectations(
     )
     .map(({ handler, message, at, sha }) => ({
       at,
-      tip: `${at.slice(0, 10)}, ${oneLine(handler)}: ${oneLine(message.split('\n')[0], 200)}`,
+      tooltip: `${at.slice(0, 10)}, ${oneLine(handler)}: ${oneLine(message.split('\n')[0], 200)}`,
       href: links.changes(sha),
     }));
 
@@ -62,7 +62,7 @@ export async function expectations(
           low: verdict?.expected ? Math.max(floor, verdict.expected.low) : null,
           high: verdict?.expected?.high ?? null,
           isMarked: alert !== undefined,
-          tip: alert?.text ?? `${period}: ${value}${verdict?.expected ? `; expected ${low} to ${high}` : ''}`,
+          tooltip: alert?.text ?? `${period}: ${value}${verdict?.expected ? `; expected ${low} to ${high}` : ''}`,
           href: alert
             ? links.changes(alert.sha)
             : cadence.unit === 'hour'

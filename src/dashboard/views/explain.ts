@@ -6,7 +6,7 @@ import type { TableHistory } from '../../history/table-history.js';
 import { formatCell, formatChange } from '../../messages/amounts.js';
 import { amountFormatter, metricName } from '../../messages/describe-metric.js';
 import { distinctColumns } from '../../table/columns.js';
-import { decimal } from '../../table/decimal.js';
+import { decimal } from '../../values/numbers/decimal.js';
 import { type Links, ROW_COUNT } from '../links.js';
 import type { Page } from '../render.js';
 import { outlineOf } from './outline.js';

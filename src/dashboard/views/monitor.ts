@@ -88,7 +88,7 @@ export async function monitorPage(store: Store, name: string, query: MonitorQuer
           at: row.window,
           value: row[metric] ? Number(row[metric]) : null,
           isMarked,
-          tip: `${windowName(row.window)}: ${short(row[metric])}${isMarked ? ', shifted' : ''}`,
+          tooltip: `${windowName(row.window)}: ${short(row[metric])}${isMarked ? ', shifted' : ''}`,
           href: linkTo(row.window),
         };
       });
@@ -126,7 +126,7 @@ export async function monitorPage(store: Store, name: string, query: MonitorQuer
         rows,
         effect: Number(row.effect),
         shifted: row.shifted === 'true',
-        tip: `${segment}: ${counted(rows, 'row')}${row.reason && `, shifted in ${row.reason}`}`,
+        tooltip: `${segment}: ${counted(rows, 'row')}${row.reason && `, shifted in ${row.reason}`}`,
       };
     });
   const reference =

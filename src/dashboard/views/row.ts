@@ -1,9 +1,9 @@
 import { blame, type BlameEntry } from '../../history/blame.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { distinctColumns } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
 import { KEY_COLUMN } from '../../table/table.js';
 import { oneLine } from '../../text/display.js';
+import { isNumber } from '../../values/numbers/decimal.js';
 import type { Links } from '../links.js';
 import type { Page } from '../render.js';
 

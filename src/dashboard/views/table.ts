@@ -4,11 +4,11 @@ import { revisionProfile } from '../../history/revisions.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { formatChange } from '../../messages/amounts.js';
 import { amountFormatter, formatShare, metricName, trustVerdict } from '../../messages/describe-metric.js';
-import type { ReviewInfo } from '../../snapshot/review/reading.js';
+import type { ReviewInfo } from '../../reviews/list.js';
 import { distinctColumns } from '../../table/columns.js';
-import type { Decimal } from '../../table/decimal.js';
-import { type Period, periodLabel, PERIODS } from '../../table/periods.js';
 import { counted } from '../../text/display.js';
+import { type Period, periodLabel, PERIODS } from '../../values/dates/periods.js';
+import type { Decimal } from '../../values/numbers/decimal.js';
 import type { Chart, HeatCell } from '../chart-data.js';
 import { type Links, ROW_COUNT } from '../links.js';
 import type { Page } from '../render.js';
@@ -73,12 +73,12 @@ async function heatMap(history: TableHistory, every: Period, links: Links): Prom
           driftRows > 0 && `${counted(driftRows, 'row')} changed`,
           newRows > 0 && counted(newRows, 'new row'),
         ];
-        const tip = `${period}, on ${snapshots[index]}\n${what.filter(Boolean).join(', ')}`;
+        const tooltip = `${period}, on ${snapshots[index]}\n${what.filter(Boolean).join(', ')}`;
         return {
           snapshot: index,
           period,
           driftRows,
-          tip,
+          tooltip,
           href: links.changes(history.snapshots[index].sha, { period }),
         };
       }),

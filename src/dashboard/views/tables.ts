@@ -1,6 +1,6 @@
 import type { Connector } from '../../connectors/connector.js';
 import { snapshotsIn } from '../../history/snapshots.js';
-import type { ReviewInfo } from '../../snapshot/review/reading.js';
+import type { ReviewInfo } from '../../reviews/list.js';
 import { driftTableOf, profileTableOf } from '../../store/layout.js';
 import { shellWord } from '../../text/display.js';
 import type { Chart } from '../chart-data.js';

@@ -1,7 +1,7 @@
 import type { ExplainStep, Explanation } from '../../history/explain/types.js';
 import type { amountFormatter } from '../../messages/describe-metric.js';
-import { decimal, ZERO } from '../../table/decimal.js';
 import { groupDigits } from '../../text/display.js';
+import { decimal, ZERO } from '../../values/numbers/decimal.js';
 import type { Chart, WaterfallBar } from '../chart-data.js';
 
 const MOST_SINGLE_BARS = 14;
@@ -9,7 +9,7 @@ const MOST_SINGLE_BARS = 14;
 const isDrift = ({ counts }: ExplainStep): boolean => counts.added + counts.modified + counts.deleted > 0;
 const restatedBy = ({ delta, newData }: ExplainStep): number => Math.abs(Number(decimal(delta).minus(newData)));
 
-export function describeCounts({ newData, added, modified, deleted }: ExplainStep['counts']): string {
+function describeCounts({ newData, added, modified, deleted }: ExplainStep['counts']): string {
   const parts = [
     newData && `${groupDigits(newData)} new`,
     added && `${groupDigits(added)} late`,
@@ -50,7 +50,7 @@ export function waterfall(
     from: Number(value),
     to: Number(value),
     amount: plain(value),
-    tip: `${label}: ${plain(value)}`,
+    tooltip: `${label}: ${plain(value)}`,
     href: null,
   });
   const bars = grouped(steps).map((group): WaterfallBar => {
@@ -69,7 +69,7 @@ export function waterfall(
       from: Number(from),
       to: Number(end.value),
       amount,
-      tip: `${what}\n${amount}, to ${plain(end.value)}`,
+      tooltip: `${what}\n${amount}, to ${plain(end.value)}`,
       href: link(group),
     };
   });

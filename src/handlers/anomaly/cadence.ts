@@ -1,16 +1,26 @@
 import { hasInstants } from '../../diff/horizon.js';
-import { DAY_MS, dayFromNumber, dayOf, formatInstant, isInstant, utcMidnight } from '../../table/calendar.js';
-import { type Period, periodLabel, periodOf, PERIODS } from '../../table/periods.js';
 import { factsOf } from '../../table/row-facts.js';
 import { mapDays } from '../../table/row-groups.js';
 import type { Table } from '../../table/table.js';
-import { TimeZone } from '../../table/time-zone.js';
 import { shortTime } from '../../text/display.js';
+import { DAY_MS, dayFromNumber, dayOf, formatInstant, isInstant, utcMidnight } from '../../values/dates/calendar.js';
+import { type Period, periodLabel, periodOf, PERIODS } from '../../values/dates/periods.js';
+import { TimeZone } from '../../values/dates/time-zone.js';
 
 const HOUR_MS = 3_600_000;
 const WEEKDAYS = ['Sunday', 'Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday'];
 const SEASONS = { hour: 24, day: 7, week: 1, month: 12, quarter: 4, year: 1 };
 const MOST_STEPS = 2000;
+/** A weekday with no rows counts as idle once another has had rows this often. */
+const WEEKS_TO_SHOW_IDLE = 3;
+const FEWEST_HOURS_A_DAY = 12;
+/** The shortest usual gap, in days, that means each unit. */
+const SHORTEST_GAPS = [
+  ['year', 360],
+  ['quarter', 85],
+  ['month', 28],
+  ['week', 6],
+] as const;
 
 export const CADENCES = ['hour', ...PERIODS] as const;
 export type Unit = (typeof CADENCES)[number];
@@ -29,7 +39,7 @@ export class Cadence {
     readonly filled: readonly number[],
   ) {
     const counts = WEEKDAYS.map((_, day) => filled.filter((step) => new Date(step).getUTCDay() === day).length);
-    if (unit === 'day' && Math.max(...counts) >= 3)
+    if (unit === 'day' && Math.max(...counts) >= WEEKS_TO_SHOW_IDLE)
       this.idleWeekdays = counts.flatMap((count, day) => (count === 0 ? day : []));
     this.season = SEASONS[unit] - this.idleWeekdays.length;
     // A stray date in the year 1 must not make millions of empty steps.
@@ -100,7 +110,7 @@ function isHourly(tables: readonly Table[], days: number, now: number): boolean 
   return (
     tables.some(hasInstants) &&
     tables.every(onTheHour) &&
-    filledSteps(tables, 'hour', TimeZone.UTC, now).length >= days * 12
+    filledSteps(tables, 'hour', TimeZone.UTC, now).length >= days * FEWEST_HOURS_A_DAY
   );
 }
 
@@ -113,17 +123,6 @@ export function findCadence(tables: readonly Table[], zone: TimeZone, now: numbe
     .sort((a, b) => a - b);
   const usual = gaps[gaps.length >> 1] ?? 1;
   const found =
-    unit ??
-    (usual >= 360
-      ? 'year'
-      : usual >= 85
-        ? 'quarter'
-        : usual >= 28
-          ? 'month'
-          : usual >= 6
-            ? 'week'
-            : isHourly(tables, days.length, now)
-              ? 'hour'
-              : 'day');
+    unit ?? SHORTEST_GAPS.find(([, gap]) => usual >= gap)?.[0] ?? (isHourly(tables, days.length, now) ? 'hour' : 'day');
   return new Cadence(found, zone, found === 'day' ? days : filledSteps(tables, found, zone, now));
 }

@@ -2,11 +2,11 @@ import { parseSettle } from '../../diff/windows.js';
 import { formatCell } from '../../messages/amounts.js';
 import { flag, nameOrNames, names, oneOf, positive, text } from '../../options/checks.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
-import { formatInstant } from '../../table/calendar.js';
 import { columnPositions, presentIn } from '../../table/columns.js';
 import { rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { counted, oneLine, shortTime } from '../../text/display.js';
+import { formatInstant } from '../../values/dates/calendar.js';
 import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, type Timeline, TOOLS } from '../types.js';
 import { type Cadence, CADENCES, findCadence, stepsOf, type Unit } from './cadence.js';
@@ -32,6 +32,8 @@ export interface AnomalyOptions extends TemplateOption {
 
 const SHOWN = 10;
 const STEPS_TO_CONFIRM = 6;
+/** Every series is another chance of a false alert, so past the first few, sensitivity falls with their logarithm. */
+const [FREE_SERIES, CAUTION_PER_LOG] = [2, 0.05];
 
 interface Finding {
   series: Series;
@@ -119,8 +121,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
         from < to && presentIn(fresh.columns, groupBy).length === groupBy.length
           ? seriesOf(tables, cadence, { columns: presentIn(fresh.columns, columns), groupBy, aggregate })
           : [];
-      // Every series is another chance of a false alert.
-      const each = sensitivity / (1 + 0.05 * Math.log(Math.max(1, all.length / 2)));
+      const each = sensitivity / (1 + CAUTION_PER_LOG * Math.log(Math.max(1, all.length / FREE_SERIES)));
       const judged = all.map((series) => ({ series, verdicts: verdictsOf(series, cadence, to, each) }));
       const findings = judged
         .flatMap(({ series, verdicts }) => findingsIn(series, verdicts, from))

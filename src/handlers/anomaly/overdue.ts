@@ -2,6 +2,8 @@ import type { Cadence } from './cadence.js';
 
 const FEWEST_STEPS = 7;
 const RECENT = 30;
+/** A table with more empty steps than this among the recent ones is sparse, and may wait this many times its longest gap. */
+const [MOST_EMPTY_STEPS, SPARSE_PATIENCE] = [3, 2];
 
 const gapsIn = (times: readonly number[]): Float64Array =>
   Float64Array.from(times.slice(1), (time, i) => time - times[i]).sort();
@@ -15,9 +17,9 @@ export function dueAt(cadence: Cadence, arrivals: readonly number[]): number | n
   const [last, arrivedAt] = [filled.at(-1)!, arrivals.at(-1)];
   if (filled.length < FEWEST_STEPS || arrivedAt === undefined) return null;
   const step = cadence.endOf(last) - last;
-  const isSparse = steps.slice(-RECENT).filter((start) => !filled.includes(start)).length > RECENT / 10;
+  const isSparse = steps.slice(-RECENT).filter((start) => !filled.includes(start)).length > MOST_EMPTY_STEPS;
   const byDates = isSparse
-    ? 2 * gapsIn(filled.slice(-RECENT)).at(-1)!
+    ? SPARSE_PATIENCE * gapsIn(filled.slice(-RECENT)).at(-1)!
     : cadence.endOf(cadence.after(last)) - cadence.endOf(last);
   // A weekly load of daily rows, or a job that rests at weekends. One long outage is not a habit.
   const gaps = gapsIn(arrivals.slice(-RECENT));

@@ -1,13 +1,15 @@
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { createDetector } from '../../stats/detectors/index.js';
 import { columnPositions } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
-import { plainNumberAt } from '../../table/plain-number.js';
 import type { Table } from '../../table/table.js';
 import { groupDigits, listed } from '../../text/display.js';
+import { isNumber } from '../../values/numbers/decimal.js';
+import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { type Cadence, stepsOf } from './cadence.js';
 
 const MOST_GROUPS = 1000;
+/** Digits of a float sum that do not depend on the order of adding. */
+const STEADY_DIGITS = 12;
 
 /** One number for each of a cadence's steps, from `start` on. */
 export interface Series {
@@ -68,7 +70,7 @@ export function seriesOf(
   );
   if (text !== undefined) throw new Error(`${text} holds no numbers`);
   // The order of adding floats must not make a constant series move.
-  const steady = (value: number): number => Number(value.toPrecision(12));
+  const steady = (value: number): number => Number(value.toPrecision(STEADY_DIGITS));
   return [...groups.values()].flatMap(({ group, rows, sums, numbers }) => {
     const start = rows.findIndex(Boolean);
     const measured = columns.map((column, i) => ({
@@ -102,7 +104,7 @@ export function formatExpected(
   const [low, high] = [values.some((value) => value < 0) ? range.low : Math.max(0, range.low), range.high];
   const placesFor = (end: number): number => {
     const size = Math.min(high - low || Infinity, Math.max(Math.abs(end), (high - low) / 100)) || 1;
-    return Math.min(isWhole ? 0 : 12, 1 - Math.floor(Math.log10(Math.abs(size))));
+    return Math.min(isWhole ? 0 : STEADY_DIGITS, 1 - Math.floor(Math.log10(Math.abs(size))));
   };
   const show = (value: number, places: number): string =>
     (value + 0).toLocaleString('en-US', { maximumFractionDigits: Math.max(0, places) }).replace('-', '−');

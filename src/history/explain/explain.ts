@@ -1,9 +1,10 @@
 import { DriftdbError } from '../../errors.js';
 import { type Check, moment, nameOrNames, text, wholeNumber } from '../../options/checks.js';
-import { type Decimal, ZERO } from '../../table/decimal.js';
-import { parsePeriod, periodLabel, perPeriod, UNDATED } from '../../table/periods.js';
+import { perPeriod } from '../../table/row-periods.js';
 import { filterRows } from '../../table/select.js';
 import { counted, quoted } from '../../text/display.js';
+import { parsePeriod, periodLabel, UNDATED } from '../../values/dates/periods.js';
+import { type Decimal, ZERO } from '../../values/numbers/decimal.js';
 import { Metric, METRIC_CHECKS } from '../metric.js';
 import { CHANGE_KINDS, type ChangeKind, type Movement, movementsOf } from '../movements.js';
 import type { Snapshot } from '../snapshots.js';
@@ -96,12 +97,12 @@ function splitOf(metric: Metric, movements: readonly Movement[]): Split {
 }
 
 /** A new key or column replaces every row, and matters only if the number moved with it. */
-function withoutIdleUpkeep(metric: Metric, movements: readonly Movement[]): Movement[] {
+function withoutIdleMaintenance(metric: Metric, movements: readonly Movement[]): Movement[] {
   return totalOf(
     metric,
-    movements.filter(({ isUpkeep }) => isUpkeep),
+    movements.filter(({ isMaintenance }) => isMaintenance),
   ).eq(0)
-    ? movements.filter(({ isUpkeep }) => !isUpkeep)
+    ? movements.filter(({ isMaintenance }) => !isMaintenance)
     : [...movements];
 }
 
@@ -135,7 +136,7 @@ export async function explain(history: TableHistory, options: ExplainOptions): P
   const [start, end] = await findRange(history, slices, options);
   const later = slices
     .slice(start + 1, end + 1)
-    .map((slice) => ({ ...slice, movements: withoutIdleUpkeep(metric, slice.movements) }));
+    .map((slice) => ({ ...slice, movements: withoutIdleMaintenance(metric, slice.movements) }));
   const moves = later.flatMap(({ movements }) => movements);
   const everyRow = slices.flatMap(({ movements }) => movements.map(({ into }) => into));
   const by = options.by === undefined ? bestBreakdown(metric, everyRow, moves) : [options.by].flat();

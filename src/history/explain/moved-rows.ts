@@ -1,4 +1,4 @@
-import type { Decimal } from '../../table/decimal.js';
+import type { Decimal } from '../../values/numbers/decimal.js';
 import type { Metric } from '../metric.js';
 import type { Movement } from '../movements.js';
 import type { MovedRow } from './types.js';

@@ -1,7 +1,7 @@
 import { missingFrom } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
 import { ExactSum } from '../../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
+import { isNumber } from '../../values/numbers/decimal.js';
 import type { Metric } from '../metric.js';
 import type { Movement } from '../movements.js';
 import type { Segment } from './types.js';

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { DriftdbError } from '../../errors.js';
+import { isMasked, type Masker, masksKey } from '../../shaping/mask.js';
 import { givenMaskKey, MASK_KEY, maskerFor, maskKeyCheck, maskKeyFor } from '../../store/mask-key.js';
 import { DEFAULT_SETTINGS, type TableRecord, type TableSettings, textColumns } from '../../store/settings.js';
 import { distinctColumns, findColumn, missingFrom } from '../../table/columns.js';
-import { isMasked, type Masker, masksKey } from '../../table/mask.js';
 import { selectColumns } from '../../table/select.js';
 import { sortByKey } from '../../table/sort.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';

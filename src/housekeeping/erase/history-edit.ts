@@ -91,7 +91,7 @@ export class HistoryEdit {
     return [...this.tables.get(sha)!, ...this.metrics.get(sha)!].flatMap(({ changes }) => changes);
   }
 
-  /** `recounts` needs the new files to be readable in the store. */
+  /** With `recounts`, the counts in trailers are taken again from the new files. */
   async messageOf(commit: Commit, recounts: boolean): Promise<string> {
     const { sha, parents, message } = commit;
     const blocks = parseCommitFacts(message);

@@ -1,13 +1,13 @@
 import {
-  type Counts,
   COUNT_TRAILERS,
+  type Counts,
+  ERASED,
   parseCommitFacts,
   pythonCommitKind,
   trailerJson,
 } from '../../store/commit-message.js';
 import { counted } from '../../text/display.js';
 
-export const ERASED = '(erased)';
 const TRAILER = /^(\s*Driftdb-([\w-]+): )(.*?)(\r?)$/;
 const ITEM = /^\s*[-…]/;
 /** An alert or a body this long may have been cut off, in the middle of a value. */

@@ -3,9 +3,9 @@ import { DRIFT_PLACE, FINGERPRINT, PROFILE_PLACE } from '../../monitor/metric-ta
 import { type MonitorSettings, WHOLE_TABLE } from '../../monitor/options.js';
 import type { TableRecord } from '../../store/settings.js';
 import { findColumn } from '../../table/columns.js';
-import { isNumber } from '../../table/decimal.js';
 import type { Table } from '../../table/table.js';
 import { tableOf } from '../../table/table-builder.js';
+import { isNumber } from '../../values/numbers/decimal.js';
 import type { Eraser } from './types.js';
 import type { FileEraser } from './versions.js';
 

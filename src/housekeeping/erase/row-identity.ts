@@ -1,4 +1,5 @@
 import { DriftdbError, hasCode } from '../../errors.js';
+import { isMasked, masksKey } from '../../shaping/mask.js';
 import { rekey } from '../../snapshot/rekey.js';
 import { factsFor } from '../../store/commit-message.js';
 import { loadVersion } from '../../store/load-version.js';
@@ -8,7 +9,6 @@ import type { Store } from '../../store/store.js';
 import { openTable } from '../../store/stored-table.js';
 import { columnId, findColumn, presentIn } from '../../table/columns.js';
 import { splitKey, withoutDuplicateSuffix } from '../../table/key-parts.js';
-import { isMasked, masksKey } from '../../table/mask.js';
 import { KEY_COLUMN, type Table } from '../../table/table.js';
 import { listed, quoted } from '../../text/display.js';
 import { type Commit, parseRows, type Stored } from './versions.js';

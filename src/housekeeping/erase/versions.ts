@@ -1,5 +1,5 @@
-import { hasCode, isInputError, DriftdbError } from '../../errors.js';
-import { parseCsv } from '../../sources/csv.js';
+import { DriftdbError, hasCode, isInputError } from '../../errors.js';
+import { parseCsv } from '../../sources/csv/parse-csv.js';
 import { partAt, partPath, settingsPath, tableScope } from '../../store/layout.js';
 import { contentDigest, parseRecord, serializeRecord, type TableRecord } from '../../store/settings.js';
 import type { Store, StoredCommit } from '../../store/store.js';

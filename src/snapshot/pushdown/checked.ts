@@ -5,10 +5,11 @@ import { type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
 import type { SourceState } from '../../store/settings.js';
 import type { HashAlgorithm } from '../../store/store.js';
 import { findSortedKey } from '../../table/patch.js';
-import { type Period, periodLabel, periodOf, rowsByPeriod, UNDATED } from '../../table/periods.js';
+import { rowsByPeriod } from '../../table/row-periods.js';
 import type { Table } from '../../table/table.js';
 import type { Version } from '../../table/version.js';
 import { counted, groupDigits } from '../../text/display.js';
+import { type Period, periodLabel, periodOf, UNDATED } from '../../values/dates/periods.js';
 import { identify } from '../commit-chain.js';
 
 /** A partition whose rows are not tracked, and whose checksum has changed. */

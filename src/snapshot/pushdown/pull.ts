@@ -1,8 +1,11 @@
-import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasInstants } from '../../diff/horizon.js';
 import { parseSince } from '../../diff/windows.js';
-import { parseCsv } from '../../sources/csv.js';
+import { digestOf } from '../../digest.js';
+import { planColumns } from '../../shaping/column-plan.js';
+import { keyedHash } from '../../shaping/mask.js';
+import type { RawTable } from '../../shaping/raw-table.js';
+import { parseCsv } from '../../sources/csv/parse-csv.js';
 import { Checksummer, type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
 import { readSql, resultAsSource, withConnection } from '../../sources/sql/connect.js';
 import type { Connection, SqlColumn } from '../../sources/sql/engine.js';
@@ -12,27 +15,21 @@ import { maskKeyFor } from '../../store/mask-key.js';
 import { type SourceState, type TableSettings, withoutUnused } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
-import { planColumns } from '../../table/column-plan.js';
 import { KeyIndex } from '../../table/key-index.js';
-import { keyedHash } from '../../table/mask.js';
-import { type Period, rowsByPeriod } from '../../table/periods.js';
-import type { RawTable } from '../../table/raw-table.js';
 import { factsOf } from '../../table/row-facts.js';
+import { rowsByPeriod } from '../../table/row-periods.js';
 import { Table } from '../../table/table.js';
-import { TimeZone } from '../../table/time-zone.js';
 import { Part } from '../../table/version.js';
 import { quoted } from '../../text/display.js';
+import type { Period } from '../../values/dates/periods.js';
+import { TimeZone } from '../../values/dates/time-zone.js';
 import { loadAgainst, type Loaded } from '../load-against.js';
-import { type Inputs, loadStored } from '../load-inputs.js';
-import { rememberedSettings } from '../observe.js';
+import { type Inputs, loadStored } from '../load-stored.js';
 import type { TableOptions } from '../options.js';
-import { resolveSettings } from '../resolve-settings.js';
+import { rememberedSettings, resolveSettings } from '../resolve-settings.js';
 import { shapeSource } from '../shape-source.js';
 import { type Checked, differingPartitions, partitionOfDay } from './checked.js';
 import { watchOlderDays } from './watch.js';
-
-const digest = (value: unknown): string =>
-  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16);
 
 const rowsOf = (days: DayChecksums): number =>
   Object.values(days).reduce((rows, checksum) => rows + rowsIn(checksum), 0);
@@ -86,8 +83,8 @@ class Pull {
     const days = await summer.byDay();
     if (days === null) return this.load(await this.read());
     const checked = {
-      shape: digest([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort(), ...masking]),
-      rules: digest(withoutUnused(settings)),
+      shape: digestOf([connection.engine, date.name, hashed.map(({ name, type }) => [name, type]).sort(), ...masking]),
+      rules: digestOf(withoutUnused(settings)),
       days,
     };
     const known = record?.source?.shape === checked.shape ? record.source : null;

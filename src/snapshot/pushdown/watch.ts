@@ -1,9 +1,9 @@
 import { outsideLoadTest, type Since } from '../../diff/windows.js';
 import { type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
-import { dayOf } from '../../table/calendar.js';
-import { type Period, UNDATED } from '../../table/periods.js';
-import type { TimeZone } from '../../table/time-zone.js';
 import { counted } from '../../text/display.js';
+import { dayOf } from '../../values/dates/calendar.js';
+import { type Period, UNDATED } from '../../values/dates/periods.js';
+import type { TimeZone } from '../../values/dates/time-zone.js';
 import { type ChangedPartition, differingPartitions } from './checked.js';
 
 interface Window {

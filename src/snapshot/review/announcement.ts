@@ -3,7 +3,7 @@ import type { Store } from '../../store/store.js';
 import { withCommits } from '../../store/writing.js';
 import type { OpenReview } from './plan-review.js';
 import { readRef, type ReviewRefs } from './refs.js';
-import { readMark } from './tip.js';
+import { readMark } from './review-version.js';
 
 const MAX_ATTEMPTS = 5;
 
@@ -12,11 +12,11 @@ export async function claimAnnouncement(
   store: Store,
   refs: ReviewRefs,
   { mark, commits }: OpenReview,
-  tip: string,
+  head: string,
 ): Promise<boolean> {
-  // Two runs can share a tip, and would both seem to win a swap to it. This empty commit is one run's alone.
+  // Two runs can write the same commits, and would both seem to win a swap to them. This empty commit is one run's alone.
   const message = commits.at(-1)!.message.replace(/.*/, `ANNOUNCED: ${randomUUID()}`);
-  return withCommits(store, tip, [{ message, authoredAt: Date.now(), files: [] }], async ([claim]) => {
+  return withCommits(store, head, [{ message, authoredAt: Date.now(), files: [] }], async ([claim]) => {
     for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
       const sha = await readRef(store, refs.announced);
       const told = sha === null ? undefined : await readMark(store, refs.table, sha);

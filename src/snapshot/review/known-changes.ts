@@ -4,8 +4,8 @@ import { columnPositions } from '../../table/columns.js';
 import type { Equality } from '../../table/equality.js';
 import { findSorted } from '../../table/patch.js';
 import { filterRows, rowsWhere, selectColumns, selectRows } from '../../table/select.js';
-import { TableBuilder } from '../../table/table-builder.js';
 import type { Table } from '../../table/table.js';
+import { TableBuilder } from '../../table/table-builder.js';
 
 /** Changes that were held or rejected earlier, seen through the columns that the table has now. */
 export class KnownChanges {

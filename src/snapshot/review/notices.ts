@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import type { Alert } from '../../handlers/types.js';
 import type { Templates } from '../../messages/templates.js';
 import { factsFor } from '../../store/commit-message.js';
-import type { Audience } from '../../store/desk.js';
+import type { Audience } from '../../store/git-host.js';
 import { tableScope } from '../../store/layout.js';
 import type { Store } from '../../store/store.js';
-import { refsFor } from './ledger.js';
+import { refsFor } from './stored-reviews.js';
 import { issueText } from './ticket-text.js';
 
 const COMMITS_TO_SEARCH = 200;
@@ -34,11 +34,11 @@ export class Notices {
 
   /** With no commit, an open issue that says the same is enough. */
   async raise(alerts: readonly Alert[], commit: string | null, writtenAt: number): Promise<void> {
-    const desk = this.store.desk!;
+    const gitHost = this.store.gitHost!;
     const text = issueText(this.templates, this.table, alerts, commit);
     const mark = commit ?? createHash('sha1').update(text.body).digest('hex');
-    const issue = await desk.openIssue(mark, text, commit === null ? undefined : writtenAt - CLOCK_SLACK_MS);
-    this.warnings.push(...(await desk.address(issue, 'issue', this.audience)));
+    const issue = await gitHost.openIssue(mark, text, commit === null ? undefined : writtenAt - CLOCK_SLACK_MS);
+    this.warnings.push(...(await gitHost.address(issue, 'issue', this.audience)));
     this.url = issue.url;
   }
 

@@ -3,9 +3,9 @@ import { RowPair } from '../../diff/row-pair.js';
 import { missingFrom } from '../../table/columns.js';
 import type { PlannedCommit } from '../commit-chain.js';
 import { KnownChanges } from './known-changes.js';
-import { latestOf } from './ledger.js';
-import type { ReviewCase } from './plan-review.js';
+import type { ReviewCase } from './review-case.js';
 import { sideCommits } from './side-commits.js';
+import { latestOf } from './stored-reviews.js';
 
 /** Counts each added or deleted row, and each modified cell. */
 function valueCount(changes: RowChanges): number {
@@ -19,20 +19,20 @@ function valueCount(changes: RowChanges): number {
 }
 
 /** A value that the source has stopped reporting is forgotten, so that its return is judged afresh. */
-export function planRejected({ ledger, rejected, footing, comparison }: ReviewCase): PlannedCommit[] | null {
-  const latest = latestOf(ledger.rejected);
+export function planRejected({ reviews, rejected, reviewBase, comparison }: ReviewCase): PlannedCommit[] | null {
+  const latest = latestOf(reviews.rejected);
   if (latest === undefined) return null;
   // Rejected rows need a new column's values too, or accepting them would store blanks.
-  const { columns } = footing.addColumns(footing.version);
+  const { columns } = reviewBase.addColumns(reviewBase.version);
   const stands =
-    ledger.rejected.length === 1 &&
-    !ledger.reopened &&
+    reviews.rejected.length === 1 &&
+    !reviews.reopened &&
     valueCount(latest.changes) === valueCount(rejected) &&
     missingFrom(latest.changes.newRows.columns, columns).length === 0;
   if (stands) return null;
   // Other cells of these rows may be landing, and must not be put back.
-  const rebased = new KnownChanges(rejected, footing.version.columns, comparison.equality).rebasedOn(
-    footing.version.whole(),
+  const rebased = new KnownChanges(rejected, reviewBase.version.columns, comparison.equality).rebasedOn(
+    reviewBase.version.whole(),
   );
-  return sideCommits(footing, rebased, latest.mark, latest.alerts).commits;
+  return sideCommits(reviewBase, rebased, latest.mark, latest.alerts).commits;
 }

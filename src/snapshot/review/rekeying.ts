@@ -2,23 +2,23 @@ import { DriftdbError } from '../../errors.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
 import { shellWord } from '../../text/display.js';
-import type { ReviewCase } from './plan-review.js';
-import { readReviews } from './reading.js';
+import { readRebasedReviews } from './rebased-reviews.js';
+import type { ReviewCase } from './review-case.js';
 
 /** Held and rejected changes are known by their keys and values, so under a new key, date or mask they would pass as fresh. Returns warnings. */
 export async function checkRekeying(
   store: Store,
   { name, record }: StoredTable,
-  { footing }: ReviewCase,
+  { reviewBase }: ReviewCase,
 ): Promise<string[]> {
-  const { key, date, mask } = footing.start.record;
+  const { key, date, mask } = reviewBase.start.record;
   if (
     record === null ||
     JSON.stringify([key, date, mask]).toLowerCase() ===
       JSON.stringify([record.key, record.date, record.mask]).toLowerCase()
   )
     return [];
-  const { open, rejected } = await readReviews(store, name);
+  const { open, rejected } = await readRebasedReviews(store, name);
   if (open !== null) {
     throw new DriftdbError(
       'INVALID_OPTION',

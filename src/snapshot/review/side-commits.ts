@@ -5,10 +5,10 @@ import type { ReviewMark } from '../../store/commit-message.js';
 import { contentDigest } from '../../store/settings.js';
 import type { Version } from '../../table/version.js';
 import { chainCommits, type ChainStart, type PlannedCommit, stepsForRows } from '../commit-chain.js';
-import { rowSteps } from '../steps.js';
+import { rowSteps } from '../row-steps.js';
 
 /** The base as a snapshot leaves it, which held and rejected changes are built on. */
-export interface Footing {
+export interface ReviewBase {
   start: ChainStart;
   /** Without the columns that the snapshot adds; `addColumns` gives them. */
   version: Version;
@@ -18,7 +18,7 @@ export interface Footing {
 
 /** Pure: the commits that make a review's changes, and the digest of the files they leave. */
 export function sideCommits(
-  { start, version, addColumns, measures }: Footing,
+  { start, version, addColumns, measures }: ReviewBase,
   changes: RowChanges,
   mark: Omit<ReviewMark, 'commits'>,
   alerts: Alert[],

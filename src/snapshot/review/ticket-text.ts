@@ -1,15 +1,15 @@
-import { countsOf, mergeRows, type RowChanges, changeCount } from '../../diff/row-changes.js';
+import { changeCount, countsOf, mergeRows, type RowChanges } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
 import { describeDrift, type DriftDescription } from '../../messages/describe-drift.js';
 import type { Measures } from '../../messages/measures.js';
 import type { Templates } from '../../messages/templates.js';
-import type { TicketText } from '../../store/desk.js';
+import type { TicketText } from '../../store/git-host.js';
 import type { Version } from '../../table/version.js';
 import { counted, oneLine, truncate } from '../../text/display.js';
 import { inert } from '../../text/inert.js';
 import { markdownQuote, markdownText } from '../../text/markdown.js';
 import { redact } from '../../text/redact.js';
-import type { Footing } from './side-commits.js';
+import type { ReviewBase } from './side-commits.js';
 
 // GitHub refuses a title over 256 characters and a body over 65,536. Marks are added to the body later.
 const MAX_TITLE = 250;
@@ -62,9 +62,14 @@ export function briefAlerts(alerts: readonly Alert[]): Alert[] {
   return brief.filter(({ message }, i) => brief.findIndex((other) => other.message === message) === i);
 }
 
-export function reviewText(footing: Footing, changes: RowChanges, alerts: readonly Alert[], base: string): TicketText {
-  const { table, templates } = footing.start;
-  const description = describeChanges(footing.version, changes, footing.measures);
+export function reviewText(
+  reviewBase: ReviewBase,
+  changes: RowChanges,
+  alerts: readonly Alert[],
+  base: string,
+): TicketText {
+  const { table, templates } = reviewBase.start;
+  const description = describeChanges(reviewBase.version, changes, reviewBase.measures);
   const count = changeCount(changes);
   const [impact] = description.impacts;
   const rows = counted(count, changes.newRows.length === count ? 'new row' : 'row');

@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { DriftdbError } from '../../errors.js';
+import type { RawTable } from '../../shaping/raw-table.js';
 import { CR, LF } from '../../table/csv-cells.js';
-import type { RawTable } from '../../table/raw-table.js';
 import { listed, quoted } from '../../text/display.js';
 import { namesColumns } from '../header-row.js';
 import { emptyFile, malformed } from '../malformed.js';

@@ -8,8 +8,8 @@ import {
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { DriftdbError, messageOf } from '../../errors.js';
-import { MAX_COLUMNS, tooManyColumns } from '../../table/limits.js';
-import type { RawTable } from '../../table/raw-table.js';
+import { MAX_COLUMNS, tooManyColumns } from '../../shaping/limits.js';
+import type { RawTable } from '../../shaping/raw-table.js';
 import { oneLine } from '../../text/display.js';
 import { timestampText } from '../exact-values.js';
 import { checkExpansion, malformed } from '../malformed.js';

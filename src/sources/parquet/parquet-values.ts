@@ -1,5 +1,5 @@
 import type { SchemaElement, SchemaTree } from 'hyparquet';
-import { DAY_MS, dayOf } from '../../table/calendar.js';
+import { DAY_MS, dayOf } from '../../values/dates/calendar.js';
 import { ExactNumber } from '../cell-text.js';
 import { float32Text, LAST_MS, timestampText } from '../exact-values.js';
 

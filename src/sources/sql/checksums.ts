@@ -1,4 +1,4 @@
-import { UNDATED } from '../../table/periods.js';
+import { UNDATED } from '../../values/dates/periods.js';
 import { type Connection, type SqlColumn, whereClause } from './engine.js';
 
 /** By UTC day, or `undated`: the count of rows and the sum of their hashes, as `rows:sum`. */

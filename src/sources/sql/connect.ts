@@ -1,5 +1,5 @@
 import { DriftdbError, hasCode, messageOf } from '../../errors.js';
-import type { RawTable } from '../../table/raw-table.js';
+import type { RawTable } from '../../shaping/raw-table.js';
 import type { Table } from '../../table/table.js';
 import { truncate } from '../../text/display.js';
 import { redact } from '../../text/redact.js';

@@ -75,7 +75,7 @@ const nullable =
     value === null ? null : read(value);
 
 /** Streams the result of one statement that only reads, as exact values. */
-export async function* selectBatches(
+async function* selectBatches(
   connection: DuckDBConnection,
   sql: string,
 ): AsyncGenerator<{ columns: string[]; rows: unknown[][] }> {

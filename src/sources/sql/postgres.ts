@@ -4,7 +4,7 @@ import { messageOf } from '../../errors.js';
 import { loadPeer } from '../../peer.js';
 import type { Table } from '../../table/table.js';
 import { sqlName } from '../../text/sql.js';
-import { parseCsv } from '../csv.js';
+import { parseCsv } from '../csv/parse-csv.js';
 import { collectBytes } from '../read-bytes.js';
 import { type Connection, type Dialect, type SqlColumn, whereClause } from './engine.js';
 

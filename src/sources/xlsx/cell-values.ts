@@ -1,4 +1,4 @@
-import { DAY_MS, utcMidnight } from '../../table/calendar.js';
+import { DAY_MS, utcMidnight } from '../../values/dates/calendar.js';
 
 /** How a number is meant: as a date, a length of time, or a code padded with zeros to this many digits. */
 export type CellFormat = 'number' | 'date' | 'time' | 'duration' | number;

@@ -1,6 +1,6 @@
 import { DriftdbError, messageOf } from '../../errors.js';
+import type { RawTable } from '../../shaping/raw-table.js';
 import { columnId } from '../../table/columns.js';
-import type { RawTable } from '../../table/raw-table.js';
 import { listed, oneLine, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { findHeader, namesColumns, SAMPLE_RECORDS, skippedTitle } from '../header-row.js';

@@ -14,6 +14,7 @@ type Bucket = Moments & { min: number; max: number };
 const BUCKETS_OF_A_SIZE = 5;
 const MOST_BUCKETS = 80;
 const SHORTEST_SIDE = 5;
+const DEFAULT_DELTA = 0.002;
 
 function merged(a: Bucket, b: Bucket): Bucket {
   const [count, gap] = [a.count + b.count, b.mean - a.mean];
@@ -60,7 +61,7 @@ export const adwin: Method<AdwinOptions, { seen: number; buckets: Bucket[] }> = 
     if (Number.isNaN(value)) return missing(memory.seen >= WARM_UP);
     append(memory.buckets, value);
     if (memory.seen++ < WARM_UP) return learning();
-    const { ratio, rose, at } = strongestCut(memory.buckets, options.delta ?? 0.002);
+    const { ratio, rose, at } = strongestCut(memory.buckets, options.delta ?? DEFAULT_DELTA);
     const verdict = judgeChange(ratio / leniency(options), rose);
     // Dropping the whole older side, and not a bucket at a time, makes one change one alarm.
     if (verdict.anomaly) memory.buckets.splice(0, at);

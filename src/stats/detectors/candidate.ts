@@ -27,10 +27,18 @@ export interface Candidate {
 }
 
 const VARIANCE_MEMORY = 250;
+const SMALLEST_COUNT_FOR_LOG = 5;
+/** Errors are scored by Student's t with these degrees of freedom, so that one outlier does not sink a model. */
+const LOSS_FREEDOM = 29;
+const ERRORS_BEFORE_LOSS = 2;
+/** A level that grows more than this is shifted, not multiplied. */
+const LARGEST_FACTOR = 1000;
+// These keep a state finite, so that it can be saved as JSON.
+const [LARGEST_LOG, LARGEST_ROOT, LARGEST_VARIANCE] = [300, 1e60, 1e250];
 
 /** Small counts are kept off the log scale, since their next value may well be zero. */
 export function canTake({ scale }: Candidate, value: number): boolean {
-  if (scale === 'log') return value >= 5 || (value > 0 && !Number.isInteger(value));
+  if (scale === 'log') return value >= SMALLEST_COUNT_FOR_LOG || (value > 0 && !Number.isInteger(value));
   return scale !== 'root' || value >= 0;
 }
 
@@ -40,9 +48,9 @@ function toScale({ scale }: Candidate, value: number): number {
 
 function fromScale({ scale }: Candidate, value: number): number {
   return scale === 'log'
-    ? Math.exp(clamp(value, -300, 300))
+    ? Math.exp(clamp(value, -LARGEST_LOG, LARGEST_LOG))
     : scale === 'root'
-      ? value * Math.min(Math.abs(value), 1e60)
+      ? value * Math.min(Math.abs(value), LARGEST_ROOT)
       : value;
 }
 
@@ -87,7 +95,8 @@ export function learnValue(model: Candidate, time: number, value: number, settli
     const spread = noise(model, mean) * Math.sqrt(leverage);
     // Brings every scale's likelihood back to the values' own, so that they can be compared.
     const stretch = scale === 'log' ? value : scale === 'root' ? 2 * Math.max(scaled, spread) : 1;
-    if (model.errors >= 2) loss = Math.log(spread * stretch) + 15 * Math.log1p((error / spread) ** 2 / 29);
+    if (model.errors >= ERRORS_BEFORE_LOSS)
+      loss = Math.log(spread * stretch) + ((LOSS_FREEDOM + 1) / 2) * Math.log1p((error / spread) ** 2 / LOSS_FREEDOM);
     // Until there is a slope, errors measure the trend and not the noise.
     if (trend.sxx > 0) {
       model.errors = Math.min(model.errors + 1, VARIANCE_MEMORY, model.memory);
@@ -102,12 +111,12 @@ export function learnValue(model: Candidate, time: number, value: number, settli
 
 /** Moves the whole model to a level at which what was `before` is `after`. */
 export function moveLevel(model: Candidate, before: number, after: number): void {
-  if (model.scale === 'multiply' && after / before >= 0 && after / before < 1000) {
+  if (model.scale === 'multiply' && after / before >= 0 && after / before < LARGEST_FACTOR) {
     const factor = after / before;
     rescaleTrend(model.trend, factor, 0);
     model.level *= factor;
     // Noise seldom vanishes with the level, and too wide a range costs less than too narrow a one.
-    model.variance = Math.min(model.variance * Math.max(factor * factor, 1), 1e250);
+    model.variance = Math.min(model.variance * Math.max(factor * factor, 1), LARGEST_VARIANCE);
   } else if (canTake(model, before) && canTake(model, after)) {
     rescaleTrend(model.trend, 1, toScale(model, after) - toScale(model, before));
   }

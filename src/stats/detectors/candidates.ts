@@ -13,6 +13,9 @@ const LOSS_DISCOUNT = 0.98;
 // No one value decides the contest, unless a model holds it to be impossible.
 const [LARGEST_LOSS, IMPOSSIBLE] = [8, 500];
 const FEWEST_ERRORS = 6;
+const FEWEST_SEASONS_REMEMBERED = 5;
+/** What fitted the old level says less about a new one. */
+const LOSS_KEPT_AT_CHANGE = 0.25;
 
 /** The first is the plainest: it has no season, and takes any value. */
 export function startCandidates(season: number): Candidate[] {
@@ -20,7 +23,7 @@ export function startCandidates(season: number): Candidate[] {
     (['add', 'multiply', 'root', 'log'] as const).flatMap((scale) =>
       PACES.map(({ memory, gain }) => ({
         scale,
-        memory: Math.max(memory, 5 * phases),
+        memory: Math.max(memory, FEWEST_SEASONS_REMEMBERED * phases),
         gain,
         trend: startTrend(phases, scale === 'multiply'),
         level: 0,
@@ -54,7 +57,6 @@ export function moveCandidates(models: Candidate[], time: number, value: number)
   const usual = forecastOf(bestCandidate(models, time), time);
   for (const model of models) {
     moveLevel(model, usual, value);
-    // What fitted the old level says less about the new one.
-    model.loss = canTake(model, value) ? model.loss / 4 : IMPOSSIBLE;
+    model.loss = canTake(model, value) ? model.loss * LOSS_KEPT_AT_CHANGE : IMPOSSIBLE;
   }
 }

@@ -13,26 +13,35 @@ export interface Counts {
 
 const SPARSE_SHARE = 1 / 3;
 const SMALL_COUNT = 3;
+const ZERO_SHARE_MEMORY = 100;
+/** What is left of the peak after each size. */
+const PEAK_DECAY = 0.99;
+/** After the first few sizes, an outlier raises the peak by this factor at most, or it would hide the next one. */
+const [FIRST_SIZES, PEAK_GROWTH] = [3, 2];
+/** The largest likely size is the peak times the headroom, plus a doubt that is shared among the sizes seen. */
+const [HEADROOM, DOUBT] = [1.5, 4];
+/** How far a whole number may be from the value that it rounds. */
+const ROUNDING = 0.5;
 
 export function startCounts(): Counts {
   return { seen: 0, whole: true, signed: false, zeroShare: 0, sizes: 0, peak: 0 };
 }
 
 // The fewer sizes there have been, the less their largest says about the next.
-const largestLikely = ({ peak, sizes }: Counts): number => peak * (1.5 + 4 / Math.max(sizes, 1));
+const largestLikely = ({ peak, sizes }: Counts): number => peak * (HEADROOM + DOUBT / Math.max(sizes, 1));
 
 export function learnCounts(counts: Counts, value: number): void {
   counts.whole &&= Number.isInteger(value);
   counts.signed ||= value < 0;
-  counts.zeroShare += (Number(value === 0) - counts.zeroShare) / Math.min(++counts.seen, 100);
+  counts.zeroShare += (Number(value === 0) - counts.zeroShare) / Math.min(++counts.seen, ZERO_SHARE_MEMORY);
   if (value === 0) return;
-  // An outlier raises the peak only a little, or it would hide the next one.
-  counts.peak = Math.max(counts.peak * 0.99, Math.min(Math.abs(value), counts.sizes < 3 ? Infinity : 2 * counts.peak));
+  const highest = counts.sizes < FIRST_SIZES ? Infinity : PEAK_GROWTH * counts.peak;
+  counts.peak = Math.max(counts.peak * PEAK_DECAY, Math.min(Math.abs(value), highest));
   counts.sizes++;
 }
 
 export function allowForCounts(counts: Counts, { low, high }: Range, width: number): Range {
-  const rounding = counts.whole ? 0.5 : 0;
+  const rounding = counts.whole ? ROUNDING : 0;
   const range = { low: low - rounding, high: high + rounding };
   if (counts.zeroShare < SPARSE_SHARE || range.low > 0) return range;
   const limit = width * Math.max(largestLikely(counts), counts.whole ? SMALL_COUNT : 0);

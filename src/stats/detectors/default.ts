@@ -17,12 +17,16 @@ interface Memory {
 // In standard deviations. Metrics skew upward and a broken pipeline loses rows, so a drop gets less benefit of the doubt.
 const LIMITS = { below: 2.95, above: 3.7 };
 const YEARLY_SEASONS = [4, 12, 52, 53, 365, 366];
+const [QUARTERS, MONTHS, HOURS] = [4, 12, 24];
+/** How many values are seen before any is judged. */
+const WARM_UP_VALUES = { frequent: 72, monthlyOrQuarterly: 12, other: 21 };
 
 /** A long season that is no year means hourly values or finer. */
-const isFrequent = (season: number): boolean => season >= 24 && !YEARLY_SEASONS.includes(season);
+const isFrequent = (season: number): boolean => season >= HOURS && !YEARLY_SEASONS.includes(season);
 
 function warmUp(season: number): number {
-  return isFrequent(season) ? 72 : season === 12 || season === 4 ? 12 : 21;
+  if (isFrequent(season)) return WARM_UP_VALUES.frequent;
+  return season === MONTHS || season === QUARTERS ? WARM_UP_VALUES.monthlyOrQuarterly : WARM_UP_VALUES.other;
 }
 
 export const defaultMethod: Method<DefaultOptions, Memory> = {

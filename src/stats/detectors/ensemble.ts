@@ -9,9 +9,12 @@ export interface EnsembleOptions<Spec> {
   quorum?: number;
 }
 
+/** Weights that add up to the quorum must reach it, whatever the rounding of floats. */
+const ROUNDING = 1e-9;
+
 function vote(votes: (Verdict & { weight: number })[], quorum: number): Verdict {
   votes.sort((a, b) => Number(b.anomaly) - Number(a.anomaly) || b.score - a.score);
-  let needed = quorum * votes.reduce((sum, { weight }) => sum + weight, 0) * (1 - 1e-9);
+  let needed = quorum * votes.reduce((sum, { weight }) => sum + weight, 0) * (1 - ROUNDING);
   // The member that completes the quorum gives the score, so that the score passes 0.5 just when the vote does.
   const { score, anomaly } = votes.find(({ weight }) => (needed -= weight) <= 0)!;
   const { reason, kind } = votes[0];

@@ -25,7 +25,7 @@ interface Memory {
   missed: boolean;
 }
 
-export const FORECASTERS: Record<ForecastOptions['model'], Forecaster<unknown>> = {
+const FORECASTERS: Record<ForecastOptions['model'], Forecaster<unknown>> = {
   'seasonal-naive': seasonalNaive,
   'holt-winters': holtWinters,
   kalman,
@@ -33,6 +33,8 @@ export const FORECASTERS: Record<ForecastOptions['model'], Forecaster<unknown>> 
 };
 
 const ALPHA = 0.005;
+/** The working alpha moves in steps of a fifth of the one asked for, and never falls below a tenth of it. */
+const [STEPS_PER_ALPHA, MOST_CAUTION] = [5, 10];
 
 /** Where the paper's interval would be infinite, the largest error is stretched as a normal tail would be. */
 function radiusOf({ sorted, alpha }: Memory): number {
@@ -72,8 +74,8 @@ export const forecastMethod: Method<ForecastOptions, Memory> = {
     if (!Number.isNaN(mean)) remember(memory, Math.abs(value - mean), window);
     if (ready)
       memory.alpha = clamp(
-        memory.alpha + (alpha / 5) * (alpha - Number(verdict.anomaly)),
-        alpha / 10,
+        memory.alpha + (alpha / STEPS_PER_ALPHA) * (alpha - Number(verdict.anomaly)),
+        alpha / MOST_CAUTION,
         Math.sqrt(alpha),
       );
     return verdict;

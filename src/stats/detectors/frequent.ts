@@ -19,6 +19,10 @@ const LIMIT = 4.5;
 const PROBATION = 14;
 /** The largest gain of a model whose level counts as steady. */
 const STEADY = 0.1;
+/** After an alarm the detector rests for this share of a season, and these steps more. */
+const [REST_SEASONS, REST_STEPS] = [0.25, 30];
+/** Evidence that grows by this factor cuts the rest to this share. */
+const [WORSE_EVIDENCE, SHORTENED_REST] = [2, 0.125];
 
 export function startFrequent(season: number): Frequent {
   return { records: startRecords(season), incident: null };
@@ -28,10 +32,10 @@ export function startFrequent(season: number): Frequent {
 function once(memory: Frequent, time: number, verdict: Verdict, season: number): Verdict {
   if (!verdict.anomaly) return verdict;
   const { incident } = memory;
-  const rest = season / 4 + 30;
+  const rest = season * REST_SEASONS + REST_STEPS;
   // The odds of a score are its evidence.
-  const worse = incident && verdict.score * (1 - incident.peak) > 2 * incident.peak * (1 - verdict.score);
-  if (incident && time - incident.time <= (worse ? rest / 8 : rest)) {
+  const worse = incident && verdict.score * (1 - incident.peak) > WORSE_EVIDENCE * incident.peak * (1 - verdict.score);
+  if (incident && time - incident.time <= (worse ? rest * SHORTENED_REST : rest)) {
     incident.peak = Math.max(incident.peak, verdict.score);
     return quietly(verdict, 'This continues the last alarm.');
   }

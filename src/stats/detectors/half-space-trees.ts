@@ -32,6 +32,13 @@ interface Memory {
 
 /** In standard deviations of the log mass, whose lower tail is long. */
 const THRESHOLD = 6;
+const LEAST_SPREAD = 0.1;
+/** A column's range is widened on each side by one of this many parts; a constant column's, by this share of its value. */
+const [RANGE_PARTS, CONSTANT_ROOM] = [10, 1e-6];
+/** A path runs thin at a node that has no more than one in this many of the window's rows. */
+const THIN_ONE_IN = 50;
+/** Gives an empty node a logarithm. */
+const HALF_A_ROW = 0.5;
 
 function plant(rows: number[][], { trees = 25, depth = 8, seed = 1 }: HalfSpaceTreesOptions): Tree[] {
   const random = seededRandom(seed);
@@ -39,7 +46,7 @@ function plant(rows: number[][], { trees = 25, depth = 8, seed = 1 }: HalfSpaceT
     const values = rows.map((row) => row[column]);
     const [min, max] = [Math.min(...values), Math.max(...values)];
     // Every tree splits at one end of the range, so without room the slightest new extreme would alarm.
-    const room = (max - min) / 10 || Math.abs(max) * 1e-6 || 1;
+    const room = (max - min) / RANGE_PARTS || Math.abs(max) * CONSTANT_ROOM || 1;
     return [min - room, max + room];
   });
   return Array.from({ length: trees }, () => {
@@ -74,7 +81,7 @@ function massOf(trees: Tree[], row: number[], thin: number, own: number): number
   for (const tree of trees) {
     let [node, depth] = [0, 0];
     for (; node < tree.splits.length && tree.masses[node] - own > thin; depth++) node = child(tree, node, row);
-    sum += Math.log2(tree.masses[node] - own + 0.5) + depth;
+    sum += Math.log2(tree.masses[node] - own + HALF_A_ROW) + depth;
   }
   return sum / trees.length;
 }
@@ -104,8 +111,8 @@ export const halfSpaceTrees: Method<HalfSpaceTreesOptions, Memory, number[]> = {
     const { window = 250 } = options;
     const ready = memory.trees.length > 0;
     if (row.some(Number.isNaN)) return missing(ready);
-    const thin = window / 50;
-    const limit = THRESHOLD * leniency(options) * Math.max(spreadOf(memory.usual), 0.1);
+    const thin = window / THIN_ONE_IN;
+    const limit = THRESHOLD * leniency(options) * Math.max(spreadOf(memory.usual), LEAST_SPREAD);
     const ratio = ready ? (memory.usual.mean - massOf(memory.trees, row, thin, 0)) / limit : 0;
     if (memory.rows.push(row) >= window) {
       if (!ready) memory.trees = plant(memory.rows, options);

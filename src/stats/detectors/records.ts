@@ -32,6 +32,12 @@ const SEASONS_KEPT = 14;
 const RECORD_MEMORY = 20_000;
 /** As a share of the range covered. */
 const MARGIN = 0.07;
+/** A constant series has covered no range, so this share of its level stands in; at zero, this width. */
+const [LEAST_RANGE_SHARE, LEAST_RANGE] = [1e-6, 1e-50];
+/** As a share of the margin. It keeps the usual value inside the range despite rounding. */
+const ALMOST_ALL = 0.99;
+/** An average counts as a record after this share of its span. */
+const WAITING_SHARE = 0.25;
 
 // On this scale one huge spike does not hide all that follow it.
 const root = (value: number): number => Math.sign(value) * Math.sqrt(Math.abs(value));
@@ -69,13 +75,13 @@ export function noveltyOf(records: Records, time: number, value: number, width: 
     const { average, low, high } = records.views[i];
     if (input === 'residual' && Number.isNaN(usual)) return;
     const steps = Math.min(span, records.seen + 1);
-    const margin = steps * MARGIN * width * Math.max(high - low, Math.abs(anchor) * 1e-6, 1e-50);
+    const margin = steps * MARGIN * width * Math.max(high - low, Math.abs(anchor) * LEAST_RANGE_SHARE, LEAST_RANGE);
     // The inputs that would carry the average to its records, and the values that would give those inputs.
     const [least, most] = [average + steps * (low - average), average + steps * (high - average)];
     const origin = input === 'value' ? 0 : input === 'residual' ? usual : records.last;
     // The usual value is never news, whatever came before it.
-    const from = Math.min(origin + (input === 'jump' ? -most : least), anchor + margin * 0.99);
-    const to = Math.max(origin + most, anchor - margin * 0.99);
+    const from = Math.min(origin + (input === 'jump' ? -most : least), anchor + margin * ALMOST_ALL);
+    const to = Math.max(origin + most, anchor - margin * ALMOST_ALL);
     novelty.expected.low = Math.max(novelty.expected.low, square(from - margin));
     novelty.expected.high = Math.min(novelty.expected.high, square(to + margin));
     const excess = Math.max(from - root(value), root(value) - to) / margin;
@@ -96,7 +102,7 @@ export function learnRecords(records: Records, time: number, given: number): voi
     const view = records.views[i];
     view.average += (inputs[input] - view.average) / Math.min(span, records.seen);
     if (first) view.mean = view.low = view.high = view.average;
-    if (view.waiting.push(view.average) <= span >> 2) return;
+    if (view.waiting.push(view.average) <= span * WAITING_SHARE) return;
     const settled = view.waiting.shift()!;
     view.mean += (settled - view.mean) / Math.min(records.seen, RECORD_MEMORY);
     view.low = Math.min(settled, view.low + (view.mean - view.low) / RECORD_MEMORY);

@@ -17,6 +17,11 @@ export interface SeasonalTrend {
   sxy: number;
 }
 
+/** How many times faster than the average phase a high one may grow. */
+const FASTEST_GROWTH = 10;
+/** The `sxx` of two values a step apart, which is the least that gives a slope. */
+const LEAST_SXX = 0.5;
+
 export function startTrend(season: number, proportional: boolean): SeasonalTrend {
   const zeros = (): number[] => new Array<number>(season).fill(0);
   return { proportional, weights: zeros(), times: zeros(), means: zeros(), total: 0, known: 0, sxx: 0, sxy: 0 };
@@ -34,7 +39,9 @@ export function isClosed({ weights, means }: SeasonalTrend, time: number): boole
 /** How far the slope has carried this phase from its mean. */
 function distance({ proportional, times, means, total, known }: SeasonalTrend, time: number): number {
   const phase = time % means.length;
-  return (time - times[phase]) * (proportional && total > 0 ? clamp((means[phase] * known) / total, 0, 10) : 1);
+  return (
+    (time - times[phase]) * (proportional && total > 0 ? clamp((means[phase] * known) / total, 0, FASTEST_GROWTH) : 1)
+  );
 }
 
 export function trendAt(trend: SeasonalTrend, time: number): number {
@@ -45,7 +52,7 @@ export function trendAt(trend: SeasonalTrend, time: number): number {
 /** The variance of a forecast's error, as a multiple of the noise's. */
 export function leverageAt(trend: SeasonalTrend, time: number): number {
   const { weights, sxx } = trend;
-  return 1 + 1 / weights[time % weights.length] + (sxx > 0 ? distance(trend, time) ** 2 / Math.max(sxx, 0.5) : 0);
+  return 1 + 1 / weights[time % weights.length] + (sxx > 0 ? distance(trend, time) ** 2 / Math.max(sxx, LEAST_SXX) : 0);
 }
 
 /** `memory` is about how many values the fit rests on. */

@@ -30,7 +30,7 @@ export type DetectorSpec =
   | ({ type: 'forecast' } & ForecastOptions)
   | { type: 'ensemble'; members: { detector: DetectorSpec; weight?: number }[]; quorum?: number };
 
-export const FORECAST_MODELS = ['seasonal-naive', 'holt-winters', 'kalman', 'croston'] as const;
+const FORECAST_MODELS = ['seasonal-naive', 'holt-winters', 'kalman', 'croston'] as const;
 
 const number = (expected: string, test: (value: number) => boolean): Check =>
   expecting(expected, (value) => Number.isFinite(value) && test(value as number));

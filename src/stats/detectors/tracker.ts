@@ -29,6 +29,16 @@ const KEPT_ALARMS = 16;
 export const STEPS_TO_CONFIRM = 6;
 const STEPS_TO_SETTLE = 28;
 const STORM_STEPS = 10;
+/** A new level gets the widest allowance for a season, and for at least these steps. */
+const FEWEST_STEPS_OF_DOUBT = 7;
+/**
+ * What shows an alarm to be a new level, in multiples of its error: the very next error, or the mean of those since.
+ * An error above `largest` is news of its own.
+ */
+const CONFIRMING = { next: 0.6, mean: 1 / 3, largest: 3 };
+/** Two errors are alike if they differ by less than this share. */
+const ALIKE = 0.5;
+const OFF_BY_ONE = 1.5;
 
 export function startTracker(season: number): Tracker {
   return { models: startCandidates(season), counts: startCounts(), alarms: [], since: null, change: null };
@@ -46,7 +56,8 @@ function rangeFor(model: Candidate, counts: Counts, time: number, { below, above
 /** A new level is known from few values, and its season may have another shape. */
 function allowForChange(range: Range, { change }: Tracker, season: number): Range {
   if (!change) return range;
-  const doubt = change.age <= Math.max(season, 7) ? change.size / 2 : change.size / (2 * change.age);
+  const doubt =
+    change.age <= Math.max(season, FEWEST_STEPS_OF_DOUBT) ? change.size / 2 : change.size / (2 * change.age);
   return { low: range.low - doubt, high: range.high + doubt };
 }
 
@@ -54,16 +65,15 @@ function allowForChange(range: Range, { change }: Tracker, season: number): Rang
 function confirms({ alarms, since }: Tracker, error: number, outside: boolean): boolean {
   if (!since) return false;
   const first = alarms[alarms.length - 1].error;
-  // A much larger error is news of its own.
-  if (!(error / first > 0 && error / first < 3)) return false;
-  if (since.length === 0) return outside || error / first > 0.6;
-  return outside && since.reduce((sum, other) => sum + other / first, 0) / since.length > 1 / 3;
+  if (!(error / first > 0 && error / first < CONFIRMING.largest)) return false;
+  if (since.length === 0) return outside || error / first > CONFIRMING.next;
+  return outside && since.reduce((sum, other) => sum + other / first, 0) / since.length > CONFIRMING.mean;
 }
 
 /** Whether this phase alarmed in the same way in each of the last two seasons. */
 function recurs({ alarms }: Tracker, time: number, error: number, season: number): boolean {
   const alike = (ago: number): boolean =>
-    alarms.some((alarm) => alarm.time === time - ago && Math.abs(error / alarm.error - 1) < 0.5);
+    alarms.some((alarm) => alarm.time === time - ago && Math.abs(error / alarm.error - 1) < ALIKE);
   return season > 1 && alike(season) && alike(2 * season);
 }
 
@@ -72,7 +82,7 @@ function noteAlarm(tracker: Tracker, time: number, value: number, error: number)
   // Alarms in quick succession, or a count that is off by one, mean that the noise was underrated.
   const storm = time - (alarms.at(-2)?.time ?? -Infinity) <= STORM_STEPS;
   if (storm) for (const model of tracker.models) model.errors = Math.min(model.errors, 2 * STORM_STEPS);
-  if (storm || (counts.whole && Math.abs(error) < 1.5)) learnCandidates(tracker.models, time, value);
+  if (storm || (counts.whole && Math.abs(error) < OFF_BY_ONE)) learnCandidates(tracker.models, time, value);
   if (alarms.push({ time, error }) > KEPT_ALARMS) alarms.shift();
   tracker.since = [];
 }

@@ -2,6 +2,8 @@ import type { Range, Sensitive, Verdict } from './detector.js';
 
 /** How many values the simple detectors see before they judge. */
 export const WARM_UP = 20;
+/** The least deviation: as a share of the level, and at a level of zero. */
+const [LEAST_SHARE, LEAST_DEVIATION] = [1e-9, 1e-100];
 
 export function learning(): Verdict {
   return { score: 0, anomaly: false, reason: 'There is too little history to judge.', ready: false };
@@ -23,7 +25,7 @@ export function leniency({ sensitivity = 1 }: Sensitive): number {
 
 /** A standard deviation that is never zero, and never so small that rounding errors would alarm. */
 export function deviation(variance: number, level: number): number {
-  return Math.max(Math.sqrt(Math.max(variance, 0)), Math.abs(level) * 1e-9, 1e-100);
+  return Math.max(Math.sqrt(Math.max(variance, 0)), Math.abs(level) * LEAST_SHARE, LEAST_DEVIATION);
 }
 
 /** 0 at the centre, and 1 at either end of the range. */

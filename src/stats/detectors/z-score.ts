@@ -13,7 +13,8 @@ export const zScore: Method<ZScoreOptions, Moments> = {
   step(moments, value, options) {
     const ready = moments.count >= WARM_UP;
     if (Number.isNaN(value)) return missing(ready);
-    const limit = (options.threshold ?? 3.5) * leniency(options) * spreadOf(moments);
+    const { threshold = 3.5 } = options;
+    const limit = threshold * leniency(options) * spreadOf(moments);
     const expected = { low: moments.mean - limit, high: moments.mean + limit };
     addMoment(moments, value);
     return ready ? judgeRange(value, expected) : learning();

@@ -1,7 +1,7 @@
-import { parseDate } from '../../table/dates.js';
 import type { Table } from '../../table/table.js';
-import { TimeZone } from '../../table/time-zone.js';
-import { isPlaceholder } from '../../table/written-numbers.js';
+import { parseDate } from '../../values/dates/dates.js';
+import { TimeZone } from '../../values/dates/time-zone.js';
+import { isPlaceholder } from '../../values/numbers/written-numbers.js';
 
 const SAMPLE_ROWS = 1000;
 // Past this many values, a column such as customer_id names things; model_id, with a few, groups them.

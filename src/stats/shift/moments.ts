@@ -20,13 +20,13 @@ export function momentsOf(values: Float64Array): Moments {
   let sum = 0;
   for (let i = 0; i < count; i++) sum += values[i] / unit;
   const rough = sum / count;
-  let residue = 0;
+  let roundingError = 0;
   let squares = 0;
   for (let i = 0; i < count; i++) {
     const distance = values[i] / unit - rough;
-    residue += distance;
+    roundingError += distance;
     squares += distance * distance;
   }
-  const variance = Math.max(0, squares - (residue * residue) / count) / (count - 1);
-  return { count, mean: (rough + residue / count) * unit, deviation: Math.sqrt(variance) * unit };
+  const variance = Math.max(0, squares - (roundingError * roundingError) / count) / (count - 1);
+  return { count, mean: (rough + roundingError / count) * unit, deviation: Math.sqrt(variance) * unit };
 }

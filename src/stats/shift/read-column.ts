@@ -1,8 +1,8 @@
 import { cellEnd, decodeCell } from '../../table/csv-cells.js';
-import { canonicalNumber, isNumber } from '../../table/decimal.js';
-import { plainNumberAt } from '../../table/plain-number.js';
 import type { Table } from '../../table/table.js';
-import { isPlaceholder } from '../../table/written-numbers.js';
+import { canonicalNumber, isNumber } from '../../values/numbers/decimal.js';
+import { plainNumberAt } from '../../values/numbers/plain-number.js';
+import { isPlaceholder } from '../../values/numbers/written-numbers.js';
 import type { Sample } from './types.js';
 
 export interface NumberCells {

@@ -50,7 +50,7 @@ export function commitFiles(repository, parent, files, details) {
 }
 
 /** The shas reachable from `sha`, itself included. */
-export function ancestors(repository, sha) {
+function ancestors(repository, sha) {
   const found = new Set([sha]);
   for (const next of found) for (const parent of readCommit(repository, next)?.parents ?? []) found.add(parent);
   return found;

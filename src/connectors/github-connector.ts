@@ -1,0 +1,63 @@
+import { type OctokitLike, resolveAccess } from '../backends/github/access.js';
+import { GithubStore } from '../backends/github/github-store.js';
+import { DriftdbError } from '../errors.js';
+import { type Check, checkOptions, expecting, text, wholeNumber } from '../options/checks.js';
+import { AUDIENCE_CHECKS } from '../snapshot/options.js';
+import { checkBranchName } from '../store/branch-name.js';
+import type { DoctorReport } from '../store/findings.js';
+import type { Audience } from '../store/git-host.js';
+import { Connector } from './connector.js';
+
+export interface GithubConnectorOptions extends Audience {
+  /** `owner/repo`. */
+  repository: string;
+  /** By default, from `GITHUB_TOKEN`, `GH_TOKEN` or `DATADRIFT_GITHUB_TOKEN`. */
+  token?: string;
+  /** An Octokit of your own, as for a GitHub App, in place of `token` and `githubUrl`. */
+  octokit?: OctokitLike;
+  /** The API's address. By default `GITHUB_API_URL`, or github.com's. */
+  githubUrl?: string;
+  /** The branch to record on; the repository's default branch by default. */
+  branch?: string;
+  /** @internal */
+  second?: number;
+}
+
+const CHECKS: Record<keyof GithubConnectorOptions, Check> = {
+  ...AUDIENCE_CHECKS,
+  repository: text,
+  token: text,
+  octokit: expecting('an Octokit', (value) => typeof (value as OctokitLike | null)?.request === 'function'),
+  githubUrl: text,
+  branch: text,
+  second: wholeNumber,
+};
+
+/** A store in a GitHub repository, reached through its API. Alerts become pull requests. */
+export class GithubConnector extends Connector {
+  constructor(options: GithubConnectorOptions) {
+    checkOptions(options, CHECKS, 'GithubConnector');
+    const { branch, assignees, reviewers, labels, second } = options;
+    const access = Object.assign(resolveAccess(options), { second });
+    super(
+      new GithubStore(access, branch === undefined ? undefined : checkBranchName(branch), {
+        assignees,
+        reviewers,
+        labels,
+      }),
+    );
+  }
+
+  /** @internal */
+  protected override async examine(): Promise<DoctorReport> {
+    return (await import('../housekeeping/doctor.js')).doctor(this.store);
+  }
+
+  /** @internal */
+  protected override rewrite(): never {
+    throw new DriftdbError(
+      'CANNOT_ERASE',
+      'erase works only on a local store. Make one with git clone --mirror, and see "Erasing" in docs/privacy.md.',
+    );
+  }
+}

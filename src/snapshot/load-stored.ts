@@ -1,0 +1,35 @@
+import type { RawTable } from '../shaping/raw-table.js';
+import { loadVersion } from '../store/load-version.js';
+import type { Store } from '../store/store.js';
+import type { StoredTable } from '../store/stored-table.js';
+import { loadAgainst, type Loaded } from './load-against.js';
+import type { TableOptions } from './options.js';
+import { checkNamedColumns, reconfigurations, rememberedSettings, resolveSettings } from './resolve-settings.js';
+import { shapeSource } from './shape-source.js';
+
+/** A source, and the stored version to compare it with. */
+export interface Inputs {
+  raw: RawTable;
+  loaded: Loaded;
+}
+
+/** Reads as little of the stored table as the observation allows. A flat one is read while the source is. */
+export async function loadStored(
+  store: Store,
+  stored: StoredTable,
+  source: Promise<RawTable>,
+  options: TableOptions,
+): Promise<Loaded> {
+  const { record } = stored;
+  const whole = async (): Promise<Loaded> => ({ version: await loadVersion(store, stored) });
+  if (stored.partition === null || stored.writer !== 'driftdb' || record?.pythonBefore !== null) return whole();
+  const remembered = rememberedSettings(stored);
+  const settings = resolveSettings(options, remembered);
+  if (reconfigurations(remembered, settings).length > 0 || settings.mask !== remembered.mask) return whole();
+
+  const raw = await source;
+  checkNamedColumns(options, settings, raw, [...record.columns, ...record.formerColumns]);
+  const shaped = shapeSource(raw, settings, options, record.columns, true);
+  const sameColumns = JSON.stringify(shaped.table.columns) === JSON.stringify(record.columns);
+  return sameColumns ? loadAgainst(store, stored, shaped) : { ...(await whole()), shaped };
+}

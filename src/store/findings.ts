@@ -1,0 +1,73 @@
+import { DriftdbError } from '../errors.js';
+
+export interface DoctorOptions {
+  /** Repairs what can be derived again. Nothing that holds a version is ever deleted. */
+  fix?: boolean;
+}
+
+export interface Problem {
+  check:
+    | 'store'
+    | 'erase'
+    | 'indexes'
+    | 'packs'
+    | 'refs'
+    | 'objects'
+    | 'versions'
+    | 'working-files'
+    | 'filters'
+    | 'depth'
+    | 'remote';
+  message: string;
+  /** Whether `fix` repairs it, and whether it has. */
+  fixable: boolean;
+  fixed: boolean;
+}
+
+export interface DoctorReport {
+  store: string;
+  /** False while a problem remains. */
+  ok: boolean;
+  /** How many tables were read, and how many versions of them. */
+  tables: number;
+  versions: number;
+  /** The space of replaced packs, which are kept for a while for backups. */
+  heldBytes: number;
+  problems: Problem[];
+  warnings: string[];
+}
+
+/** Collects what the checks find. */
+export class Findings {
+  readonly report: DoctorReport;
+
+  constructor(
+    location: string,
+    readonly fixes: boolean,
+  ) {
+    this.report = { store: location, ok: true, tables: 0, versions: 0, heldBytes: 0, problems: [], warnings: [] };
+  }
+
+  problem(check: Problem['check'], message: string, fixable = false, fixed = false): void {
+    // Errors advise the very command that is running.
+    const text = message.replace(/\s*(Run )?driftdb doctor --fix.*/, '');
+    this.report.problems.push({ check, message: text, fixable, fixed });
+    this.report.ok &&= fixed;
+  }
+
+  /** `repair` says whether it worked. */
+  async fixable(check: Problem['check'], message: string, repair: () => Promise<boolean>): Promise<void> {
+    const fixed = this.fixes && (await repair());
+    this.problem(check, message, fixed || !this.fixes, fixed);
+  }
+
+  /** A check that cannot be made is a problem, and does not stop the others. */
+  async attempt(check: Problem['check'], run: () => Promise<void>): Promise<void> {
+    try {
+      await run();
+    } catch (error) {
+      if (!(error instanceof DriftdbError)) throw error;
+      this.problem(check, error.message);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+import { dayFromNumber } from '../values/dates/calendar.js';
+import { type Period, periodOf } from '../values/dates/periods.js';
+import type { TimeZone } from '../values/dates/time-zone.js';
+import { factsOf } from './row-facts.js';
+import { mapDays, rowsByGroup } from './row-groups.js';
+import type { Table } from './table.js';
+
+/** Maps a row to a value made once for its period in `zone`. In UTC, no date is decoded. */
+export function perPeriod<T>(
+  period: Period,
+  zone: TimeZone,
+  make: (lastDay: string) => T,
+): (table: Table, row: number) => T {
+  const byPeriod = new Map<string, T>();
+  const byDay = new Map<number | string, T>();
+  const { isUtc } = zone;
+  let [current, days]: [Table?, Int32Array?] = [];
+  return (table, row) => {
+    if (isUtc && table !== current) [current, days] = [table, factsOf(table).days];
+    const day = isUtc ? days![row] : zone.dayOfDate(table.date(row));
+    const known = byDay.get(day);
+    if (known !== undefined) return known;
+    const lastDay = periodOf(typeof day === 'number' ? dayFromNumber(day) : day, period);
+    if (!byPeriod.has(lastDay)) byPeriod.set(lastDay, make(lastDay));
+    byDay.set(day, byPeriod.get(lastDay)!);
+    return byPeriod.get(lastDay)!;
+  };
+}
+
+/** Row numbers by partition, each list in the table's order. Partitions are in UTC, so no setting can move a row. */
+export function rowsByPeriod(table: Table, period: Period): Map<string, Uint32Array> {
+  const { days } = factsOf(table);
+  const groups = new Map<string, number>();
+  const groupOf = (day: number): number => {
+    const lastDay = periodOf(dayFromNumber(day), period);
+    if (!groups.has(lastDay)) groups.set(lastDay, groups.size);
+    return groups.get(lastDay)!;
+  };
+  const lists = rowsByGroup(mapDays(days, groupOf), groups.size);
+  return new Map([...groups].map(([lastDay, group]) => [lastDay, lists[group]]));
+}
