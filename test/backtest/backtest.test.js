@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { dailyRows, dayAt, morningAfter } from '../support/daily.js';
 import { driftdb, newStore, scratch } from '../support/index.js';
+import { SWEEP } from '../support/sweep.js';
 
 const HANDLERS = { anomalies: ['amount'], threshold: { amount: '20%' }, alertOnSchemaChange: true };
 const INCIDENTS = [dayAt(44), `${dayAt(50)}..${dayAt(51)}`, dayAt(62), dayAt(66)];
@@ -36,7 +37,7 @@ test('a backtest raises what the snapshots raised, and records nothing', async (
   expect([store.git('for-each-ref'), store.git('status', '--porcelain')]).toEqual([refs, '']);
 });
 
-test('a search finds handlers that catch held-out incidents, and prints config that works', async () => {
+test('a search finds handlers that catch held-out incidents, and prints config that works', SWEEP, async () => {
   const { stdout } = await driftdb([
     'backtest',
     't',

@@ -2,12 +2,13 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { driftdb, rows, scratch } from '../support/index.js';
+import { driftdbInProcess } from '../support/in-process.js';
 
 const files = { 'sales.csv': rows('a,2024-01-01,100'), 'later.csv': rows('a,2024-01-01,150', 'b,2024-01-02,1') };
 
-function inFolder(content = files) {
+function inFolder(content = files, start = driftdb) {
   const cwd = scratch(content);
-  return { cwd, run: (line, options) => driftdb([...line.split(' '), '--store', './s'], { cwd, ...options }) };
+  return { cwd, run: (line, options) => start([...line.split(' '), '--store', './s'], { cwd, ...options }) };
 }
 
 describe.concurrent('snapshot', () => {
@@ -56,7 +57,10 @@ describe.concurrent('snapshot', () => {
     ['snapshot', 'Name a file'],
     ['show sales', 'has no table "sales"'],
   ])('%s exits with 2 and writes nothing', async ([line, message]) => {
-    const { run, cwd } = inFolder({ ...files, 'plain.csv': 'order_id,paid_on,v\n1,2024-01-01,5\n2,2024-01-01,6\n' });
+    const { run, cwd } = inFolder(
+      { ...files, 'plain.csv': 'order_id,paid_on,v\n1,2024-01-01,5\n2,2024-01-01,6\n' },
+      driftdbInProcess,
+    );
     expect(await run(line)).toMatchObject({ code: 2, stdout: '', stderr: expect.stringContaining(message) });
     expect(existsSync(join(cwd, 's'))).toBe(false);
   });
@@ -80,7 +84,7 @@ describe.concurrent('snapshot', () => {
 
 test.concurrent('seed is reproducible, gains a batch, drifts, and leaves real tables alone', async () => {
   const build = async (seed) => {
-    const { run } = inFolder();
+    const { run } = inFolder(files, driftdbInProcess);
     expect((await run(`seed create --row-number 200 --seed ${seed} --json`)).json.rows).toBe(200);
     const { json } = await run(`seed update --row-number 12 --seed ${seed} --json`);
     expect([json.newRows > 0, json.added + json.modified + json.deleted]).toEqual([true, 12]);
@@ -94,7 +98,7 @@ test.concurrent('seed is reproducible, gains a batch, drifts, and leaves real ta
 });
 
 test.concurrent('every command has examples in its help', async () => {
-  const { stdout } = await driftdb(['--help']);
+  const { stdout } = await driftdbInProcess(['--help']);
   const commands = [
     ...stdout
       .split('Commands:')[1]
@@ -103,7 +107,7 @@ test.concurrent('every command has examples in its help', async () => {
   ].map(([, name]) => name);
   expect(commands).toEqual(expect.arrayContaining(['snapshot', 'load-csv', 'diff', 'tables', 'log', 'show', 'seed']));
   for (const name of commands.filter((command) => command !== 'help')) {
-    expect(await driftdb([name, '--help'])).toMatchObject({
+    expect(await driftdbInProcess([name, '--help'])).toMatchObject({
       code: 0,
       stdout: expect.stringContaining('Examples:\n  $ '),
     });

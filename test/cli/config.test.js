@@ -2,6 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { driftdb, rows, scratch } from '../support/index.js';
+import { sweep } from '../support/sweep.js';
 
 const sales = rows('a,2024-01-01,100');
 const json = (config) => ({ 'driftdb.config.json': JSON.stringify(config), 'sales.csv': sales });
@@ -52,19 +53,22 @@ test.concurrent('a failing table does not stop the others', async () => {
 
 const table = { name: 'sales', file: 'sales.csv' };
 
-test.concurrent.for([
+sweep.for(
   [
-    json({ store: './s', tables: [table, { ...table, name: 'b', treshold: 1 }] }),
-    'table "b": there is no option "treshold". Did you mean "threshold"?',
+    [
+      json({ store: './s', tables: [table, { ...table, name: 'b', treshold: 1 }] }),
+      'table "b": there is no option "treshold". Did you mean "threshold"?',
+    ],
+    [json({ store: './s', tables: [{ ...table, ignore: 'v' }] }), 'ignore must be a list of names'],
+    [json({ store: './s', tables: [table, { ...table, name: 'b', settle: 'soon' }] }), 'table "b": --settle "soon"'],
+    [json({ tables: [{ name: 'sales' }] }), 'either file or data'],
+    [json({ tables: [table, table] }), 'used twice'],
+    [{ 'driftdb.config.json': '{\n"tables": [],\n}' }, 'driftdb.config.json, line 3: not valid JSON'],
+    [{ 'driftdb.config.js': 'export const x = 1;' }, 'must give an object with a tables list'],
+    [{ 'driftdb.config.js': 'throw new Error("boom")' }, 'driftdb.config.js failed to load: boom'],
   ],
-  [json({ store: './s', tables: [{ ...table, ignore: 'v' }] }), 'ignore must be a list of names'],
-  [json({ store: './s', tables: [table, { ...table, name: 'b', settle: 'soon' }] }), 'table "b": --settle "soon"'],
-  [json({ tables: [{ name: 'sales' }] }), 'either file or data'],
-  [json({ tables: [table, table] }), 'used twice'],
-  [{ 'driftdb.config.json': '{\n"tables": [],\n}' }, 'driftdb.config.json, line 3: not valid JSON'],
-  [{ 'driftdb.config.js': 'export const x = 1;' }, 'must give an object with a tables list'],
-  [{ 'driftdb.config.js': 'throw new Error("boom")' }, 'driftdb.config.js failed to load: boom'],
-])('bad config %# is refused before anything is written', async ([files, message]) => {
+  2,
+)('bad config %# is refused before anything is written', async ([files, message]) => {
   const cwd = scratch(files);
   expect(await driftdb(['snapshot'], { cwd })).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
   expect(existsSync(join(cwd, 's'))).toBe(false);

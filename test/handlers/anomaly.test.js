@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { anomalyHandler } from '../../src/index.ts';
 import { dailyRows, dayAt, morningAfter } from '../support/daily.js';
 import { newStore } from '../support/index.js';
+import { SWEEP, sweep } from '../support/sweep.js';
 
 /** Starts from `first` days, and gives a function that takes the snapshot of a later day. */
 async function daily(first, factor, options, keep = () => true) {
@@ -23,7 +24,7 @@ test('a blip alerts on its day, and says what was expected', async () => {
   for (const n of [58, 59, 64, 65]) expect(await messages(n)).toEqual([]);
 });
 
-test('a lasting change alerts once, and a batch that shows it whole says so', async () => {
+test('a lasting change alerts once, and a batch that shows it whole says so', SWEEP, async () => {
   const factor = (n) => (n >= 57 ? 0.7 : 1);
   const { messages } = await daily(57, factor);
   const counts = [];
@@ -134,7 +135,7 @@ test('a new column is not judged against the days before it', async () => {
   expect((await store.snapshot(data, { at: morningAfter(56), anomalies: ['tax'] })).alerts).toEqual([]);
 });
 
-test.each([
+sweep.each([
   ['the handler', { newDataHandler: anomalyHandler({ columns: ['amount'], settle: '1d' }) }],
   ['the snapshot', { anomalies: ['amount'], settle: '1d' }],
 ])('with settle on %s, a day that fills in late is judged once it is whole', async (_, options) => {

@@ -2,9 +2,10 @@ import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Big from 'big.js';
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { BACKENDS } from '../support/backends.js';
 import { clonePythonStore, driftdb, needsShared, newStore, rows } from '../support/index.js';
+import { sweep } from '../support/sweep.js';
 
 const JANUARY = { column: 'v', period: '2024-01' };
 const table = (...lines) => ['unique_key,date,country,v', ...lines, ''].join('\n');
@@ -25,7 +26,7 @@ async function story(options) {
   return store;
 }
 
-test.for(['none', 'week'])('with %s partitions, each step is split by its cause', async (partition) => {
+sweep.for(['none', 'week'])('with %s partitions, each step is split by its cause', async (partition) => {
   const { connector } = await story({ partition });
   expect(await connector.explain('t', { ...JANUARY, by: 'country' })).toMatchObject({
     first: '100.3',
@@ -76,7 +77,7 @@ test.for([
   await expect((await story()).connector.explain('t', { ...JANUARY, ...options })).rejects.toThrow(message);
 });
 
-test('every value in a waterfall is what the table summed to then', () => {
+sweep.runs(2, 20)('every value in a waterfall is what the table summed to then', (numRuns) => {
   const row = fc.record({
     unique_key: fc.constantFrom(...'abcde'),
     date: fc.constantFrom('2024-01-01', '2024-01-31T23:59:59Z', '2024-02-01', ''),
@@ -114,7 +115,7 @@ test('every value in a waterfall is what the table summed to then', () => {
         expect(sum([step.newData, step.added, step.modified, step.deleted])).toBe(step.delta);
       }
     }),
-    { numRuns: 20 },
+    { numRuns },
   );
 });
 
@@ -173,8 +174,8 @@ test('the cache spares reading, extends, and is safe to damage or delete', async
   expect(await filesRead()).toBe(2);
 });
 
-describe.for(BACKENDS.filter(([name]) => !name.includes('remote')))('on %s', ([, open]) => {
-  test.for(['merge', 'squash', 'rebase'])('a review counts from its %s', async (method) => {
+sweep.describe(BACKENDS.filter(([name]) => !name.includes('remote')))('on %s', (_, open) => {
+  sweep.for(['merge', 'squash', 'rebase'])('a review counts from its %s', async (method) => {
     const store = await open();
     const options = { threshold: '50%', onAlert: 'review', partition: 'month' };
     await store.snapshot(rows('a,2024-01-01,1'), { ...options, at: '2024-02-01' });

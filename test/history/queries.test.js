@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { driftdb, newStore, rows, scratch } from '../support/index.js';
+import { SWEEP } from '../support/sweep.js';
 
 const KEY = 'a "b", c';
 const line = (v) => `"a ""b"", c",2024-01-01,${v}`;
@@ -89,7 +90,7 @@ test('SQL can neither write nor reach a file', async () => {
   expect(existsSync(out)).toBe(false);
 });
 
-test('the revision profile finds when a day settles', async () => {
+test('the revision profile finds when a day settles', SWEEP, async () => {
   const daily = newStore();
   const day = (n) => new Date(Date.UTC(2024, 0, n)).toISOString().slice(0, 10);
   // Each day is first reported as 100, and gains 2 on each of the next three days.

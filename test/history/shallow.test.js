@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startDashboard } from '../support/dashboard.js';
-import { driftdb, git, newStore, rows, scratch } from '../support/index.js';
+import { git, newStore, rows, scratch } from '../support/index.js';
+import { driftdbInProcess } from '../support/in-process.js';
 
 const SAYS = /shallow clone.*missing.*fetch --unshallow/;
 let origin;
@@ -39,7 +40,7 @@ test.concurrent.for([
   [2, 'log dropped'],
   [1, 'doctor'],
 ])('exit %i, saying that history is missing: %s', async ([code, command]) => {
-  const result = await driftdb([...command.split(' '), '--store', store.path]);
+  const result = await driftdbInProcess([...command.split(' '), '--store', store.path]);
   expect([result.code, result.stderr + result.stdout]).toEqual([code, expect.stringMatching(SAYS)]);
 });
 
@@ -56,7 +57,7 @@ test('so does every page about the past, and a report', async () => {
   for (const page of ['', '/t', '/t/explain?period=2024-01', '/t/row?key=a', `/t/commits/${sha}`])
     expect(await (await fetch(`${dashboard.url}/tables${page}`)).text(), page).toMatch(SAYS);
   const out = join(scratch(), 'report.html');
-  await driftdb(['report', 't', '--output', out, '--store', store.path]);
+  await driftdbInProcess(['report', 't', '--output', out, '--store', store.path]);
   expect(readFileSync(out, 'utf8')).toMatch(SAYS);
 });
 

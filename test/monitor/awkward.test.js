@@ -3,6 +3,7 @@ import { serverLinks } from '../../src/dashboard/links.ts';
 import { monitorPage } from '../../src/dashboard/views/monitor.ts';
 import { driftdb, newStore } from '../support/index.js';
 import { metricRow } from './support.js';
+import { SWEEP, sweep } from '../support/sweep.js';
 
 /** `size` rows a day, each from its number and its day. */
 const table = (cells, size = 4, days = 2) =>
@@ -27,7 +28,7 @@ test("columns may have the names of the monitor's own", async () => {
   expect(result).toMatchObject({ profile: { rows: 30 }, warnings: [expect.stringContaining(':table')] });
 });
 
-test.for(['NA', 'nan', '-inf', '1e999', 'oops'])('a cell of %s hides no shift in numbers', async (cell) => {
+sweep.for(['NA', 'nan', '-inf', '1e999', 'oops'])('a cell of %s hides no shift in numbers', async (cell) => {
   const { profile, shifted, connector } = await monitored(table((i) => ({ x: i === 0 ? cell : i }), 200));
   expect(await profile('x')).toMatchObject({ avg: '100', count: '199', num_nulls: '1' });
   expect(shifted).toEqual(['x']);
@@ -71,13 +72,13 @@ test('huge values have their mean and deviation', async () => {
   expect(Number((await profile('y')).avg)).toBe(1.7e308);
 });
 
-test.for(['2024-01-01T10:00Z', '2024-01-01 10:00 PM', '2024-01-01 10:00:00 +0200'])('%s is not lost', async (x) => {
+sweep.for(['2024-01-01T10:00Z', '2024-01-01 10:00 PM', '2024-01-01 10:00:00 +0200'])('%s is not lost', async (x) => {
   const { profile, connector } = await monitored(table(() => ({ x }), 1, 1));
   expect(await profile('x')).toMatchObject({ count: '1' });
   expect((await connector.sql('SELECT x FROM t')).rows).toEqual([{ x }]);
 });
 
-test.for([
+sweep.for([
   [['0.0', '1.0'], ['0', '1'], {}],
   [['false', 'true'], ['0', '1'], {}],
   [['0', '1'], ['False', 'True'], {}],
@@ -98,7 +99,7 @@ test.for([
   });
 });
 
-test('classes with names have no positive one until it is named', async () => {
+test('classes with names have no positive one until it is named', SWEEP, async () => {
   const { profile, connector } = await monitored(
     table(() => ({ p: 'yes', l: 'yes', q: 0.5 })),
     { prediction: 'p', label: 'l' },

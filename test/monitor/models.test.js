@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { distributionShiftHandler } from '../../src/index.ts';
 import { newStore } from '../support/index.js';
 import { days, metricRow } from './support.js';
+import { SWEEP, sweep } from '../support/sweep.js';
 
 const { columns, ...expected } = JSON.parse(
   readFileSync(new URL('../fixtures/model-quality.json', import.meta.url), 'utf8'),
@@ -30,7 +31,7 @@ test.for([
   for (const [name, value] of Object.entries(expected[kind])) expect(parseFloat(row[name]), name).toBeCloseTo(value, 8);
 });
 
-test('a late label updates the metrics of its model, and only a changed one alerts', async () => {
+test('a late label updates the metrics of its model, and only a changed one alerts', SWEEP, async () => {
   const store = newStore();
   const log = (first, second, x = 1) =>
     `unique_key,date,model,guess,label,x\na,2024-01-01,v1,1,${first},1\nb,2024-01-01,v2,1,${second},${x}\n`;
@@ -51,7 +52,7 @@ test('a late label updates the metrics of its model, and only a changed one aler
   expect(await alerts('0', '0', 2)).toHaveLength(1);
 });
 
-test.for(['none', 'week'])(
+sweep.for(['none', 'week'])(
   'with %s partitions, a shifted batch is held for review, and recent history moves on',
   async (partition) => {
     const store = newStore();

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { driftdb, newStore, rows, scratch } from '../support/index.js';
 import { days, metricRow } from './support.js';
+import { SWEEP, sweep } from '../support/sweep.js';
 
 async function monitored(data, options, snapshotOptions) {
   const store = newStore();
@@ -58,18 +59,21 @@ test('a profile has each metric, by window, slice and column', async () => {
   expect(store.result.warnings).toEqual(['1 row has no date, and so no window.']);
 });
 
-test.for([
-  ['5 minutes', ['2023-12-31T23:55:00Z', '2024-01-01', '2024-01-07T23:30:00Z']],
-  ['day', ['2024-01-01', '2024-01-08']],
-  ['2w', ['2023-12-25', '2024-01-08']],
-  ['1 year', ['2024-01-01']],
-])('windows of %s in Paris start at %j', async ([window, starts]) => {
+sweep.for(
+  [
+    ['5 minutes', ['2023-12-31T23:55:00Z', '2024-01-01', '2024-01-07T23:30:00Z']],
+    ['day', ['2024-01-01', '2024-01-08']],
+    ['2w', ['2023-12-25', '2024-01-08']],
+    ['1 year', ['2024-01-01']],
+  ],
+  2,
+)('windows of %s in Paris start at %j', async ([window, starts]) => {
   const data = rows('a,2023-12-31T23:59:59Z,1', 'b,2024-01-01T00:04:00Z,1', 'c,2024-01-07T23:30:00Z,1');
   const { connector } = await monitored(data, { windows: [window] }, { timezone: 'Europe/Paris' });
   expect([...new Set((await connector.show('t_profile_metrics')).column('window'))].sort()).toEqual(starts);
 });
 
-test('only changed windows are computed, and the result is that of computing all', async () => {
+test('only changed windows are computed, and the result is that of computing all', SWEEP, async () => {
   let data = days(1, 5, { size: 20 });
   const store = await monitored(data, { slices: ['country'], baseline: 'TRAINING' }, { tag: 'TRAINING' });
   const changes = [
@@ -110,7 +114,7 @@ test('a window is compared with the one before, and with a tagged baseline', asy
   await expect(store.connector.monitor('t', { baseline: 'TRAINIG' })).rejects.toThrow('Did you mean "TRAINING"?');
 });
 
-test('custom metrics come from the config, and build on each other', async () => {
+test('custom metrics come from the config, and build on each other', SWEEP, async () => {
   const customMetrics = [
     {
       type: 'aggregate',
@@ -158,16 +162,19 @@ test('custom metrics come from the config, and build on each other', async () =>
   expect(await metricRow(store, 'drift', { column_name: ':table' })).toMatchObject({ error_delta: '-6.3333333333' });
 });
 
-test.for([
-  ['aggregate', '(SELECT max(f1) FROM observed)', 'no join, subquery or window'],
-  ['aggregate', "max(content) FROM read_text('private.txt')", 'no join, subquery or window'],
-  ['aggregate', 'max(1) FROM observed JOIN observed USING (f1)', 'no join, subquery or window'],
-  ['aggregate', '1); DROP TABLE observed; SELECT (1', 'not valid SQL'],
-  ['aggregate', 'f1', 'failed'],
-  ['aggregate', 'avg({{label_col}})', 'has no value there'],
-  ['derived', 'f2 + 1', 'only metrics that are computed already'],
-  ['drift', 'avg({{current_df}}.f1)', 'only metrics that are computed already'],
-])('the %s metric %s is refused, and nothing is written', async ([type, expression, message]) => {
+sweep.for(
+  [
+    ['aggregate', '(SELECT max(f1) FROM observed)', 'no join, subquery or window'],
+    ['aggregate', "max(content) FROM read_text('private.txt')", 'no join, subquery or window'],
+    ['aggregate', 'max(1) FROM observed JOIN observed USING (f1)', 'no join, subquery or window'],
+    ['aggregate', '1); DROP TABLE observed; SELECT (1', 'not valid SQL'],
+    ['aggregate', 'f1', 'failed'],
+    ['aggregate', 'avg({{label_col}})', 'has no value there'],
+    ['derived', 'f2 + 1', 'only metrics that are computed already'],
+    ['drift', 'avg({{current_df}}.f1)', 'only metrics that are computed already'],
+  ],
+  2,
+)('the %s metric %s is refused, and nothing is written', async ([type, expression, message]) => {
   const store = newStore();
   await store.snapshot(SMALL);
   await expect(

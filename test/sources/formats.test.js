@@ -3,8 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import writeXlsx from 'write-excel-file/node';
-import { csv, driftdb, newStore, rows, scratch } from '../support/index.js';
+import { csv, newStore, rows, scratch } from '../support/index.js';
 import { parquet, rawWorkbook, textRow } from './support.js';
+import { driftdbInProcess } from '../support/in-process.js';
+import { sweep } from '../support/sweep.js';
 
 const read = (content, options) => csv(content, options).toRows();
 
@@ -107,44 +109,47 @@ test('each guess about the layout can be overruled', async () => {
 const GOOD = rows('a,2024-01-01,1', 'b,2024-01-01,2');
 const zeros = () => Buffer.alloc(100 << 20, 48);
 
-test.for([
-  ['zero bytes', () => '', 'line 1: the file is empty'],
-  ['a ragged row', () => `${GOOD}c,2024-01-01\nd,2024-01-01,4\n`, 'line 4: the row has 2 cells'],
-  ['one trailing separator', () => `${GOOD}c,2024-01-01,x,\n`, 'line 4: the row has 4 cells'],
-  ['rows all wider than the header', () => rows('a,2024-01-01,1,5'), 'line 2: the row has 4 cells'],
+sweep.for(
   [
-    'a repeated name',
-    () => 'Title\nunique_key,date,v,V\na,2024-01-01,1,2\n',
-    'line 2: the column name "V" is repeated',
+    ['zero bytes', () => '', 'line 1: the file is empty'],
+    ['a ragged row', () => `${GOOD}c,2024-01-01\nd,2024-01-01,4\n`, 'line 4: the row has 2 cells'],
+    ['one trailing separator', () => `${GOOD}c,2024-01-01,x,\n`, 'line 4: the row has 4 cells'],
+    ['rows all wider than the header', () => rows('a,2024-01-01,1,5'), 'line 2: the row has 4 cells'],
+    [
+      'a repeated name',
+      () => 'Title\nunique_key,date,v,V\na,2024-01-01,1,2\n',
+      'line 2: the column name "V" is repeated',
+    ],
+    ['two files joined', () => GOOD + GOOD, 'line 4: the header is repeated'],
+    ['an HTML page', () => '\n<!DOCTYPE html>\n<title>502, Bad Gateway</title>', 'line 2: this is an HTML or XML page'],
+    ['an old workbook', () => Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'old .xls workbook'],
+    ['a zip of CSV', () => zipSync({ 'a.csv': Buffer.from(GOOD) }), 'not an .xlsx workbook'],
+    ['cut gzip', () => gzipSync(GOOD).subarray(0, -6), 'damaged or cut off'],
+    ['cut JSON', () => '[\n{"a":1},\n{"a":2}', 'line 3: not valid JSON'],
+    ['a bad JSON line', () => '{"a":1}\n{"a":2}\n{"a":}\n', 'line 3: not valid JSON'],
+    ['a repeated JSON name', () => '[{"a":1,\n"a":2}]', 'line 2: an object has the name "a" twice'],
+    ['a bad date in JSON', () => '[\n{"unique_key":"a","date":"2024-02-30"}]', 'line 2 (row 1): "2024-02-30"'],
+    ['cut Parquet', async () => (await parquet('SELECT 1 AS a')).subarray(0, -9), 'damaged or cut off'],
+    ['a cut workbook', () => rawWorkbook(textRow('a')).subarray(0, -30), 'damaged or cut off'],
+    [
+      'an unsaved formula',
+      () => rawWorkbook(`${textRow('a')}<row><c><f>1+1</f></c></row>`),
+      'row 2: cell A2 is a formula with no saved result',
+    ],
+    ['a JSON nesting bomb', () => '['.repeat(1e6), 'nested more than 200 deep'],
+    ['an XML nesting bomb', () => rawWorkbook('<a>'.repeat(1e5)), 'nested more than 100 deep'],
+    ['a gzip bomb', () => gzipSync(zeros()), 'decompression bomb'],
+    ['a zip bomb', () => zipSync({ 'xl/workbook.xml': zeros() }), 'decompression bomb'],
+    [
+      'a Parquet bomb',
+      () => parquet("SELECT repeat('x', 100000) AS a FROM range(5000)", 'COMPRESSION zstd'),
+      'decompression bomb',
+    ],
   ],
-  ['two files joined', () => GOOD + GOOD, 'line 4: the header is repeated'],
-  ['an HTML page', () => '\n<!DOCTYPE html>\n<title>502, Bad Gateway</title>', 'line 2: this is an HTML or XML page'],
-  ['an old workbook', () => Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'old .xls workbook'],
-  ['a zip of CSV', () => zipSync({ 'a.csv': Buffer.from(GOOD) }), 'not an .xlsx workbook'],
-  ['cut gzip', () => gzipSync(GOOD).subarray(0, -6), 'damaged or cut off'],
-  ['cut JSON', () => '[\n{"a":1},\n{"a":2}', 'line 3: not valid JSON'],
-  ['a bad JSON line', () => '{"a":1}\n{"a":2}\n{"a":}\n', 'line 3: not valid JSON'],
-  ['a repeated JSON name', () => '[{"a":1,\n"a":2}]', 'line 2: an object has the name "a" twice'],
-  ['a bad date in JSON', () => '[\n{"unique_key":"a","date":"2024-02-30"}]', 'line 2 (row 1): "2024-02-30"'],
-  ['cut Parquet', async () => (await parquet('SELECT 1 AS a')).subarray(0, -9), 'damaged or cut off'],
-  ['a cut workbook', () => rawWorkbook(textRow('a')).subarray(0, -30), 'damaged or cut off'],
-  [
-    'an unsaved formula',
-    () => rawWorkbook(`${textRow('a')}<row><c><f>1+1</f></c></row>`),
-    'row 2: cell A2 is a formula with no saved result',
-  ],
-  ['a JSON nesting bomb', () => '['.repeat(1e6), 'nested more than 200 deep'],
-  ['an XML nesting bomb', () => rawWorkbook('<a>'.repeat(1e5)), 'nested more than 100 deep'],
-  ['a gzip bomb', () => gzipSync(zeros()), 'decompression bomb'],
-  ['a zip bomb', () => zipSync({ 'xl/workbook.xml': zeros() }), 'decompression bomb'],
-  [
-    'a Parquet bomb',
-    () => parquet("SELECT repeat('x', 100000) AS a FROM range(5000)", 'COMPRESSION zstd'),
-    'decompression bomb',
-  ],
-])('%s gives exit 2, its cause, and no store', async ([, content, cause]) => {
+  -3,
+)('%s gives exit 2, its cause, and no store', async ([, content, cause]) => {
   const cwd = scratch({ 'in.csv': await content() });
-  const { code, stderr } = await driftdb(['snapshot', 'in.csv', '--store', './store'], { cwd });
+  const { code, stderr } = await driftdbInProcess(['snapshot', 'in.csv', '--store', './store'], { cwd });
   expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringMatching(/^error: in\.csv/) });
   expect(stderr).toContain(cause);
   expect(readdirSync(cwd)).toEqual(['in.csv']);
@@ -155,6 +160,6 @@ test('the store is verbatim, and an export for spreadsheets runs no formula', as
   const table = (...cells) => rows(...cells.map((cell, i) => `k${i},2024-01-01,${cell}`));
   await store.snapshot(table('=1+1', '@SUM(A1)', '-5', '-5+A1', ' +A1', 'x;=A1', 'a-b'));
   expect(await store.stored()).toBe(table('=1+1', '@SUM(A1)', '-5', '-5+A1', ' +A1', 'x;=A1', 'a-b'));
-  const { stdout } = await driftdb(['show', 't', '--store', store.path, '--escape-formulas']);
+  const { stdout } = await driftdbInProcess(['show', 't', '--store', store.path, '--escape-formulas']);
   expect(stdout).toBe(table("'=1+1", "'@SUM(A1)", '-5', "'-5+A1", "' +A1", "x;'=A1", 'a-b'));
 });

@@ -1,9 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { DriftdbError } from '../../src/index.ts';
 import { csv, diff, rows } from '../support/index.js';
 import { parquet, rawWorkbook, textRow } from './support.js';
+import { sweep } from '../support/sweep.js';
 
 const TEXT = rows('a,2024-01-15,"1,234.5"', 'é,15/01/2024,(2)', '"c\n""",2024-W03,');
 const JSON_ROW = '{"unique_key":"a","date":"2024-01-01","v":[1.5e3,{"x":"\\u00e9"}]}';
@@ -25,7 +26,7 @@ function damaged(sample, list) {
   }, Buffer.from(sample));
 }
 
-test.for([
+describe.for([
   ['CSV', () => TEXT],
   ['semicolons under a title', () => `sep=;\nTitle\n${TEXT.replaceAll(',', '; ')}`],
   ['UTF-16', () => Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
@@ -36,18 +37,20 @@ test.for([
   ['a sheet', () => SHEET, asWorkbook],
   ['a workbook', () => asWorkbook(SHEET)],
   ['Parquet', () => parquet("SELECT 'a' unique_key, DATE '2024-01-01' date, [1.5] v", 'COMPRESSION uncompressed')],
-])('damaged %s is read, or refused with a DriftdbError', async ([, make, wrap = (bytes) => bytes]) => {
-  const sample = await make();
-  await fc.assert(
-    fc.asyncProperty(edits, async (list) => {
-      const bytes = wrap(damaged(sample, list));
-      await diff(csv(bytes), csv(bytes)).then(
-        ({ status }) => expect(status).toBe('unchanged'),
-        (error) => expect(error).toBeInstanceOf(DriftdbError),
-      );
-    }),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 300) },
-  );
+])('damaged %s is read, or refused with a DriftdbError', ([, make, wrap = (bytes) => bytes]) => {
+  sweep.runs(40, Number(process.env.FUZZ_RUNS ?? 300))('whatever the edits', async (numRuns) => {
+    const sample = await make();
+    await fc.assert(
+      fc.asyncProperty(edits, async (list) => {
+        const bytes = wrap(damaged(sample, list));
+        await diff(csv(bytes), csv(bytes)).then(
+          ({ status }) => expect(status).toBe('unchanged'),
+          (error) => expect(error).toBeInstanceOf(DriftdbError),
+        );
+      }),
+      { numRuns },
+    );
+  });
 });
 
 test('Parquet with a damaged page and a misnamed chunk is refused, with no read left to fail later', async () => {

@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from 'vitest';
 import writeXlsx from 'write-excel-file/node';
 import { csv, newStore } from '../support/index.js';
 import { parquet } from './support.js';
+import { sweep } from '../support/sweep.js';
 
 const HEADER = ['unique_key', 'date', 'région', 'amount', 'paid_on', 'note'];
 const ROWS = [
@@ -117,7 +118,7 @@ test.for(Object.keys(EXPORTS))('exported with %s, the table is unchanged and mak
   expect(await store.snapshot(csv(await EXPORTS[name]()))).toMatchObject({ status: 'unchanged', rows: 3, commits: [] });
 });
 
-test.for(Object.keys(EXPORTS))('first stored from %s, a real change is the only one found', async (name) => {
+sweep.for(Object.keys(EXPORTS), 3)('first stored from %s, a real change is the only one found', async (name) => {
   const first = newStore();
   await first.snapshot(csv(await EXPORTS[name]()));
   const result = await first.snapshot(PLAIN.replace('-1200.25', '-1200.26'));

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { driftdb, newStore, scratch } from './index.js';
 import { join } from 'node:path';
+import { SWEEP, sweep } from './sweep.js';
 
 export function manifest(...nodes) {
   const metadata = { dbt_schema_version: 'https://schemas.getdbt.com/dbt/manifest/v12.json', project_name: 'shop' };
@@ -24,7 +25,7 @@ export function dbtContract(open, outputOf) {
   const story = async (store, key) =>
     (await store.connector.blame('t', key)).map(({ at, row }) => `${at.slice(5, 13)} ${row?.v ?? 'gone'}`);
 
-  test('a dbt snapshot is replayed by day, resumed, and backdated rows count from now', async () => {
+  test('a dbt snapshot is replayed by day, resumed, and backdated rows count from now', SWEEP, async () => {
     const engine = open();
     const columns = {
       id: 'bigint',
@@ -84,7 +85,7 @@ export function dbtContract(open, outputOf) {
   const SNAPSHOT = { resource_type: 'snapshot', config: { unique_key: 'id' } };
   const version = (id, v, from) => [id, '2024-01-01', v, from, null];
 
-  test('copies of a key are not deleted when a replay resumes', async () => {
+  test('copies of a key are not deleted when a replay resumes', SWEEP, async () => {
     const engine = open();
     const copies = [version('1', '10', '2024-01-01 08:00:00'), version('1', '11', '2024-01-01 08:00:00')];
     const { run } = project(engine, SNAPSHOT);
@@ -94,7 +95,7 @@ export function dbtContract(open, outputOf) {
     expect((await run('snapshot')).json).toMatchObject([{ rows: 3, modified: 0, deleted: 0 }]);
   });
 
-  test('local times that seem to lie ahead get a warning, and --timezone reads them', async () => {
+  test('local times that seem to lie ahead get a warning, and --timezone reads them', SWEEP, async () => {
     const engine = open();
     const inTokyo = new Date(Date.now() + 9 * 3_600_000).toISOString().slice(0, 19);
     await engine.set(VERSIONS, [version('1', '10', inTokyo)]);
@@ -104,7 +105,7 @@ export function dbtContract(open, outputOf) {
     ]);
   });
 
-  test.for([
+  sweep.for([
     [['a', 'b'], 'x_y'],
     ["a || '-' || b", 'x-y'],
   ])('the key %j, renamed columns, a marker for current rows and new_record are honoured', async ([uniqueKey, key]) => {
@@ -130,7 +131,7 @@ export function dbtContract(open, outputOf) {
     expect(await story(store, key)).toEqual(['01-01T08 1', '01-01T10 gone', '01-01T12 2']);
   });
 
-  test('sync records a model, with the handlers in its meta', async () => {
+  test('sync records a model, with the handlers in its meta', SWEEP, async () => {
     const engine = open();
     const meta = {
       datadrift: true,

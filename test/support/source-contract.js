@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { counts, newStore } from './index.js';
+import { SWEEP } from './sweep.js';
 
 const COLUMNS = { unique_key: 'text', date: 'date', a: 'text', b: 'text' };
 const MONTHS = ['2024-01-15', '2024-02-01', '2024-02-29', '2024-03-31', '2024-04-10'];
@@ -88,7 +89,7 @@ export function sourceContract(open) {
     expect(await pull(store, engine)).toMatchObject({ modified: 1, pulled: 1 });
   });
 
-  test('the result is always that of a full pull', () => {
+  test('the result is always that of a full pull', SWEEP, () => {
     const cell = fc.constantFrom(null, '', 'x', 'y', 'NULL', '1.0', '1');
     const row = fc.tuple(
       fc.constantFrom('k0', 'k1', 'k4', 'n', 'é', 'e\u0301', 'k0-duplicate-1'),
@@ -217,7 +218,7 @@ export function sourceContract(open) {
     expect((await after(['01', '10', '11', '12', '13', '19'], '21')).alerts).toMatchObject([{ handler: 'checksum' }]);
   });
 
-  test('a query may end in a semicolon and comments', async () => {
+  test('a query may end in a semicolon and comments', SWEEP, async () => {
     const engine = open();
     await engine.set(COLUMNS, BASE);
     for (const end of ["; -- it's all", ';\n/* done; */\n', " WHERE a <> '; --'", ' -- no; end'])
