@@ -113,3 +113,16 @@ test.concurrent('every command has examples in its help', async () => {
     });
   }
 });
+
+test.concurrent.for([
+  ['snapshot', '--key'],
+  ['load-csv', '--unique-key-column'],
+])('the help of %s leads with a first run', async ([name, key]) => {
+  const { stdout } = await driftdbInProcess([name, '--help']);
+  const [lead, rest] = stdout.split('Examples:');
+  const flagsIn = (text) => [...text.matchAll(/^ {2}(--[a-z-]+)/gm)].map(([, flag]) => flag);
+  expect(flagsIn(lead)).toEqual(expect.arrayContaining([key, '--store', '--threshold', '--dry-run']));
+  expect(flagsIn(lead).length).toBeLessThan(10);
+  expect(flagsIn(rest)).toContain('--partition');
+  expect(flagsIn(rest)).not.toContain(key);
+});
