@@ -15,7 +15,7 @@ export { duplicateKeyHandler } from './handlers/duplicate-key.js';
 export { detectOutlierHandler, type OutlierOptions } from './handlers/outlier.js';
 export { schemaChangeHandler, type SchemaChangeOptions } from './handlers/schema-change.js';
 export { distributionShiftHandler, type ShiftHandlerOptions } from './handlers/shift.js';
-export { thresholdDriftHandler, type ThresholdOptions } from './handlers/threshold.js';
+export { thresholdDriftHandler, type ThresholdOptions } from './handlers/threshold/handler.js';
 export type {
   Alert,
   DriftContext,
@@ -60,5 +60,6 @@ export {
 } from './stats/detectors/index.js';
 export type { ColumnShift, DistributionReport, ShiftOptions, TestResult } from './stats/shift/types.js';
 export type { DoctorOptions, DoctorReport } from './store/findings.js';
+export type { ColumnRename } from './table/renames.js';
 export type { Row, TableView } from './table/table-view.js';
 export type { Period } from './values/dates/periods.js';

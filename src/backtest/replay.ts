@@ -7,7 +7,7 @@ import { rowSteps } from '../snapshot/row-steps.js';
 import type { Rules } from '../snapshot/rules.js';
 import { type Case, runHandlers } from '../snapshot/run-handlers.js';
 import { readVersion } from '../store/load-version.js';
-import { DEFAULT_SETTINGS, textColumns } from '../store/settings.js';
+import { DEFAULT_SETTINGS } from '../store/settings.js';
 import { readBaseline } from '../store/tags.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
@@ -30,14 +30,12 @@ export interface Moment {
 
 /** The snapshots as they were recorded. The first has only its rows, as new data. */
 export async function* recordedMoments(history: TableHistory): AsyncGenerator<Moment> {
-  const { store } = history;
   let version: Version | null = null;
   for await (const { snapshot, changes: commits } of history) {
     const rows = commits.filter(
       ({ entry, deleted, added }) => entry.kind !== 'maintenance' && String(deleted.columns) === String(added.columns),
     );
-    const read = async (): Promise<Version> =>
-      Version.of((await readVersion(store, await history.tableAfter(snapshot))).whole(), null);
+    const read = async (): Promise<Version> => Version.of(await history.rowsAfter(snapshot), null);
     // No handler sees an undo.
     if (snapshot.entries[0].kind === 'undo') {
       version = await read();
@@ -110,16 +108,23 @@ export async function replayRules(
   const times: number[] = [];
   const alerts = sets.map((): BacktestAlert[][] => []);
   for await (const { at, commit, before, changes, columnsAdded, columnsRemoved } of moments) {
-    const equality = new Equality(before.columns, { ...record, zone });
+    const equality = new Equality(
+      before.columns,
+      { ...record, zone },
+      {
+        stored: before.tables(),
+        observed: [changes.newRows, changes.drift.added, changes.drift.modifiedTo],
+      },
+    );
     const measures = measuresOf({ before, equality, zone }, record.key);
     const steps = rowSteps(before, changes, measures);
     const previousMeasure = times.at(-1) ?? at;
     const subject: Case = {
       tableName,
-      comparison: { zone, equality, columnsAdded, columnsRemoved, duplicates: [] },
+      comparison: { stored: before, zone, equality, columnsAdded, columnsRemoved, columnsRenamed: [], duplicates: [] },
       steps,
       columns: [...before.columns, ...columnsAdded],
-      text: textColumns(record),
+      settings: record,
       measures,
       previousMeasure,
       isFirst: times.length === 0,

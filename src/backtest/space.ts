@@ -5,6 +5,7 @@ import { measuresOf } from '../messages/measures.js';
 import { checkOptions, isRecord } from '../options/checks.js';
 import type { TableSettings } from '../store/settings.js';
 import { distinctColumns } from '../table/columns.js';
+import { withPlainValues } from '../table/plain-values.js';
 import type { Table } from '../table/table.js';
 import { Version } from '../table/version.js';
 import { TimeZone } from '../values/dates/time-zone.js';
@@ -27,7 +28,8 @@ function watched(given: HandlerOptions, rows: Table, record: TableSettings): str
     isRecord(given.threshold) && Object.keys(given.threshold),
   ].flatMap((list) => (Array.isArray(list) ? (list as string[]) : []));
   if (named.some((name) => name !== '*')) return distinctColumns(named.filter((name) => name !== '*'));
-  const types = columnTypes(rows, record.text);
+  const [plain] = withPlainValues([rows], { ...record, mixed: 'commonest' }).tables;
+  const types = columnTypes(plain, record.text);
   const { columns } = measuresOf(
     { before: Version.of(rows, null), equality: plainEquality(rows.columns, record.text), zone: TimeZone.UTC },
     record.key,

@@ -3,6 +3,7 @@ import { ALERT_MODES, DECIMAL_MARKS } from '../snapshot/options.js';
 import { FORMATS } from '../sources/read-options.js';
 import { PERIODS } from '../values/dates/periods.js';
 import { parseAmount } from '../values/numbers/decimal.js';
+import { parseTolerance } from '../values/tolerance.js';
 
 /** `a,b` or the flag repeated. `\,` is a comma inside a name, and an empty value clears a remembered list. */
 export function list(value: string, earlier: string[] = []): string[] {
@@ -10,27 +11,45 @@ export function list(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...items.filter(Boolean)];
 }
 
-/** `col=0.1,other=5%`. Where `bare` allows it, an amount with no column is for every column. */
-function amounts(bare: boolean): (value: string, earlier?: Record<string, string>) => Record<string, string> {
-  return (value, earlier = {}) => {
-    const entries = list(value).map((item) => {
-      const at = item.lastIndexOf('=');
-      const [column, size] = [at < 0 && bare ? '*' : item.slice(0, Math.max(at, 0)).trim(), item.slice(at + 1)];
-      if (column === '' || parseAmount(size) === null)
-        throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
-      return [column, size];
-    });
-    if (bare && entries.length === 0) throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
-    return { ...earlier, ...(Object.fromEntries(entries) as Record<string, string>) };
-  };
+/** `column=value`, or a value alone, which is for `*`. */
+function assignment(item: string): [column: string, value: string] {
+  const at = item.lastIndexOf('=');
+  return [at < 0 ? '*' : item.slice(0, at).trim(), item.slice(at + 1).trim()];
+}
+
+/** `col=0.1,other=5%`. An amount with no column is for every column. */
+function amounts(value: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const entries = list(value).map(assignment);
+  if (entries.length === 0 || entries.some(([column, size]) => column === '' || parseAmount(size) === null))
+    throw new InvalidArgumentError('Write it like amount=0.1 or amount=10%.');
+  return { ...earlier, ...Object.fromEntries(entries) };
+}
+
+/** A column may be named again for another kind of bound, and `amount=0.01,0.1%` gives it both. */
+function tolerances(value: string, earlier: Record<string, string[]> = {}): Record<string, string[]> {
+  const all = new Map(Object.entries(earlier));
+  const kindOf = (bound: string): string | undefined => Object.keys(parseTolerance(bound) ?? {})[0];
+  let column = '*';
+  for (const item of list(value)) {
+    const [named, bound] = assignment(item);
+    if (item.includes('=')) column = named;
+    if (column === '' || kindOf(bound) === undefined)
+      throw new InvalidArgumentError("Write it like amount=0.01, amount=0.1%, seen_at=2s or '*=0.01'.");
+    all.set(column, [...(all.get(column) ?? []).filter((other) => kindOf(other) !== kindOf(bound)), bound]);
+  }
+  return Object.fromEntries(all);
+}
+
+function renames(value: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const entries = list(value).map(assignment);
+  if (entries.some((names) => names[0] === '*' || names.includes('')))
+    throw new InvalidArgumentError('Write it like old_name=new_name.');
+  return { ...earlier, ...Object.fromEntries(entries) };
 }
 
 /** `comma`, or `price=comma,code=none`. */
 function decimalMarks(value: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const entries = list(value).map((item) => {
-    const at = item.lastIndexOf('=');
-    return [at < 0 ? '*' : item.slice(0, at).trim(), item.slice(at + 1)] as const;
-  });
+  const entries = list(value).map(assignment);
   if (entries.length === 0 || entries.some(([, mark]) => !(DECIMAL_MARKS as readonly string[]).includes(mark)))
     throw new InvalidArgumentError('Write point, comma or none, or name a column, as in amount=comma.');
   return { ...earlier, ...Object.fromEntries(entries) };
@@ -85,8 +104,16 @@ export function addFileFlags(command: Command): Command {
 export function addComparisonFlags(command: Command): Command {
   addFileFlags(command)
     .optionsGroup('Keys and dates:')
-    .option('--key <columns>', 'the columns that identify a row (default: unique_key)', list)
+    .option(
+      '--key <columns>',
+      'the columns that identify a row (default: unique_key)',
+      (value, earlier: string[] | false) => list(value, earlier || []),
+    )
+    .option('--no-key', 'no columns do: rows are the same only if all their cells are')
+    .option('--loose-keys', 'pair keys that differ in case, spaces, or the spelling of a number or date')
+    .option('--no-loose-keys', 'pair only keys that are spelled alike again')
     .option('--date <column>', 'the column that says when a row happened (default: date)')
+    .option('--no-date', 'no column does: every unseen key is an addition')
     .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
     .option('--timezone <zone>', 'the zone of times written without one (default: UTC)')
     .optionsGroup('Comparing:')
@@ -94,7 +121,10 @@ export function addComparisonFlags(command: Command): Command {
     .option('--mask <columns>', 'store these as hashes, keyed by DRIFTDB_MASK_KEY', list)
     .option('--text <columns>', 'compare these as text, so that 1.0 differs from 1', list)
     .option('--null-values <texts>', 'texts that mean a missing value, such as NA,null', list)
-    .option('--tolerance <col=amount>', 'overlook differences up to 0.01 or 0.1%', amounts(false))
+    .option('--tolerance <col=amount>', "overlook differences up to 0.01, 0.1% or 2s; '*' is every column", tolerances)
+    .option('--exact', 'count float noise, as in 0.30000000000000004, as a change')
+    .option('--no-exact', 'overlook it again')
+    .option('--rename <old=new>', 'compare a column across a new name (detected if most values stayed)', renames)
     .option('--since <date>', 'a partial load: keep stored rows before this date or age (30d)');
   return addAlertFlags(command);
 }
@@ -103,13 +133,9 @@ export function addAlertFlags(command: Command): Command {
   return command
     .optionsGroup('Alerts:')
     .option('--alert-on-drift', 'alert on any change to history')
-    .option(
-      '--threshold <col=share>',
-      'alert when a value moves by more than 0.1 or 10%, or a row is deleted',
-      amounts(true),
-    )
+    .option('--threshold <col=share>', 'alert when a value moves by more than 0.1 or 10%, or a row is deleted', amounts)
     .addOption(new Option('--threshold-period <period>', "judge each period's total, not each cell").choices(PERIODS))
-    .option('--min-change <col=amount>', 'with --threshold, ignore moves smaller than this', amounts(true))
+    .option('--min-change <col=amount>', 'with --threshold, ignore moves smaller than this', amounts)
     .option('--allow-deletions', 'with --threshold, do not alert on deleted rows')
     .option('--outliers <columns>', 'alert on new values outside 1.5 × IQR of the history', list)
     .option('--outliers-by <columns>', 'judge outliers within these groups', list)

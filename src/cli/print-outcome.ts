@@ -1,7 +1,9 @@
+import { eachColumnOnce } from '../diff/compare.js';
 import type { Alert } from '../handlers/types.js';
 import { Templates } from '../messages/templates.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import type { CommitKind } from '../store/commit-message.js';
+import { describeRenames } from '../table/renames.js';
 import { counted, groupDigits, listed, printable, shellWord } from '../text/display.js';
 import { indent, print, style } from './output.js';
 
@@ -48,9 +50,11 @@ function stepLines(result: SnapshotResult): string[] {
   const hasMaintenance = [...result.commits.map(({ kind }) => kind), ...(result.plannedCommits ?? [])].includes(
     'maintenance',
   );
+  const { columnsAdded, columnsRemoved, columnsRenamed } = eachColumnOnce(result);
+  const renamed = listed(describeRenames(columnsRenamed));
   const steps: [CommitKind, string][] = [
-    ['maintenance', hasMaintenance ? 'no row changed' : ''],
-    ['column-deleted', listed(result.columnsRemoved)],
+    ['maintenance', renamed || (hasMaintenance ? 'no row changed' : '')],
+    ['column-deleted', listed(columnsRemoved)],
     ['new-data', result.newRows > 0 || result.status === 'created' ? counted(result.newRows, 'row') : ''],
     [
       'drift',
@@ -62,13 +66,13 @@ function stepLines(result: SnapshotResult): string[] {
         .filter(Boolean)
         .join(', '),
     ],
-    ['column-added', listed(result.columnsAdded)],
+    ['column-added', listed(columnsAdded)],
   ];
   return steps
     .filter(([, text]) => text !== '')
     .map(([kind, text]) => {
       const sha = result.commits.find((commit) => commit.kind === kind)?.sha.slice(0, 7);
-      return `  ${KIND_LABELS[kind]}: ${text}${sha ? style.dim(`  ${sha}`) : ''}`;
+      return `  ${kind === 'maintenance' && renamed ? style.cyan('column renamed') : KIND_LABELS[kind]}: ${text}${sha ? style.dim(`  ${sha}`) : ''}`;
     });
 }
 

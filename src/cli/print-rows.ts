@@ -4,7 +4,7 @@ import { escapeFormulas } from '../table/spreadsheet.js';
 import type { Table } from '../table/table.js';
 import { rowObject } from '../table/table-view.js';
 import { counted, groupDigits, oneLine } from '../text/display.js';
-import { isNumber } from '../values/numbers/decimal.js';
+import { isQuantity } from '../values/numbers/quantity.js';
 import { addJsonFlag, wholeNumber } from './flags.js';
 import { note, print } from './output.js';
 import { textTable } from './text-table.js';
@@ -42,7 +42,7 @@ function printRowsAsJson(table: Table): void {
 function printAligned(table: Table, total: number): void {
   const rows = Array.from({ length: table.length }, (_, row) => table.row(row));
   const numeric = table.columns.flatMap((_, column) =>
-    rows.every((cells) => cells[column] === '' || isNumber(cells[column])) ? [column] : [],
+    rows.every((cells) => cells[column] === '' || isQuantity(cells[column])) ? [column] : [],
   );
   const lines = (cells: readonly string[]): string[] => cells.map((cell) => oneLine(cell, 40));
   print(textTable(lines(table.columns), rows.map(lines), numeric));

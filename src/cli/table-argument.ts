@@ -12,6 +12,7 @@ export interface Side {
   /** For a stored version: the options that go with it. */
   options?: ComparisonOptions;
   warnings?: string[];
+  columnsRenamed?: StoredSide['columnsRenamed'];
 }
 
 export async function versionSide(
@@ -35,9 +36,6 @@ export async function sideOf(argument: string, flags: StoreFlags): Promise<Side>
 /** Two sides, ready to be compared. */
 export async function comparable(a: Side, b: Side): Promise<Side[]> {
   if (!a.options || !b.options) return [a, b];
-  const sides = (await import('../history/diff-versions.js')).maskedAlike(
-    a as Side & StoredSide,
-    b as Side & StoredSide,
-  );
+  const sides = (await import('../history/diff-versions.js')).madeAlike(a as Side & StoredSide, b as Side & StoredSide);
   return [a, b].map((side, i) => ({ ...side, ...sides[i] }));
 }

@@ -2,25 +2,24 @@ import { compare } from '../diff/compare.js';
 import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
 import { countsOf, type RowChanges } from '../diff/row-changes.js';
 import { parseSince } from '../diff/windows.js';
-import { hasCode } from '../errors.js';
 import { checkHandlerColumns } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
 import { anything, checkOptions, pickOptions, text } from '../options/checks.js';
-import type { RawTable } from '../shaping/raw-table.js';
-import type { ShapedTable } from '../shaping/shape.js';
+import { newFieldWarnings } from '../shaping/sparse-fields.js';
 import { measureTime } from '../snapshot/measure-time.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from '../snapshot/options.js';
-import { checkNamedColumns, expectationsOf, resolveSettings } from '../snapshot/resolve-settings.js';
+import { expectationsOf, resolveSettings } from '../snapshot/resolve-settings.js';
 import { duplicateWarnings, type Outcome, resultOf, resultOrAlert, type SnapshotResult } from '../snapshot/result.js';
 import { rowSteps } from '../snapshot/row-steps.js';
 import { rulesFrom } from '../snapshot/rules.js';
 import { runHandlers } from '../snapshot/run-handlers.js';
-import { learnFrom, shapeSource } from '../snapshot/shape-source.js';
 import { readData, type TableData } from '../sources/read-data.js';
 import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
-import { type TableSettings, textColumns } from '../store/settings.js';
+import { formerNames } from '../store/settings.js';
+import type { ColumnRename } from '../table/renames.js';
 import { Version } from '../table/version.js';
 import { TimeZone } from '../values/dates/time-zone.js';
+import { shapeSides } from './shape-sides.js';
 
 export interface DiffOptions extends ComparisonOptions {
   before: TableData;
@@ -31,49 +30,26 @@ export interface DiffOptions extends ComparisonOptions {
   at?: string | Date;
 }
 
-/** Either table may settle the order of day and month, or the decimal mark, for both. */
-function shapeBoth(
-  before: RawTable,
-  after: RawTable,
-  asked: TableSettings,
+/** `made` are renames that `before` has been through already. */
+export async function compareTables(
   options: DiffOptions,
-): [ShapedTable, ShapedTable, TableSettings] {
-  let settings = asked;
-  const shape = (raw: RawTable, other?: ShapedTable): ShapedTable => {
-    const shaped = shapeSource(raw, settings, options, other?.table.columns ?? []);
-    settings = learnFrom(raw, shaped, settings, options);
-    return shaped;
-  };
-  let first: ShapedTable;
-  try {
-    first = shape(before);
-  } catch (error) {
-    if (!hasCode(error, 'AMBIGUOUS_DATE', 'AMBIGUOUS_NUMBER', 'INPUT_EMPTY')) throw error;
-    first = shape(before, shape(after));
-  }
-  const marks = JSON.stringify(settings.decimal);
-  const second = shape(after, first);
-  if (JSON.stringify(settings.decimal) !== marks) first = shape(before);
-  return [first, second, settings];
-}
-
-export async function compareTables(options: DiffOptions): Promise<Outcome & { changes: RowChanges }> {
+  made: ColumnRename[] = [],
+): Promise<Outcome & { changes: RowChanges }> {
   checkOptions(options, { ...COMPARISON_CHECKS, before: anything, after: anything, tableName: text }, 'diffTables');
   const { tableName = 'table', onProgress } = options;
   const rules = rulesFrom(options);
-  const settings = resolveSettings(options);
-  const zone = TimeZone.of(settings.timezone);
-  const measuredAt = measureTime(options.at, Date.now(), settings.timezone);
+  const asked = resolveSettings(options);
+  const zone = TimeZone.of(asked.timezone);
+  const measuredAt = measureTime(options.at, Date.now(), asked.timezone);
 
   onProgress?.({ phase: 'reading', fraction: 0 });
-  const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected: expectationsOf(settings) };
+  const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected: expectationsOf(asked) };
   const [rawBefore, rawAfter] = await Promise.all([
     readData(options.before, 'before', reading, onProgress),
     readData(options.after, 'after', reading, onProgress),
   ]);
-  const warnings = checkNamedColumns(options, settings, rawAfter, rawBefore.table.columns);
-  const [before, after, learnt] = shapeBoth(rawBefore, rawAfter, settings, options);
-  checkHandlerColumns(rules.handlers, after.table.columns, before.table.columns);
+  const { before, after, settings, renames, warnings, ...sides } = shapeSides(rawBefore, rawAfter, options, made);
+  checkHandlerColumns(rules.handlers, after.table.columns, [...before.table.columns, ...formerNames(null, settings)]);
 
   onProgress?.({ phase: 'comparing', fraction: 0.5 });
   const rows = withDistinctKeys(before.table);
@@ -83,9 +59,10 @@ export async function compareTables(options: DiffOptions): Promise<Outcome & { c
     measuredAt,
     horizon: null,
     literalKeys: literalKeysOf(before.table),
+    columnsRenamed: renames,
   };
   const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
-  const comparison = compare(baseline, after.table, { ...learnt, zone, since });
+  const comparison = compare(baseline, after.table, { ...settings, zone, since });
   const measures = measuresOf(comparison, settings.key);
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;
@@ -95,7 +72,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome & { c
       comparison,
       steps,
       columns,
-      text: textColumns(settings),
+      settings,
       measures,
       previousMeasure: measuredAt,
       isFirst: false,
@@ -112,6 +89,7 @@ export async function compareTables(options: DiffOptions): Promise<Outcome & { c
   );
   onProgress?.({ phase: 'checking', fraction: 1 });
 
+  warnings.push(...newFieldWarnings(sides.rawAfter, after.table, comparison.columnsAdded, [rows]));
   warnings.push(...before.warnings, ...after.warnings, ...comparison.warnings, ...duplicateWarnings(comparison));
   return {
     result: resultOf(tableName, comparison, alerts, [...new Set(warnings)]),

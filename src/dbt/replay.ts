@@ -1,7 +1,7 @@
 import { DriftdbError } from '../errors.js';
 import { measureTime } from '../snapshot/measure-time.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
-import { rememberedSettings, resolveSettings } from '../snapshot/resolve-settings.js';
+import { settingsFor } from '../snapshot/resolve-settings.js';
 import { lastMeasure, reviewsOf } from '../snapshot/review/stored-reviews.js';
 import { shapeSource } from '../snapshot/shape-source.js';
 import { ReadRows } from '../sources/read-data.js';
@@ -9,7 +9,7 @@ import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
-import { findColumn } from '../table/columns.js';
+import { columnPositions, findColumn } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
 import { findSorted, findSortedKey } from '../table/patch.js';
 import { selectColumns, selectRows } from '../table/select.js';
@@ -42,10 +42,15 @@ function withoutBackdated(
   resumedAt: number,
   equality: Equality,
 ): (time: number) => number[] {
+  // A column that is gone may only be renamed, and says nothing of when a row changed.
   const known = selectColumns(shaped, stored.columns);
+  const isGone = columnPositions(shaped.columns, stored.columns).map((position) => position < 0);
   const isStored = (row: number): boolean => {
     const cells = findSorted(stored, known, row) < 0 ? null : stored.row(findSorted(stored, known, row));
-    return cells !== null && known.row(row).every((cell, column) => equality.equal(column, cells[column], cell));
+    return (
+      cells !== null &&
+      known.row(row).every((cell, column) => isGone[column] || equality.equal(column, cells[column], cell))
+    );
   };
   const then = rowsAt(versions, resumedAt);
   const keysThen = new Map<string, number>();
@@ -86,17 +91,18 @@ export async function* replay(
   every: ReplayStep = 'day',
 ): AsyncGenerator<SnapshotOptions> {
   const stored = await openTable(store, await store.head(), checkTableName(given.tableName));
-  const date = given.date ?? stored.record?.date ?? 'created_at';
+  const { date: named } = settingsFor(stored, given).asked;
+  const date = given.date === undefined && !given.noDate && !stored.record ? 'created_at' : named;
   const zone = TimeZone.of(given.timezone ?? stored.record?.timezone);
-  const versions = await readVersions(node, address, date, zone);
+  const versions = await readVersions(node, address, date ?? '', zone);
   const { raw } = versions;
-  if (findColumn(raw.table.columns, date) < 0)
+  if (date !== null && findColumn(raw.table.columns, date) < 0)
     throw new DriftdbError(
       'MISSING_DATE',
-      `${node.name} has no column ${quoted(date)}. Name the one that says when a row happened, with --date or meta.datadrift_date. Its columns are: ${listed(raw.table.columns)}.`,
+      `${node.name} has no column ${quoted(date)}. Name the one that says when a row happened, with --date or meta.datadrift_date, or pass --no-date. Its columns are: ${listed(raw.table.columns)}.`,
     );
-  const options = { ...given, key: given.key ?? versions.key, date };
-  const settings = resolveSettings(options, rememberedSettings(stored));
+  const options = { ...given, key: given.key ?? (given.noKey ? false : versions.key), date: date ?? (false as const) };
+  const settings = settingsFor(stored, options).asked;
   // Every version is checked before the first is recorded.
   const storedRows = stored.exists ? (await readVersion(store, stored)).whole() : null;
   const shaped = shapeSource(raw, settings, options, storedRows?.columns ?? []).table;
@@ -104,9 +110,10 @@ export async function* replay(
   const reviews = await reviewsOf(store, stored);
   const now = measureTime(given.at, Date.now(), settings.timezone);
   const resumedAt = stored.exists ? lastMeasure(stored, reviews) : -1;
+  const hasKey = settings.key?.length !== 0;
   // Changes that a review keeps off the base would pass for backdated ones.
   const rowsFor =
-    storedRows && reviews.current === null && reviews.rejected.length === 0 && !given.reconfigure
+    storedRows && reviews.current === null && reviews.rejected.length === 0 && !given.reconfigure && hasKey
       ? withoutBackdated(
           versions,
           shaped,

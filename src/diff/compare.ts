@@ -1,8 +1,9 @@
 import { DriftdbError } from '../errors.js';
 import { lazy } from '../lazy.js';
-import { missingFrom } from '../table/columns.js';
+import { findColumn, missingFrom } from '../table/columns.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
+import type { ColumnRename } from '../table/renames.js';
 import { concatTables, filterRows, replaceKeys, selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';
@@ -37,13 +38,18 @@ export interface Baseline {
   measuredAt: number;
   horizon: string | null;
   literalKeys: readonly string[];
+  /** The renames that this snapshot makes, which the version has been through already. */
+  columnsRenamed: ColumnRename[];
 }
 
 /** Everything that separates an observation from the stored table. */
 export interface Comparison {
+  stored: Version;
   /** The stored table without the columns that have gone. Row changes apply to this. */
   before: Version;
   columnsRemoved: string[];
+  /** Not among those removed or added. */
+  columnsRenamed: ColumnRename[];
   /** Sorted by key, unless this is a first snapshot. */
   newRows: Table;
   /** For a first snapshot: the whole table, which is sorted one part at a time. */
@@ -61,6 +67,28 @@ export interface Comparison {
   /** Set for a partial load: which dates it leaves out, and which keys it has. */
   partial?: { isOutside: (date: string) => boolean; observes: (table: Table, row: number) => boolean };
   warnings: string[];
+}
+
+export type SchemaChange = Pick<Comparison, 'columnsAdded' | 'columnsRemoved' | 'columnsRenamed'>;
+
+/** As results and handlers get it: a renamed column is also one name removed and another added. */
+export function schemaChangeOf(change: SchemaChange, columns: readonly string[]): SchemaChange {
+  const stored = change.columnsRenamed.filter(({ to }) => findColumn(columns, to) > 1);
+  return {
+    columnsAdded: [...stored.map(({ to }) => to), ...change.columnsAdded],
+    columnsRemoved: [...stored.map(({ from }) => from), ...change.columnsRemoved],
+    columnsRenamed: change.columnsRenamed.map((rename) => ({ ...rename })),
+  };
+}
+
+/** The reverse, for people: each column is named once. */
+export function eachColumnOnce({ columnsAdded, columnsRemoved, columnsRenamed }: SchemaChange): SchemaChange {
+  const without = (names: string[], side: 'from' | 'to'): string[] =>
+    missingFrom(
+      columnsRenamed.map((rename) => rename[side]),
+      names,
+    );
+  return { columnsAdded: without(columnsAdded, 'to'), columnsRemoved: without(columnsRemoved, 'from'), columnsRenamed };
 }
 
 function skippedWarning(skipped: number, since: Since | undefined): string[] {
@@ -100,12 +128,16 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   const { unmatched } = baseline;
   const given = unmatched?.stored ?? baseline.rows;
   const rows = given ? selectColumns(given, common) : concatTables(common, [...before.tables()]);
-  const equality = new Equality(common, options);
+  const equality = new Equality(common, options, {
+    stored: unmatched ? before.tables() : [rows],
+    observed: [observed],
+  });
   const horizon = findHorizon(unmatched ? before : [rows], baseline.measuredAt, options.zone, baseline.horizon);
   const holdsInstants = lazy(() => hasInstants(observed) || hasInstants(rows));
   const isOutsideLoad = options.since && outsideLoadTest(options.since, options.zone, holdsInstants());
   const zone = !options.zone.isUtc && holdsInstants() ? options.zone.forInstants() : options.zone;
-  const { newRows, drift, duplicates, keys, skipped } = diffRows(
+  const whole = lazy(() => new KeyIndex(observed));
+  const { newRows, drift, duplicates, keys, skipped, warnings } = diffRows(
     rows,
     unmatched?.observed ?? selectColumns(observed, common),
     {
@@ -113,6 +145,8 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
       horizon,
       isOutsideLoad,
       literalKeys: new Set(baseline.literalKeys),
+      matchBy: options.key?.length === 0 ? 'content' : options.looseKeys ? 'loose-key' : 'key',
+      isObserved: (key) => whole().findKey(key) >= 0,
     },
   );
 
@@ -123,10 +157,11 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
   const observes = (table: Table, row: number): boolean => source().find(table, row) >= 0;
   // A partial load does not see the older rows, so it cannot say that their keys have gone.
   const literalKeys = [...new Set([...(isOutsideLoad ? baseline.literalKeys : []), ...literalKeysOf(observed)])];
-  const warnings = skippedWarning(skipped, options.since);
   return {
+    stored,
     before,
     columnsRemoved,
+    columnsRenamed: baseline.columnsRenamed,
     newRows,
     drift,
     columnsAdded,
@@ -137,7 +172,7 @@ export function compare(baseline: Baseline, observed: Table, options: CompareOpt
     duplicates,
     literalKeys,
     partial: isOutsideLoad && { isOutside: isOutsideLoad, observes },
-    warnings,
+    warnings: [...skippedWarning(skipped, options.since), ...warnings],
   };
 }
 
@@ -151,13 +186,15 @@ export function compareWithNothing(observed: Table, partition: Period | null, op
     : observed;
   const index = new KeyIndex(loaded);
   const { keys, duplicates } = resolveDuplicates(drift.added, index, matchRows(drift.added, index), {
-    identity: () => '',
     literalKeys: new Set(),
   });
   const newRows = replaceKeys(loaded, keys);
+  const before = Version.of(drift.added, partition);
   return {
-    before: Version.of(drift.added, partition),
+    stored: before,
+    before,
     columnsRemoved: [],
+    columnsRenamed: [],
     newRows,
     initial: Version.of(newRows, partition),
     drift,

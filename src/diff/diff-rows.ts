@@ -6,14 +6,20 @@ import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';
 import { compareDates } from '../values/dates/calendar.js';
 import type { Drift } from './drift.js';
-import { type DuplicateKey, resolveDuplicates, type RowLikeness } from './duplicates.js';
+import { type DuplicateKey, resolveDuplicates } from './duplicates.js';
+import { keysByContent } from './keyless.js';
 import { type Matching, matchRows } from './match.js';
+import { keysBySpelling, looseKeysHint } from './respelled-keys.js';
 import { RowPair } from './row-pair.js';
 
 export interface DiffOptions {
   equality: Equality;
   horizon: string | null;
   literalKeys: ReadonlySet<string>;
+  /** What makes two rows the same row. */
+  matchBy: 'key' | 'loose-key' | 'content';
+  /** Whether the whole observation has a key, where only some of its rows are given. */
+  isObserved: (key: string) => boolean;
   /** Set for a partial load: true for dates before it. */
   isOutsideLoad?: ((date: string) => boolean) | undefined;
 }
@@ -26,14 +32,7 @@ export interface RowDiff {
   keys: Map<number, string>;
   /** Unknown rows from before a partial load, which are left out. */
   skipped: number;
-}
-
-export function likeness(equality: Equality): RowLikeness {
-  return {
-    identity: (cells) =>
-      JSON.stringify(cells.map((cell, column) => (column === 0 ? '' : equality.identity(column, cell)))),
-    near: equality.hasTolerance ? (a, b) => a.every((cell, c) => c === 0 || equality.equal(c, cell, b[c])) : undefined,
-  };
+  warnings: string[];
 }
 
 /** The rows with a really changed cell. In the new state, equal cells keep their stored spelling. */
@@ -84,13 +83,32 @@ function modifications(stored: Table, observed: Table, matching: Matching, equal
   return [selectRows(from, order), selectRows(to, order)];
 }
 
-/** Classifies every difference between two tables that have the same columns. Neither needs to be sorted. */
-export function diffRows(stored: Table, observed: Table, options: DiffOptions): RowDiff {
-  const { equality, horizon, isOutsideLoad, literalKeys } = options;
-  const index = new KeyIndex(observed);
+/** Joins the tables. An observed row that continues a stored one under another key takes the stored key first. */
+function join(
+  stored: Table,
+  given: Table,
+  { matchBy, equality, isObserved }: DiffOptions,
+): { index: KeyIndex; matching: Matching; adopted: Map<number, string> } {
+  let index = new KeyIndex(given);
   const matching = matchRows(stored, index);
+  const adopted =
+    matchBy === 'content'
+      ? keysByContent(stored, given, matching, equality, isObserved)
+      : matchBy === 'loose-key'
+        ? keysBySpelling(stored, index, matching, equality)
+        : new Map<number, string>();
+  if (adopted.size === 0) return { index, matching, adopted };
+  index = new KeyIndex(replaceKeys(given, adopted));
+  return { index, matching: matchRows(stored, index), adopted };
+}
+
+/** Classifies every difference between two tables that have the same columns. Neither needs to be sorted. */
+export function diffRows(stored: Table, given: Table, options: DiffOptions): RowDiff {
+  const { equality, horizon, isOutsideLoad, literalKeys } = options;
+  const { index, matching, adopted } = join(stored, given, options);
+  const observed = index.table;
   const { keys, duplicates } = resolveDuplicates(stored, index, matching, {
-    ...likeness(equality),
+    pairEqual: (pairing) => pairing.byEquality(equality),
     literalKeys,
     isOutsideLoad,
   });
@@ -118,11 +136,9 @@ export function diffRows(stored: Table, observed: Table, options: DiffOptions): 
   };
 
   const [modifiedFrom, modifiedTo] = modifications(stored, observed, matching, equality);
-  return {
-    newRows: take(fresh),
-    drift: { added: take(late), deleted: sortByKey(selectRows(stored, deleted)), modifiedFrom, modifiedTo },
-    duplicates,
-    keys,
-    skipped,
-  };
+  const newRows = take(fresh);
+  const drift = { added: take(late), deleted: sortByKey(selectRows(stored, deleted)), modifiedFrom, modifiedTo };
+  const warnings = options.matchBy === 'key' ? looseKeysHint(drift.deleted, [drift.added, newRows], equality) : [];
+  for (const [row, key] of keys) adopted.set(row, key);
+  return { newRows, drift, duplicates, keys: adopted, skipped, warnings };
 }

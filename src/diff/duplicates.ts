@@ -5,18 +5,11 @@ import { replaceKeys } from '../table/select.js';
 import { Table } from '../table/table.js';
 import { compareDates } from '../values/dates/calendar.js';
 import { type Matching, matchRows } from './match.js';
+import { type Member, Pairing } from './pairing.js';
 
-// Near matches cannot be found by hashing, so a key with thousands of changed rows gets a bounded search.
-const NEAR_MATCH_BUDGET = 250_000;
-
-export interface RowLikeness {
-  /** The same string for rows whose cells after the key are all equal. */
-  identity: (cells: readonly string[]) => string;
-  /** A wider equality, when there is one. */
-  near?: ((stored: readonly string[], observed: readonly string[]) => boolean) | undefined;
-}
-
-export interface DuplicateOptions extends RowLikeness {
+export interface DuplicateOptions {
+  /** Pairs the copies that are equal. Not needed where nothing is stored. */
+  pairEqual?: (pairing: Pairing) => void;
   /** Stored keys that look suffixed but came that way from the source. */
   literalKeys: ReadonlySet<string>;
   /** True for a stored date that a partial load need not include. */
@@ -31,61 +24,17 @@ export interface DuplicateKey {
   newKeys: string[];
 }
 
-interface Member {
-  row: number;
-  cells: string[];
-}
-
-function pairOff(stored: Member[], observed: Member[], label: (cells: string[]) => string, pair: Pair): void {
-  const waiting = new Map<string, Member[]>();
-  for (const member of stored.toReversed()) {
-    const name = label(member.cells);
-    if (!waiting.get(name)?.push(member)) waiting.set(name, [member]);
-  }
-  for (const member of observed) {
-    const partner = waiting.get(label(member.cells))?.pop();
-    if (partner) pair(partner, member);
-  }
-}
-
-type Pair = (stored: Member, observed: Member) => void;
-
 /** Pairs equal rows first, then rows of the same date, then the rest by date, so input order changes no count. */
 function pairFamily(stored: Member[], observed: Member[], options: DuplicateOptions): Map<Member, Member> {
-  const pairs = new Map<Member, Member>();
-  const used = new Set<Member>();
-  const pair: Pair = (a, b) => {
-    pairs.set(b, a);
-    used.add(a);
-  };
-  const left = (): Member[] => stored.filter((member) => !used.has(member));
-  const unpaired = (): Member[] => observed.filter((member) => !pairs.has(member));
-
-  pairOff(stored, observed, options.identity, pair);
-  const { near } = options;
-  if (near && left().length * unpaired().length <= NEAR_MATCH_BUDGET) pairNearRows(left(), unpaired(), near, pair);
-  pairOff(left(), unpaired(), (cells) => cells[1], pair);
+  const pairing = new Pairing(stored, observed);
+  options.pairEqual?.(pairing);
+  pairing.byLabel((cells) => cells[1]);
   const byDate = (a: Member, b: Member): number => compareDates(a.cells[1], b.cells[1]);
-  const loaded = left().filter(({ cells }) => !options.isOutsideLoad?.(cells[1]));
+  const loaded = pairing.stored.filter(({ cells }) => !options.isOutsideLoad?.(cells[1]));
   // A lone row whose date moved into the load still matches its key.
-  const candidates = stored.length === 1 && observed.length === 1 ? left() : loaded;
-  pairOff(candidates.sort(byDate), unpaired().sort(byDate), () => '', pair);
-  return pairs;
-}
-
-/** A maximum matching, by augmenting paths: a greedy one could strand a row that has a partner within tolerance. */
-function pairNearRows(stored: Member[], observed: Member[], near: NonNullable<RowLikeness['near']>, pair: Pair): void {
-  const options = new Map(observed.map((b) => [b, stored.filter((a) => near(a.cells, b.cells))]));
-  const owner = new Map<Member, Member>();
-  const place = (member: Member, tried: Set<Member>): boolean => {
-    const choices = options.get(member)!;
-    const found =
-      choices.find((a) => !owner.has(a)) ?? choices.find((a) => !tried.has(a) && place(owner.get(a)!, tried.add(a)));
-    if (found) owner.set(found, member);
-    return found !== undefined;
-  };
-  for (const member of observed) place(member, new Set());
-  for (const [a, b] of owner) pair(a, b);
+  const candidates = stored.length === 1 && observed.length === 1 ? pairing.stored : loaded;
+  pairing.byLabel(() => '', candidates.sort(byDate), pairing.observed.sort(byDate));
+  return pairing.pairs;
 }
 
 /** For each observed key that is or was repeated: its first row, to the stored rows that may be its copies. */
@@ -167,6 +116,6 @@ export function resolveDuplicates(
 export function withDistinctKeys(table: Table): Table {
   const index = new KeyIndex(table);
   const none = Table.empty(table.columns);
-  const options = { identity: () => '', literalKeys: new Set<string>() };
+  const options = { literalKeys: new Set<string>() };
   return replaceKeys(table, resolveDuplicates(none, index, matchRows(none, index), options).keys);
 }

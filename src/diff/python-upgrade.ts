@@ -6,9 +6,9 @@ import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';
 import { dayOf, isInstant } from '../values/dates/calendar.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
-import { likeness } from './diff-rows.js';
 import { resolveDuplicates } from './duplicates.js';
 import { matchRows } from './match.js';
+import { rowIdentity } from './pairing.js';
 
 /** How pandas spells a missing value once it has been turned into text. */
 export const PYTHON_MISSING: readonly string[] = ['nan', 'None', 'NaT', '<NA>'];
@@ -63,9 +63,11 @@ function pairRows(stored: Table, comparison: PythonComparison): (row: number) =>
   const before = selectColumns(stored, common);
   const index = new KeyIndex(selectColumns(observed, common));
   const matching = matchRows(before, index);
-  const { identity } = likeness(equality);
   const blurred = (cells: readonly string[]): string[] =>
     cells.map((cell, column) => (column === 1 ? cell.slice(0, 10) : PYTHON_MISSING.includes(cell) ? '' : cell));
-  resolveDuplicates(before, index, matching, { identity: (cells) => identity(blurred(cells)), literalKeys: new Set() });
+  resolveDuplicates(before, index, matching, {
+    pairEqual: (pairing) => pairing.byLabel((cells) => rowIdentity(equality, blurred(cells))),
+    literalKeys: new Set(),
+  });
   return (row) => (matching.partner[row] < 0 ? undefined : observed.row(matching.partner[row]));
 }

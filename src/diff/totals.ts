@@ -1,16 +1,19 @@
 import { ExactSum } from '../table/exact-sum.js';
+import type { NumberReader } from '../table/number-reader.js';
 import { perPeriod } from '../table/row-periods.js';
 import type { Table } from '../table/table.js';
 import { Version } from '../table/version.js';
 import { type Period, periodOf, UNDATED } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 import { type Decimal, ZERO } from '../values/numbers/decimal.js';
+import { isWithinNoise } from '../values/numbers/float-noise.js';
 import type { Drift } from './drift.js';
 
 /** What rows are totalled by. */
 export interface Buckets {
   period: Period;
   zone: TimeZone;
+  numbers: NumberReader;
 }
 
 /** How far drift moves one column's total in one period. */
@@ -18,12 +21,16 @@ export interface TotalDelta {
   /** The period's last day. */
   period: string;
   column: number;
+  /** Empty, unless the column has several: each has a total of its own. */
+  currency: string;
   delta: Decimal;
 }
 
 export interface MovedTotal extends TotalDelta {
   before: Decimal;
   after: Decimal;
+  /** The period's stored cells that are not numbers. */
+  leftOut: number;
 }
 
 function addRow(
@@ -32,17 +39,19 @@ function addRow(
   row: number,
   columns: readonly number[],
   bounds: Uint32Array,
+  { marks }: NumberReader,
 ): void {
   if (targets === null) return;
   table.locateCells(row, bounds);
-  for (let i = 0; i < columns.length; i++) targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1);
+  for (let i = 0; i < columns.length; i++)
+    targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1, marks[columns[i]]);
 }
 
 /** For each period, or each of `only`, one sum for each of `columns`. */
 function sumByPeriod(
   tables: Iterable<Table>,
   columns: readonly number[],
-  { period, zone }: Buckets,
+  { period, zone, numbers }: Buckets,
   only?: ReadonlySet<string>,
 ): Map<string, ExactSum[]> {
   const sums = new Map<string, ExactSum[]>();
@@ -57,8 +66,12 @@ function sumByPeriod(
   });
   const bounds = new Uint32Array(Math.max(0, ...columns) + 2);
   for (const table of tables)
-    for (let row = 0; row < table.length; row++) addRow(sumsOf(table, row), table, row, columns, bounds);
+    for (let row = 0; row < table.length; row++) addRow(sumsOf(table, row), table, row, columns, bounds, numbers);
   return sums;
+}
+
+function totalIn(sum: ExactSum | undefined, column: number, group: string, { numbers }: Buckets): Decimal {
+  return sum?.total((currency) => numbers.currencyGroup(column, currency) === group) ?? ZERO;
 }
 
 /** The totals that drift moves, from the changed rows alone, and the columns in which those rows hold text. */
@@ -75,8 +88,13 @@ export function totalDeltas(
     columns.forEach((column, i) => {
       const [out, into] = [gone.get(lastDay)?.[i], come.get(lastDay)?.[i]];
       if (out?.others || into?.others) textual.add(column);
-      const delta = (into?.total() ?? ZERO).minus(out?.total() ?? ZERO);
-      if (!delta.eq(0)) deltas.push({ period: lastDay, column, delta });
+      const currencies = ['', ...(out?.currencies ?? []), ...(into?.currencies ?? [])];
+      for (const currency of new Set(currencies.map((name) => buckets.numbers.currencyGroup(column, name)))) {
+        const [left, entered] = [out, into].map((sum) => totalIn(sum, column, currency, buckets));
+        const delta = entered.minus(left);
+        const isNoise = (out?.isNoisy || into?.isNoisy) && isWithinNoise(Number(delta), Math.abs(Number(left)) || 1);
+        if (!delta.eq(0) && !isNoise) deltas.push({ period: lastDay, column, currency, delta });
+      }
     });
   }
   return { deltas, textual };
@@ -103,7 +121,8 @@ export function movedTotals(before: Version, deltas: readonly TotalDelta[], buck
     periods,
   );
   return deltas.map((delta) => {
-    const total = sums.get(delta.period)?.[columns.indexOf(delta.column)].total() ?? ZERO;
-    return { ...delta, before: total, after: total.plus(delta.delta) };
+    const sum = sums.get(delta.period)?.[columns.indexOf(delta.column)];
+    const total = totalIn(sum, delta.column, delta.currency, buckets);
+    return { ...delta, before: total, after: total.plus(delta.delta), leftOut: sum?.others ?? 0 };
   });
 }

@@ -2,18 +2,12 @@ import { DriftdbError } from '../errors.js';
 import { quoted } from '../text/display.js';
 import { compareDates, DAY_MS, formatInstant, isInstant, localDayOf, storedDate } from '../values/dates/calendar.js';
 import { parseDate } from '../values/dates/dates.js';
+import { parseDuration } from '../values/dates/durations.js';
 import { type Period, periodOf, PERIODS } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 
 /** A length of time in milliseconds, or a calendar period. */
 export type Settle = number | Period;
-
-const UNIT_MS: Record<string, number> = { h: 3_600_000, d: DAY_MS, w: 7 * DAY_MS };
-
-function parseDuration(text: string): number | null {
-  const match = /^(\d{1,5})\s*([hdw])$/i.exec(text.trim());
-  return match && Number(match[1]) * UNIT_MS[match[2].toLowerCase()];
-}
 
 export function parseSettle(text: string): Settle {
   const settle = PERIODS.find((period) => period === text) ?? parseDuration(text);

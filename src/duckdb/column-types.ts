@@ -45,6 +45,7 @@ class TypeSurvey {
     const text = decodeCell(bytes, start, end);
     const number = parseDecimal(text);
     if (number === null) {
+      if (this.mostWords === undefined && /^-?Infinity$/.test(text)) return this.addNumber(Infinity, 0);
       if (/^(true|false)$/i.test(text)) return this.see('boolean');
       if (READABLE_INSTANT.test(text) && parseIsoDate(text, TimeZone.UTC)) return this.see('instant');
       if (this.mostWords === undefined || (!isPlaceholder(text) && ++this.words > this.mostWords)) this.see('text');

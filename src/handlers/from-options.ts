@@ -19,7 +19,7 @@ import { duplicateKeyHandler } from './duplicate-key.js';
 import { detectOutlierHandler } from './outlier.js';
 import { schemaChangeHandler } from './schema-change.js';
 import { distributionShiftHandler } from './shift.js';
-import { thresholdDriftHandler } from './threshold.js';
+import { thresholdDriftHandler } from './threshold/handler.js';
 import type { DriftHandler, DuplicateHandler, NewDataHandler, SchemaHandler, Stage } from './types.js';
 
 /** Handlers as functions, and the built-in ones by the names of their flags. All that are given run. */

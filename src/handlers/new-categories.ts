@@ -11,10 +11,10 @@ export function findNewCategories(
   fresh: Table,
   column: number,
   equality: Equality,
-): { rows: number[]; report: object } {
+): { rows: number[]; report: object; unjudged: string[] } {
   const unseen = new Map<string, number[]>();
   for (let row = 0; row < fresh.length; row++) {
-    const identity = equality.identity(column, fresh.cell(row, column));
+    const identity = equality.category(column, fresh.cell(row, column));
     if (identity !== '' && !unseen.get(identity)?.push(row)) unseen.set(identity, [row]);
   }
   const spellings = new Set<string>();
@@ -23,7 +23,7 @@ export function findNewCategories(
       const cell = table.cell(row, column);
       if (equality.isMissing(cell) || spellings.has(cell)) continue;
       spellings.add(cell);
-      unseen.delete(equality.identity(column, cell));
+      unseen.delete(equality.category(column, cell));
     }
   }
   const found = spellings.size === 0 ? [] : [...unseen.values()].sort((a, b) => b.length - a.length);
@@ -38,5 +38,10 @@ export function findNewCategories(
     sample,
     moreValues: found.length - sample.length,
   };
-  return { rows: found.flat(), report };
+  const isUnjudged = spellings.size === 0 && unseen.size > 0;
+  return {
+    rows: found.flat(),
+    report,
+    unjudged: isUnjudged ? [`the categories of ${report.column}: it has no history`] : [],
+  };
 }

@@ -5,18 +5,14 @@ import { tukeyFences } from '../stats/quartiles.js';
 import { columnPositions } from '../table/columns.js';
 import type { Equality } from '../table/equality.js';
 import type { Table } from '../table/table.js';
-import { oneLine } from '../text/display.js';
-import {
-  canonicalNumber,
-  type Decimal,
-  decimal,
-  isNumber,
-  parseAmount,
-  parseDecimal,
-} from '../values/numbers/decimal.js';
+import { counted, listed, oneLine } from '../text/display.js';
+import { canonicalNumber, type Decimal, decimal, parseAmount, parseDecimal } from '../values/numbers/decimal.js';
+import { differByNoise, isWithinNoise, mayBeNoisy } from '../values/numbers/float-noise.js';
+import { exactValue, isInfinite, type Quantity } from '../values/numbers/quantity.js';
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { findNewCategories } from './new-categories.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, TOOLS } from './types.js';
+import { unreadableCells } from './unjudged.js';
 
 export interface OutlierOptions extends TemplateOption {
   /** A new value outside the history's quartiles by more than `factor` × IQR alerts. */
@@ -37,17 +33,26 @@ const SAMPLE_ROWS = 5;
 class History {
   private readonly floats: number[] = [];
   private readonly long: Decimal[] = [];
+  private isNoisy = false;
 
   get size(): number {
     return this.floats.length + this.long.length;
   }
 
-  add(cell: string): void {
-    if (!isNumber(cell)) return;
+  add({ plain: cell }: Quantity): void {
+    this.isNoisy ||= mayBeNoisy(cell);
     const float = Number(cell);
     const fits = (cell.length <= 15 && !/e/i.test(cell)) || canonicalNumber(String(float)) === canonicalNumber(cell);
     if (fits) this.floats.push(float);
     else this.long.push(parseDecimal(cell)!);
+  }
+
+  /** Where all past values are alike, float noise alone would be outside their range. */
+  isNoiseAway({ plain }: Quantity, fence: Decimal): boolean {
+    if (!this.isNoisy && !mayBeNoisy(plain)) return false;
+    const [value, limit] = [Number(plain), Number(fence)];
+    const isZero = (number: number): boolean => number === 0 || differByNoise(String(number), '0');
+    return isWithinNoise(value - limit, limit) || (isZero(value) && Math.abs(limit) < 1e-12);
   }
 
   fences(factor: Decimal): { low: Decimal; high: Decimal } {
@@ -67,43 +72,75 @@ interface Search {
   minHistory: number;
 }
 
+interface Outlier {
+  row: number;
+  /** Null for an infinity, which is one whatever the history. */
+  value: Decimal | null;
+  fence: { low: Decimal; high: Decimal } | null;
+  excess: number;
+}
+
 function findOutliers(
   { past, fresh, groups, equality, factor, minHistory }: Search,
   column: number,
-): { rows: number[]; report: object } {
-  const groupOf = (table: Table, row: number): string =>
-    groups.length === 0 ? '' : JSON.stringify(groups.map((group) => equality.identity(group, table.cell(row, group))));
-  const freshGroups = Array.from({ length: fresh.length }, (_, row) => groupOf(fresh, row));
-  const histories = new Map([...new Set(freshGroups)].map((group) => [group, new History()]));
+): { rows: number[]; report: object; unjudged: string[] } {
+  const currencyOf = ({ currency }: Quantity): string => equality.numbers.currencyGroup(column, currency);
+  const groupOf = (table: Table, row: number, quantity: Quantity): string =>
+    groups.length === 0
+      ? currencyOf(quantity)
+      : JSON.stringify([currencyOf(quantity), groups.map((group) => equality.category(group, table.cell(row, group)))]);
+  const values = fresh.column(column).flatMap((cell, row) => {
+    const quantity = equality.quantity(column, cell);
+    return quantity ? { row, quantity, group: groupOf(fresh, row, quantity) } : [];
+  });
+  const text = values.length === 0 ? fresh.column(column).find(Boolean) : undefined;
+  if (text !== undefined)
+    throw new Error(`the new rows hold no number in ${fresh.columns[column]}, only text such as ${text}`);
+  const histories = new Map(values.map(({ group }) => [group, new History()]));
   for (const table of past) {
-    for (let row = 0; row < table.length; row++) histories.get(groupOf(table, row))?.add(table.cell(row, column));
+    for (let row = 0; row < table.length; row++) {
+      const quantity = equality.quantity(column, table.cell(row, column));
+      if (quantity && !isInfinite(quantity)) histories.get(groupOf(table, row, quantity))?.add(quantity);
+    }
   }
   const fences = new Map(
     [...histories].map(([group, history]) => [group, history.size < minHistory ? null : history.fences(factor)]),
   );
-  const cells = fresh.column(column).filter(Boolean);
-  if (cells.length > 0 && !cells.some(isNumber))
-    throw new Error(`the new rows hold no number in ${fresh.columns[column]}, only text such as ${cells[0]}`);
-  const found = freshGroups.flatMap((group, row) => {
-    const [fence, value] = [fences.get(group), parseDecimal(fresh.cell(row, column))];
-    if (!fence || value === null || (value.gte(fence.low) && value.lte(fence.high))) return [];
-    return [{ row, value, ...fence, excess: value.lt(fence.low) ? fence.low.minus(value) : value.minus(fence.high) }];
+  const nameOf = (row: number): string => {
+    const currency = currencyOf(equality.quantity(column, fresh.cell(row, column))!);
+    return [...groups.map((position) => formatCell(fresh.cell(row, position))), currency].filter(Boolean).join(', ');
+  };
+  const unknown: number[] = [];
+  const found = values.flatMap(({ row, quantity, group }): Outlier[] => {
+    const [fence, value] = [fences.get(group)!, exactValue(quantity)];
+    if (value === null) return [{ row, value, fence, excess: Number.MAX_VALUE }];
+    if (fence === null) unknown.push(row);
+    if (fence === null || (value.gte(fence.low) && value.lte(fence.high))) return [];
+    const nearest = value.lt(fence.low) ? fence.low : fence.high;
+    if (!equality.isExact && histories.get(group)!.isNoiseAway(quantity, nearest)) return [];
+    return [{ row, value, fence, excess: Number(value.minus(nearest).abs()) }];
   });
   const sample = found
-    .toSorted((a, b) => b.excess.cmp(a.excess))
+    .toSorted((a, b) => b.excess - a.excess)
     .slice(0, SAMPLE_ROWS)
-    .map(({ row, ...numbers }) => {
-      const [low, high] = formatAmounts(numbers.low, numbers.high);
-      const group = groups.map((position) => formatCell(fresh.cell(row, position))).join(', ');
-      return { key: oneLine(fresh.key(row)), value: formatAmounts(numbers.value)[0], low, high, group };
+    .map(({ row, value, fence }) => {
+      const [low, high] = fence ? formatAmounts(fence.low, fence.high) : [];
+      const shown = value ? formatAmounts(value)[0] : formatCell(fresh.cell(row, column));
+      return { key: oneLine(fresh.key(row)), value: shown, low, high, group: nameOf(row) };
     });
+  const names = listed([...new Set(unknown.map(nameOf))], 5);
+  const withoutHistory = `${counted(unknown.length, 'new value')} of ${oneLine(fresh.columns[column])}: too little history${names && ` for ${names}`}`;
+  const unjudged = [
+    ...unreadableCells(fresh, column, equality, 'judged'),
+    ...(unknown.length > 0 ? [withoutHistory] : []),
+  ];
   const report = {
     column: oneLine(fresh.columns[column]),
     count: found.length,
     sample,
     moreRows: found.length - sample.length,
   };
-  return { rows: found.map(({ row }) => row), report };
+  return { rows: found.map(({ row }) => row), report, unjudged };
 }
 
 /** Alerts on new rows that are unlike the history: an outlying number, or a category never seen before. */
@@ -124,18 +161,19 @@ export function detectOutlierHandler(options: OutlierOptions): NewDataHandler {
   const columns = [...numericalCols, ...categoricalCols, ...groupBy];
 
   return defineHandler({ name: 'outlier', stage: 'newDataHandler', columns }, (context: NewDataContext) => {
-    const { templates, equality } = context[TOOLS];
+    const { templates, equality, follow } = context[TOOLS];
     const fresh = context.addedRows.version.whole();
     const past = context.before.version.tables();
     const present = (wanted: readonly string[]): number[] =>
-      columnPositions(fresh.columns, wanted).filter((column) => column >= 0);
+      columnPositions(fresh.columns, wanted.map(follow)).filter((column) => column >= 0);
     const groups = present(groupBy);
     const search = { past, fresh, groups, equality, factor, minHistory: Math.max(minHistory, 1) };
     const numbers =
       groups.length < groupBy.length ? [] : present(numericalCols).map((column) => findOutliers(search, column));
     const categories = present(categoricalCols).map((column) => findNewCategories(past, fresh, column, equality));
     const rows = new Set([...numbers, ...categories].flatMap((finding) => finding.rows));
-    if (rows.size === 0) return QUIET;
+    const unjudged = [...numbers, ...categories].flatMap((finding) => finding.unjudged);
+    if (rows.size === 0) return { ...QUIET, unjudged };
     const reports = (findings: typeof numbers): object[] =>
       findings.filter((f) => f.rows.length > 0).map((f) => f.report);
     const data = { table: context.tableName, columns: reports(numbers), categories: reports(categories) };
@@ -143,6 +181,7 @@ export function detectOutlierHandler(options: OutlierOptions): NewDataHandler {
       shouldAlert: true,
       message: templates.render('outlier-alert', data, template),
       keys: [...rows].map((row) => fresh.key(row)),
+      unjudged,
     };
   });
 }

@@ -1,11 +1,12 @@
 import { messageOf } from '../errors.js';
-import type { Templates } from '../messages/templates.js';
 import { missingFrom, unknownColumn } from '../table/columns.js';
 import { listed, oneLine, truncate } from '../text/display.js';
 import { redact } from '../text/redact.js';
 import { paragraphs } from './define-handler.js';
+import { underDeclaredNames } from './former-names.js';
 import type { Handlers } from './from-options.js';
-import type { Alert, Handler, HandlerResult, Stage } from './types.js';
+import type { Alert, Handler, HandlerResult, HandlerTools, Stage } from './types.js';
+import type { Unjudged } from './unjudged.js';
 
 /** An alert, with what a review needs to know about it. */
 export interface RaisedAlert extends Alert {
@@ -18,7 +19,7 @@ export interface RaisedAlert extends Alert {
 
 const MAX_MESSAGE = 20_000;
 
-function nameOf(handler: Handler<never>, stage: Stage): string {
+export function nameOf(handler: Handler<never>, stage: Stage): string {
   // An inline function takes the name of the option it is given to.
   return handler.name && handler.name !== stage ? oneLine(handler.name) : 'custom';
 }
@@ -52,21 +53,23 @@ export interface HandlerRun<Context> {
   context: Context | null;
   /** What a handler that always runs is given then. */
   idleContext?: (() => Context | null) | undefined;
-  warnings: string[];
+  unjudged: Unjudged[];
+  tools: HandlerTools;
   /** The observation's columns, and those this snapshot removes. */
   columns: readonly string[];
   columnsRemoved: readonly string[];
-  templates: Templates;
 }
 
 /** Runs one handler. A check that cannot be made is itself an alert: silence would read as "all is well". */
-export async function runHandler<Context>(
+export async function runHandler<Context extends object>(
   handler: Handler<Context>,
   run: HandlerRun<Context>,
 ): Promise<RaisedAlert | null> {
-  const { stage, context, templates } = run;
+  const { stage, context } = run;
+  const { templates, follow, text } = run.tools;
+  const isBuiltIn = handler.stage !== undefined;
   const name = nameOf(handler, stage);
-  const vanished = missingFrom(run.columns, handler.columns ?? []);
+  const vanished = missingFrom(run.columns, handler.columns?.map(follow) ?? []);
   const justVanished = missingFrom(run.columnsRemoved, vanished).length < vanished.length;
   const notice =
     justVanished || (vanished.length > 0 && context)
@@ -76,8 +79,9 @@ export async function runHandler<Context>(
   let result: HandlerResult = { shouldAlert: false };
   try {
     const given = context ?? (handler.always ? run.idleContext?.() : null);
-    if (given) result = checkResult(await handler(given), handler.stage !== undefined);
-    if (result.warning) run.warnings.push(result.warning);
+    const shown = given && !isBuiltIn ? underDeclaredNames(given, handler.columns ?? [], follow, text) : given;
+    if (shown) result = checkResult(await handler(shown), isBuiltIn);
+    for (const what of result.unjudged ?? []) run.unjudged.push({ handler: name, what });
   } catch (error) {
     // With nothing new, it would fail and alert at every run.
     if (context)

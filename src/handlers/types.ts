@@ -4,7 +4,10 @@ import type { ModifiedPattern } from '../diff/patterns.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import type { Templates } from '../messages/templates.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
 import type { Equality } from '../table/equality.js';
+import type { ColumnRename } from '../table/renames.js';
+import type { Table } from '../table/table.js';
 import type { TableView } from '../table/table-view.js';
 import type { Version } from '../table/version.js';
 
@@ -15,8 +18,8 @@ export interface HandlerResult {
   keys?: readonly string[];
   /** @internal It is about rows that are absent, so a review has nothing to hold. */
   holdsNoRows?: boolean;
-  /** @internal For the result's warnings. */
-  warning?: string;
+  /** @internal What it could not judge, for the result's warnings. */
+  unjudged?: readonly string[];
 }
 
 export interface Alert {
@@ -43,6 +46,9 @@ export interface HandlerTools {
   /** Key parts and `--text` columns. */
   text: readonly string[];
   label: string | null;
+  unitMarks: DecimalMarks;
+  /** The name that a column has now, if it was renamed. */
+  follow: (name: string) => string;
   timeline: Timeline;
   /** Absent where there is no store. */
   readBaseline?: ((name: string) => Promise<Version>) | undefined;
@@ -50,6 +56,9 @@ export interface HandlerTools {
 
 export interface DriftTools extends HandlerTools {
   drift: Drift;
+  newRows: Table;
+  /** The stored table, with any columns that have gone. */
+  stored: Version;
   /** Computed once, however many handlers and commits ask. */
   describe: () => DriftDescription;
   /** Advice that fits an alert on these changes, if any. */
@@ -89,8 +98,10 @@ export interface NewDataContext extends StepContext {
 
 export interface SchemaContext {
   tableName: string;
+  /** A renamed column is in these two as well, under its new and its old name. */
   columnsAdded: string[];
   columnsRemoved: string[];
+  columnsRenamed: ColumnRename[];
   /** @internal */
   [TOOLS]: HandlerTools;
 }
@@ -107,7 +118,7 @@ export type Stage = 'driftHandler' | 'newDataHandler' | 'schemaHandler' | 'dupli
 /** Alerts carry the function's name. */
 export interface Handler<Context> {
   (context: Context): HandlerResult | Promise<HandlerResult>;
-  /** Columns it reads. One the table never had is an error, and one that has vanished is an alert. */
+  /** Columns it reads. One the table never had is an error, one that has vanished is an alert, and one that was renamed keeps this name for it. */
   readonly columns?: readonly string[];
   /** @internal */
   readonly stage?: Stage;

@@ -4,6 +4,7 @@ import { storedKeys } from '../store/mask-key.js';
 import { findSortedKey } from '../table/patch.js';
 import type { Row } from '../table/table-view.js';
 import { quoted } from '../text/display.js';
+import { followKey } from './key-eras.js';
 import type { LogEntry } from './log.js';
 import { type RowChange, rowChangeOf } from './row-changes.js';
 import type { CommitChanges, TableHistory } from './table-history.js';
@@ -45,17 +46,33 @@ function changeTo(changes: CommitChanges, key: string): RowChange | undefined {
   return undefined;
 }
 
+/** What a new key did to the row. Under its key, the commit may also have removed or changed another row. */
+function acrossKeys(change: RowChange | undefined, previous: Row | null): RowChange | undefined {
+  if (!change?.after) return undefined;
+  const { after } = change;
+  if (previous === null) return { ...change, change: 'added', before: null, columns: [] };
+  const columns = Object.keys(after).filter((name) => after[name] !== (previous[name] ?? ''));
+  return { ...change, change: 'modified', before: previous, columns };
+}
+
 /** Every value that a row has had, oldest first. */
 export async function blame(history: TableHistory, key: string): Promise<BlameEntry[]> {
   const entries: BlameEntry[] = [];
   let example: string | undefined;
-  const keys = key === '' ? [] : storedKeys(key, history.current.record);
-  for await (const { changes: commits } of history) {
-    for (const commit of commits) {
+  const warnings: string[] = [];
+  const eras = await followKey(history, key === '' ? [] : storedKeys(key, history.current.record), warnings);
+  let keys: string[] = [];
+  for await (const { snapshot, changes: commits } of history) {
+    for (const [i, commit] of commits.entries()) {
       if (commit.newRows.length > 0) example = commit.newRows.key(0);
+      const position = snapshot.position + i;
+      const previous = entries.at(-1)?.row ?? null;
+      const isRekeying = position > 0 && eras.has(position);
+      keys = eras.get(position) ?? keys;
       const changes = keys.flatMap((stored) => changeTo(commit, stored) ?? []);
       // Masking a key deletes the row under one name, and adds it under the other.
-      const found = changes.find(({ after }) => after !== null) ?? changes.at(0);
+      const own = changes.find(({ after }) => after !== null) ?? changes.at(0);
+      const found = isRekeying ? acrossKeys(own, previous) : own;
       if (!found || (found.change === 'modified' && found.columns.length === 0)) continue;
       const { sha, at, author, kind, alerts, review } = commit.entry;
       const last = found.before === null ? entries.findLast(({ row }) => row !== null)?.row : undefined;
@@ -75,7 +92,7 @@ export async function blame(history: TableHistory, key: string): Promise<BlameEn
       });
     }
   }
-  const warnings = [...history.warnings];
+  warnings.push(...history.warnings);
   if (entries.length > 0) return warnings.length > 0 ? entries.with(0, { ...entries[0], warnings }) : entries;
   const advice = example === undefined ? '' : ` Its keys look like ${quoted(example)}.`;
   const claim = warnings.length > 0 ? 'has no known' : 'has never had a';

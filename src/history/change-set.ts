@@ -1,11 +1,12 @@
 import type { Drift } from '../diff/drift.js';
 import { pairByKey, unequalRows } from '../diff/sorted-diff.js';
 import { presentIn } from '../table/columns.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
 import { Equality } from '../table/equality.js';
 import { rowsWhere, selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
 import { TimeZone } from '../values/dates/time-zone.js';
-import { isNumber } from '../values/numbers/decimal.js';
+import { readQuantity } from '../values/numbers/quantity.js';
 
 /**
  * What separates two versions. Each table is sorted by key and has its own version's columns. `carriedFrom` and
@@ -18,8 +19,12 @@ export interface ChangeSet extends Drift {
 
 const TABLES = ['deleted', 'modifiedFrom', 'carriedFrom', 'added', 'modifiedTo', 'carriedTo'] as const;
 
-export const plainEquality = (columns: readonly string[], text: readonly string[] = []): Equality =>
-  new Equality(columns, { text, nullValues: [], tolerance: {}, zone: TimeZone.UTC });
+export const plainEquality = (
+  columns: readonly string[],
+  text: readonly string[] = [],
+  unitMarks?: DecimalMarks,
+): Equality =>
+  new Equality(columns, { text, unitMarks, nullValues: [], tolerance: {}, exact: true, zone: TimeZone.UTC });
 
 /** `gone` and `come` are sorted, and hold at least the rows that differ. `respelled` says that bytes cannot decide. */
 export function changeSetOf(gone: Table, come: Table, respelled: boolean): ChangeSet {
@@ -34,7 +39,9 @@ export function changeSetOf(gone: Table, come: Table, respelled: boolean): Chang
       from
         .row(row)
         .some(
-          (cell, column) => !equality.equal(column, cell, cells[column]) || isNumber(cell) !== isNumber(cells[column]),
+          (cell, column) =>
+            !equality.equal(column, cell, cells[column]) ||
+            readQuantity(cell)?.currency !== readQuantity(cells[column])?.currency,
         )
     );
   });

@@ -5,7 +5,7 @@ import { quoted } from '../text/display.js';
 import { parseIsoDate } from '../values/dates/dates.js';
 import { parsePeriod, periodOf } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
-import { isNumber, parseDecimal } from '../values/numbers/decimal.js';
+import { exactValue, type Quantity, readQuantity } from '../values/numbers/quantity.js';
 
 export type Where = Readonly<Record<string, string | readonly string[]>> | string | readonly string[];
 
@@ -85,12 +85,19 @@ function timeOrder(value: string, isDateColumn: boolean, zone: TimeZone): Order 
   };
 }
 
-function plainOrder({ column, value }: Condition): Order {
-  const number = parseDecimal(value);
-  if (number) return (cell) => parseDecimal(cell)?.cmp(number) ?? NaN;
+/** An amount with no currency meets any. */
+function numberOrder(cell: Quantity | null, wanted: Quantity): number {
+  if (cell === null || (cell.currency && wanted.currency && cell.currency !== wanted.currency)) return NaN;
+  const [a, b] = [exactValue(cell), exactValue(wanted)];
+  return a && b ? a.cmp(b) : cell.plain === wanted.plain ? 0 : Number(cell.plain) - Number(wanted.plain);
+}
+
+function plainOrder({ column, value }: Condition, read: (cell: string) => Quantity | null): Order {
+  const number = readQuantity(value);
+  if (number) return (cell) => numberOrder(read(cell), number);
   return (cell) => {
     // As text, 2 would be above 1,000.
-    if (isNumber(cell) && !/\p{L}/u.test(value))
+    if (read(cell) !== null && !/\p{L}/u.test(value))
       throw new DriftdbError(
         'INVALID_OPTION',
         `--where compares the numbers in ${quoted(column)} with ${quoted(value)}. Write it like 1000.5.`,
@@ -110,8 +117,12 @@ export function cellTest(
   const isDateColumn = position === DATE_POSITION;
   const byTime = isDateColumn || !equality.isText(position) ? timeOrder(value, isDateColumn, zone) : null;
   const wanted = equality.identity(position, value);
+  const read = (cell: string): Quantity | null => equality.quantity(position, cell);
+  const amount = equality.isText(position) ? null : readQuantity(value);
+  const isWanted = (cell: string): boolean =>
+    amount ? numberOrder(read(cell), amount) === 0 : equality.identity(position, cell) === wanted;
   const order: Order = ['=', '!='].includes(operator)
-    ? (cell) => (equality.identity(position, cell) === wanted ? 0 : (byTime?.(cell) ?? NaN))
-    : (byTime ?? plainOrder(condition));
+    ? (cell) => (isWanted(cell) ? 0 : (byTime?.(cell) ?? NaN))
+    : (byTime ?? plainOrder(condition, read));
   return (cell) => OPERATORS[operator](order(cell));
 }

@@ -1,13 +1,18 @@
 import { compareTables } from '../compare/diff-tables.js';
 import type { RowChanges } from '../diff/row-changes.js';
+import { lazy } from '../lazy.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
+import { respellFormerDate } from '../snapshot/rekey.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import { readVersion } from '../store/load-version.js';
 import { maskedLike } from '../store/mask-key.js';
-import type { TableRecord } from '../store/settings.js';
+import { DEFAULT_SETTINGS, type TableRecord } from '../store/settings.js';
 import type { Store } from '../store/store.js';
-import { presentIn } from '../table/columns.js';
+import { findColumn, presentIn } from '../table/columns.js';
+import { type ColumnRename, renamedVersion, renamesBetween, sameName } from '../table/renames.js';
 import { TableView } from '../table/table-view.js';
+import { Version } from '../table/version.js';
+import { isRekeyed, rekeyedLike, settingsLike } from './key-changes.js';
 import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
 import { gapsIn, openAsOf } from './show.js';
 
@@ -30,6 +35,8 @@ export interface StoredSide {
   options: ComparisonOptions;
   record: TableRecord | null;
   warnings: string[];
+  /** The renames that `madeAlike` has made in it. */
+  columnsRenamed?: ColumnRename[];
 }
 
 /** A stored version as one side of a comparison, and the options that go with it. */
@@ -41,19 +48,52 @@ export async function storedSide(
 ): Promise<StoredSide> {
   const stored = await openAsOf(store, name, asOf, flag);
   const data = new TableView(await readVersion(store, stored));
-  const { text = [], timezone = null } = stored.record ?? {};
+  const { text = [], timezone = null, exact = false } = stored.record ?? {};
   const present = presentIn(data.columns, text);
-  const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
+  const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined, exact };
   return { data, options, record: stored.record, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
 }
 
-/** Two stored versions, each masked where the other is. Otherwise masking would look like a change of every value. */
-export function maskedAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide] {
-  const like = (side: StoredSide, other: StoredSide): StoredSide => ({
+/** The rows of `side` with the key and date of `other`, or null if they lack the columns for those. */
+function keyedLike(side: StoredSide, other: StoredSide): StoredSide | null {
+  const [from, to] = [settingsLike(side.record, other.record), other.record ?? DEFAULT_SETTINGS];
+  const rows = rekeyedLike(side.data.version.whole(), from, to, other.data.columns);
+  if (rows === null) return null;
+  const version = Version.of(rows, null);
+  const isSameDate = sameName(from.date ?? '', to.date ?? '');
+  return {
+    ...side,
+    data: new TableView(isSameDate ? version : respellFormerDate(version, other.data.version.whole(), from)),
+  };
+}
+
+/**
+ * Two stored versions with the same column names, masks, key and date. Otherwise what the snapshots between them did to
+ * those would look like a change of every value.
+ */
+export function madeAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide] {
+  const renames = renamesBetween(a.record?.renamedColumns, b.record?.renamedColumns);
+  const settings = a.record && { ...a.record, ...settingsLike(a.record, b.record) };
+  const renamed = { ...a, record: settings, data: new TableView(renamedVersion(a.data.version, renames)) };
+  const masked = (side: StoredSide, other: StoredSide): StoredSide => ({
     ...side,
     data: new TableView(maskedLike(side.data.version, side.record, other.record)),
   });
-  return [like(a, b), like(b, a)];
+  let [before, after] = [masked(renamed, b), masked(b, renamed)];
+  // A table with no record does not say what its key was made of.
+  if (before.record !== null && after.record !== null && isRekeyed(before.record, after.record)) {
+    const [forward, back] = [keyedLike(before, after), lazy(() => keyedLike(after, before))];
+    const warning = "The key or date changed between these versions, and neither has the columns for the other's.";
+    if (forward) before = forward;
+    else if (back()) after = back()!;
+    else before = { ...before, warnings: [...before.warnings, warning] };
+  }
+  const columnsRenamed = a.data.columns.flatMap((from, i) => {
+    const to = renamed.data.columns[i];
+    return from !== to && findColumn(b.data.columns, to) >= 0 ? { from, to } : [];
+  });
+  const text = presentIn(before.data.columns, settings?.text ?? []);
+  return [{ ...before, columnsRenamed, options: { ...before.options, text } }, after];
 }
 
 export function withChanges({ result, changes }: Outcome & { changes: RowChanges }, limit = 1000): VersionDiff {
@@ -71,11 +111,14 @@ export async function diffVersions(
   tableName: string,
   { from, to, limit }: VersionDiffOptions,
 ): Promise<VersionDiff> {
-  const [before, after] = maskedAlike(
+  const [before, after] = madeAlike(
     await storedSide(store, tableName, from, '--from'),
     await storedSide(store, tableName, to, '--to'),
   );
-  const outcome = await compareTables({ ...before.options, tableName, before: before.data, after: after.data });
+  const outcome = await compareTables(
+    { ...before.options, tableName, before: before.data, after: after.data },
+    before.columnsRenamed,
+  );
   outcome.result.warnings.push(...before.warnings);
   return withChanges(outcome, limit);
 }

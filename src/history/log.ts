@@ -10,6 +10,7 @@ import {
 import { historyWarnings } from '../store/gaps.js';
 import type { Store, StoredCommit } from '../store/store.js';
 import { type TableCommit, tableLog } from '../store/table-log.js';
+import type { ColumnRename } from '../table/renames.js';
 import { formatInstant } from '../values/dates/calendar.js';
 import { openPast } from './list-tables.js';
 import { knownAt } from './timeline.js';
@@ -30,6 +31,7 @@ export interface LogEntry {
   deleted: number | null;
   columnsAdded: string[];
   columnsRemoved: string[];
+  columnsRenamed: ColumnRename[];
   alerts: Alert[];
   /** The branch of the review that this commit accepted, if any. */
   review: string | null;
@@ -92,6 +94,7 @@ function entryOf(commit: TableCommit, facts: CommitFacts | undefined): LogEntry 
     deleted: facts?.deleted ?? stated('deletion'),
     columnsAdded: facts?.columnsAdded ?? [],
     columnsRemoved: facts?.columnsRemoved ?? [],
+    columnsRenamed: facts?.columnsRenamed ?? [],
     alerts: facts?.alerts ?? [],
     review: facts?.review?.branch ?? null,
     ...(facts?.partitions && { partitions: facts.partitions }),

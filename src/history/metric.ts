@@ -1,13 +1,18 @@
 import { DriftdbError } from '../errors.js';
 import { type Check, expecting, isRecord, oneOf, text } from '../options/checks.js';
 import type { StoredTable } from '../store/stored-table.js';
+import { cellShapes, currenciesOf } from '../table/cell-shapes.js';
 import { columnId, findColumn, missingFrom, unknownColumn } from '../table/columns.js';
 import { cellEnd } from '../table/csv-cells.js';
 import { ExactSum } from '../table/exact-sum.js';
+import { unitMarkOf } from '../table/number-reader.js';
+import { currentName } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
-import { quoted } from '../text/display.js';
+import { counted, listed, quoted, shellWord } from '../text/display.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
-import { decimal, type Decimal, parseDecimal, ZERO } from '../values/numbers/decimal.js';
+import { currencyOf } from '../values/numbers/currencies.js';
+import { decimal, type Decimal, ZERO } from '../values/numbers/decimal.js';
+import { exactValue, type Mark, readQuantity } from '../values/numbers/quantity.js';
 import { plainEquality } from './change-set.js';
 import { cellTest, type Condition, conditionsOf, conditionText, type Where } from './conditions.js';
 
@@ -21,11 +26,19 @@ export interface MetricOptions {
   aggregate?: (typeof AGGREGATES)[number] | undefined;
   /** `{ country: ['FR', 'DE'] }`, or conditions such as `'plan!=free'` and `'seats>=10'`. */
   where?: Where | undefined;
+  /** For a column with several: the currency to add up, such as `EUR`. The commonest by default. */
+  currency?: string | undefined;
 }
+
+const currencyNamed = (name: string): string | null => currencyOf(name) ?? currencyOf(name.toUpperCase());
 
 export const METRIC_CHECKS: Record<keyof MetricOptions, Check> = {
   column: text,
   aggregate: oneOf(AGGREGATES),
+  currency: expecting(
+    'a currency, such as EUR or $',
+    (value) => typeof value === 'string' && currencyNamed(value) !== null,
+  ),
   where: expecting('conditions, such as { "country": "FR" } or ["plan!=free"]', (value) =>
     (isRecord(value) ? Object.values(value).flat() : [value].flat()).every((item) => typeof item === 'string'),
   ),
@@ -37,22 +50,60 @@ const ONE = Buffer.from('1');
 export class Metric {
   readonly aggregate: (typeof AGGREGATES)[number];
   readonly column: string | null;
+  /** Set once a choice must be made: only cells in this currency count. */
+  currency: string | undefined;
+  /** Whether cells that name no currency count with it. */
+  private takesPlain = true;
+  private readonly mark: Mark | undefined;
   private readonly conditions: Condition[];
   private readonly positions = new WeakMap<readonly string[], Map<string, number>>();
   /** Every column seen so far. */
   private readonly seen = new Map<string, string>();
 
   constructor(
-    options: MetricOptions,
+    private readonly options: MetricOptions,
     private readonly stored: StoredTable,
   ) {
-    this.column = options.column ?? null;
+    this.column = options.column === undefined ? null : this.nameNow(options.column);
+    this.mark = unitMarkOf(stored.record?.unitMarks, this.column ?? '');
     this.aggregate = options.aggregate ?? (this.column === null ? 'count' : 'sum');
     if (this.aggregate === 'sum' && this.column === null)
       throw new DriftdbError('INVALID_OPTION', 'A sum needs --column.');
     if (this.aggregate === 'sum' && findColumn(stored.record?.mask ?? [], this.column!) >= 0)
       throw new DriftdbError('INVALID_OPTION', `${quoted(this.column!)} is masked, so it cannot be summed.`);
-    this.conditions = conditionsOf(options.where);
+    this.conditions = conditionsOf(options.where).map((found) => ({ ...found, column: this.nameNow(found.column) }));
+  }
+
+  /** A column also answers to the names that it had. */
+  nameNow(name: string): string {
+    return currentName(name, this.stored.record?.columns ?? [], this.stored.record?.renamedColumns ?? []);
+  }
+
+  /** Given every row that will be added up, keeps its currencies apart. Returns warnings. */
+  chooseCurrency(tables: readonly Table[]): string[] {
+    if (this.aggregate !== 'sum') return [];
+    const counts = currenciesOf(
+      tables.flatMap((table) => {
+        const position = this.positionIn(table, this.column!);
+        return position < 0 ? [] : cellShapes([table], [position])[0];
+      }),
+    );
+    const [commonest] = counts.keys();
+    const asked = this.options.currency === undefined ? undefined : currencyNamed(this.options.currency)!;
+    if (asked !== undefined && counts.size > 0 && !counts.has(asked))
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `${quoted(this.column!)} has no amount in ${asked} there. It has: ${listed([...counts.keys()])}.`,
+      );
+    if (counts.size < 2) return [];
+    this.currency = asked ?? commonest;
+    this.takesPlain = this.currency === commonest;
+    const others = [...counts.keys()].filter((currency) => currency !== this.currency);
+    return asked === undefined
+      ? [
+          `${quoted(this.column!)} has several currencies, so this adds up only ${commonest}, and leaves out ${listed(others)}. For another, pass --currency ${shellWord(others[0])}.`,
+        ]
+      : [];
   }
 
   get where(): string[] {
@@ -97,7 +148,7 @@ export class Metric {
   filterFor(table: Table, zone: TimeZone): (row: number) => boolean {
     this.see(table);
     if (this.conditions.length === 0 || table.length === 0) return () => true;
-    const equality = plainEquality(table.columns, this.stored.record?.text);
+    const equality = plainEquality(table.columns, this.stored.record?.text, this.stored.record?.unitMarks);
     const tests = this.conditions.map((condition) => {
       const position = this.positionIn(table, condition.column);
       const isAlike = ({ operator, column }: Condition): boolean =>
@@ -120,7 +171,8 @@ export class Metric {
     return (sum, row) => {
       const start = table.cellStart(row, position);
       const end = cellEnd(table.bytes, start);
-      if (this.aggregate === 'sum') sum.add(table.bytes, start, end);
+      if (this.currency !== undefined && this.isOtherCurrency(table.cell(row, position))) return;
+      if (this.aggregate === 'sum') sum.add(table.bytes, start, end, this.mark);
       else if (end > start) sum.add(ONE, 0, 1);
     };
   }
@@ -131,13 +183,32 @@ export class Metric {
   }
 
   valueOf(cell: string): Decimal {
-    return this.aggregate === 'sum' ? (parseDecimal(cell) ?? ZERO) : cell === '' ? ZERO : decimal(1);
+    if (this.aggregate === 'count') return cell === '' ? ZERO : decimal(1);
+    return (this.isOtherCurrency(cell) ? null : exactValue(readQuantity(cell, this.mark))) ?? ZERO;
+  }
+
+  /** As a float, for ranking. */
+  roughValueOf(cell: string): number {
+    if (this.aggregate === 'count') return Number(cell !== '');
+    const value = this.isOtherCurrency(cell) ? 0 : Number(readQuantity(cell, this.mark)?.plain);
+    return Number.isFinite(value) ? value : 0;
   }
 
   sumOf(table: Table): ExactSum {
     const [sum, add] = [new ExactSum(), this.adderFor(table)];
     for (let row = 0; row < table.length; row++) add(sum, row);
     return sum;
+  }
+
+  /** Says how many cells a sum could not take in. */
+  describeLeftOut(count: number, where: string): string[] {
+    const verbs = count === 1 ? 'is not a number, and counts' : 'are not numbers, and count';
+    return count > 0 ? [`${counted(count, 'value')} of ${quoted(this.column!)} in ${where} ${verbs} as zero.`] : [];
+  }
+
+  private isOtherCurrency(cell: string): boolean {
+    const currency = this.currency === undefined ? undefined : readQuantity(cell, this.mark)?.currency;
+    return currency === '' ? !this.takesPlain : currency !== undefined && currency !== this.currency;
   }
 
   refuseAsText(): never {

@@ -1,5 +1,7 @@
 import { ExactSum } from '../table/exact-sum.js';
 import { perPeriod } from '../table/row-periods.js';
+import { filterRows } from '../table/select.js';
+import type { Table } from '../table/table.js';
 import type { Period } from '../values/dates/periods.js';
 import { type Decimal, ZERO } from '../values/numbers/decimal.js';
 import type { Metric } from './metric.js';
@@ -27,16 +29,25 @@ class Tally {
   driftRows = 0;
 }
 
-/** Every period's value through history, by the period's last day, in order. */
+async function rowsMeeting(history: TableHistory, metric: Metric): Promise<Table[]> {
+  const [zone, tables] = [await history.zone(), [] as Table[]];
+  for await (const { changes } of history)
+    for (const { into } of changes.flatMap(movementsOf)) tables.push(filterRows(into, metric.filterFor(into, zone)));
+  return tables;
+}
+
+/** Every period's value through history, by the period's last day, in order. Adds to `warnings`. */
 export async function periodSeries(
   history: TableHistory,
   metric: Metric,
   period: Period,
+  warnings: string[] = [],
 ): Promise<Map<string, PeriodPoint[]>> {
   const zone = await history.zone();
   const lastDayOf = perPeriod(period, zone, (lastDay) => lastDay);
   const series = new Map<string, PeriodPoint[]>();
   let [numbers, others] = [0, 0];
+  const currencies = new Set<string>();
   for await (const { index, changes } of history) {
     const tallies = new Map<string, Tally>();
     for (const { kind, out, into, isMaintenance } of changes.flatMap(movementsOf)) {
@@ -61,10 +72,16 @@ export async function periodSeries(
       const value = (points.at(-1)?.value ?? ZERO).plus(drift).plus(fresh.total());
       const isReported = points.at(-1)?.isReported === true || fresh.numbers + into.numbers > 0;
       points.push({ index, value, drift, newRows, driftRows, isReported });
+      for (const currency of [...fresh.currencies, ...into.currencies]) currencies.add(currency);
       [numbers, others] = [numbers + fresh.numbers + into.numbers, others + fresh.others + into.others];
     }
   }
   metric.checkColumns();
   if (numbers === 0 && others > 0) metric.refuseAsText();
+  if (currencies.size > 0 && metric.currency === undefined) {
+    warnings.push(...metric.chooseCurrency(await rowsMeeting(history, metric)));
+    if (metric.currency !== undefined) return periodSeries(history, metric, period, warnings);
+  }
+  warnings.push(...metric.describeLeftOut(others, "the table's history"));
   return new Map([...series].sort(([a], [b]) => (a < b ? -1 : 1)));
 }

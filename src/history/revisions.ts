@@ -38,6 +38,8 @@ export interface RevisionProfile {
   table: string;
   column: string | null;
   aggregate: 'sum' | 'count';
+  /** Only for a column with several currencies: the one that is added up. */
+  currency?: string;
   every: Period;
   within: number;
   ages: RevisionAge[];
@@ -112,15 +114,17 @@ export async function revisionProfile(history: TableHistory, options: RevisionOp
   const metric = new Metric(options, history.current);
   const within = Number(parseAmount(options.within ?? '0.5%')!.size);
   const times = history.snapshots.map(({ at }) => Date.parse(at));
-  const lives = livesOf(await periodSeries(history, metric, every), times, await history.zone());
+  const warnings: string[] = [];
+  const lives = livesOf(await periodSeries(history, metric, every, warnings), times, await history.zone());
   return {
     table: history.name,
     column: metric.column,
     aggregate: metric.aggregate,
+    ...(metric.currency && { currency: metric.currency }),
     every,
     within,
     ages: AGES.map((days) => ageOf(lives, days)),
     trustedAfterDays: trustedAfter(lives, within),
-    warnings: [...history.warnings],
+    warnings: [...history.warnings, ...warnings],
   };
 }

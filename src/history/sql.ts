@@ -4,7 +4,9 @@ import { Session } from '../duckdb/session.js';
 import { DriftdbError, messageOf } from '../errors.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
+import type { StoredTable } from '../store/stored-table.js';
 import { distinctColumns, findColumn } from '../table/columns.js';
+import { withPlainValues } from '../table/plain-values.js';
 import { selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TableBuilder, tableOf } from '../table/table-builder.js';
@@ -13,8 +15,21 @@ import { sqlName } from '../text/sql.js';
 import { listTables, openExisting } from './list-tables.js';
 import { TableHistory } from './table-history.js';
 
+/** A sum over a column of several currencies fails, since that stays text. */
+function inPlainSpelling(
+  rows: Table,
+  { record }: StoredTable,
+  warnings: string[],
+  skip: readonly string[] = [],
+): Table {
+  const text = [...(record?.text ?? []), ...skip];
+  const plain = withPlainValues([rows], { text, unitMarks: record?.unitMarks, mixed: 'none' });
+  warnings.push(...plain.warnings.filter((warning) => !warnings.includes(warning)));
+  return plain.tables[0];
+}
+
 /** Every state of every row, with a `valid_to` found from the key's next event. */
-async function loadHistory(session: Session, history: TableHistory): Promise<void> {
+async function loadHistory(session: Session, history: TableHistory, warnings: string[]): Promise<void> {
   const events: { index: number; sha: string; table: Table; isEnd: boolean }[] = [];
   for await (const { index, changes } of history) {
     for (const { entry, newRows, added, modifiedTo, carriedTo, deleted } of changes) {
@@ -40,7 +55,7 @@ async function loadHistory(session: Session, history: TableHistory): Promise<voi
       builder.endRow();
     }
   }
-  const table = builder.finish();
+  const table = inPlainSpelling(builder.finish(), history.current, warnings, added);
   const types = columnTypes(table, history.current.record?.text ?? []).slice(0, columns.length);
   await loadTable(session, 'staging.events', table, [
     ...types,
@@ -82,20 +97,22 @@ export async function querySql(store: Store, query: string, warnings: string[] =
       const spellings = [name, ...aliasesOf(name, names)];
       if (!spellings.some(mentions)) continue;
       const stored = await openExisting(store, name);
-      const rows = (await readVersion(store, stored)).whole();
+      const rows = inPlainSpelling((await readVersion(store, stored)).whole(), stored, warnings);
       await loadTable(session, sqlName(name), rows, columnTypes(rows, stored.record?.text ?? []));
       for (const alias of spellings.slice(1))
         await session.run(`CREATE VIEW ${sqlName(alias)} AS FROM ${sqlName(name)}`);
       const pasts = spellings.map((spelling) => `${spelling}_history`).filter((past) => !taken.has(past.toLowerCase()));
       if (!pasts.some(mentions)) continue;
       const history = await TableHistory.open(store, name);
-      await loadHistory(session, history);
+      await loadHistory(session, history, warnings);
       warnings.push(...history.warnings);
       for (const past of pasts)
         await session.run(`CREATE VIEW ${sqlName(past)} AS FROM staging.${sqlName(`${name}/history`)}`);
     }
     await session.seal();
     return session.select(query).catch((error: unknown) => {
+      if (error instanceof DriftdbError && /^Binder Error/.test(error.message))
+        error.message = [error.message, ...warnings].join('\n');
       if (!/^Catalog Error: Table with name/.test(messageOf(error))) throw error;
       const known =
         names.length > 0

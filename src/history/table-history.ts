@@ -6,9 +6,11 @@ import { Cache } from '../store/cache.js';
 import { commitsOf, openAtCommit } from '../store/commits.js';
 import { historyWarnings } from '../store/gaps.js';
 import { tableScope } from '../store/layout.js';
+import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { logAsOf, type TableCommit } from '../store/table-log.js';
+import { type ColumnRename, describeRenames, renamedTable, renamedTables, renamesBetween } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { compareDates } from '../values/dates/calendar.js';
 import { TimeZone } from '../values/dates/time-zone.js';
@@ -23,8 +25,8 @@ import { VersionDiffer } from './version-differ.js';
 const COMMITS_AT_ONCE = 8;
 const MOST_HELD_BYTES = 256 << 20;
 
-/** A commit's version: what identifies its rows, and its exact measure time. A null id is no readable table. */
-type Stamp = [id: string | null, measuredAt: string | null];
+/** A commit's version: what identifies its rows, its exact measure time, and any renames until then. A null id is no readable table. */
+type Stamp = [id: string | null, measuredAt: string | null, renamedColumns?: ColumnRename[]];
 
 /** One commit's changes, with its unseen keys split into a new batch and late additions. */
 export interface CommitChanges extends ChangeSet {
@@ -34,9 +36,11 @@ export interface CommitChanges extends ChangeSet {
 
 function stampOf({ files, record, writer }: StoredTable): Stamp {
   const reading = JSON.stringify([writer, record?.columns, record?.pythonBefore, writer === 'driftdb' || record]);
+  const renames = record?.renamedColumns ?? [];
   return [
-    blobId(Buffer.from(`${[...files].sort().join()} ${reading}`), 'sha1'),
+    blobId(Buffer.from(`${[...files].sort().join()} ${reading}${describeRenames(renames).join()}`), 'sha1'),
     writer === 'driftdb' ? (record?.measuredAt ?? null) : null,
+    renames,
   ];
 }
 
@@ -50,7 +54,10 @@ function splitAdded(added: Table, entry: LogEntry, isFirst: boolean): [newRows: 
   return splitRows(added, (row) => compareDates(dates[row], earliest) >= 0);
 }
 
-/** One table's past, as the changes of each commit on the base branch. They are found once, and cached by blob id. */
+/**
+ * One table's past, as the changes of each commit on the base branch. They are found once, and cached by blob id.
+ * Every column has the name that it has now.
+ */
 export class TableHistory {
   snapshots: Snapshot[] = [];
   /** What the history lacks, and commits at which the files were not a table. */
@@ -119,6 +126,15 @@ export class TableHistory {
     return this.tableAt(position + entries.length - 1);
   }
 
+  /** Its rows then, under today's names. */
+  async rowsAfter(snapshot: Snapshot): Promise<Table> {
+    const stored = await this.tableAfter(snapshot);
+    return renamedTable(
+      (await readVersion(this.store, stored)).whole(),
+      this.renamesSince(stored.record?.renamedColumns),
+    );
+  }
+
   /** Oldest first. */
   async *[Symbol.asyncIterator](): AsyncIterator<{ snapshot: Snapshot; index: number; changes: CommitChanges[] }> {
     for (const [index, snapshot] of this.snapshots.entries())
@@ -151,6 +167,10 @@ export class TableHistory {
     return position < 0 ? -1 : find(this.log.slice(position).find(({ sha }) => find(sha) >= 0)?.sha);
   }
 
+  private renamesSince(earlier: readonly ColumnRename[] | undefined): ColumnRename[] {
+    return renamesBetween(earlier, this.current.record?.renamedColumns);
+  }
+
   private async readStamps(): Promise<void> {
     const { commits, stamps } = this;
     const key = `versions of ${this.name}`;
@@ -169,7 +189,8 @@ export class TableHistory {
       ]);
   }
 
-  private async tableAt(position: number): Promise<StoredTable> {
+  /** The table at one of its commits, counted from the oldest. */
+  async tableAt(position: number): Promise<StoredTable> {
     const { sha, table } = this.commits[position];
     const log = (): TableCommit[] => logAsOf(this.log, sha);
     const stored = this.opened.get(position) ?? (await openTable(this.store, sha, table, { log }));
@@ -197,9 +218,10 @@ export class TableHistory {
     if (held) return held;
     const key = `${position === 0 ? 'nothing' : this.stamps[position - 1][0]} ${this.stamps[position][0]}`;
     const cached = this.cache.get(key);
-    const found = cached
+    const own = cached
       ? decodeChangeSet(cached, this.current.record?.columns ?? [])
       : await this.findChanges(position, key);
+    const found = renamedTables(own, this.renamesSince(this.stamps[position][2]));
     const entry = this.entries[position];
     const [newRows, added] = splitAdded(found.added, entry, position === 0);
     const changes = { ...found, entry, newRows, added };

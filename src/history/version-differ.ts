@@ -4,6 +4,7 @@ import { partPath } from '../store/layout.js';
 import { readVersion } from '../store/load-version.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
+import { renamedTable, renamesBetween } from '../table/renames.js';
 import { concatTables, selectRows } from '../table/select.js';
 import { sortByKey } from '../table/sort.js';
 import { Table } from '../table/table.js';
@@ -22,11 +23,12 @@ export class VersionDiffer {
 
   /** Throws `STORE_CORRUPT` if either is not a table. A null `before` is the time before the table. */
   async between(before: StoredTable | null, after: StoredTable): Promise<ChangeSet> {
+    const renames = renamesBetween(before?.record?.renamedColumns, after.record?.renamedColumns);
     const columnsOf = (stored: StoredTable | null): string | false =>
       stored?.writer === 'driftdb' && stored.record?.pythonBefore === null && stored.record.columns.join('\0');
-    if (before !== null && columnsOf(before) && columnsOf(before) === columnsOf(after))
+    if (before !== null && renames.length === 0 && columnsOf(before) && columnsOf(before) === columnsOf(after))
       return this.byPart(before, after);
-    const gone = before === null ? null : await this.rowsOf(before);
+    const gone = before === null ? null : renamedTable(await this.rowsOf(before), renames);
     const come = await this.rowsOf(after);
     return changeSetOf(
       gone ?? Table.empty(come.columns),

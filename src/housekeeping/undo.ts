@@ -11,6 +11,7 @@ import type { NewCommit, Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { inForce } from '../store/table-log.js';
 import { missingFrom } from '../table/columns.js';
+import { renamesBetween } from '../table/renames.js';
 import { listed } from '../text/display.js';
 import { formatInstant } from '../values/dates/calendar.js';
 import { dropTable } from './drop.js';
@@ -69,6 +70,7 @@ async function undoCommit(
     deleted: sum('newRows') + sum('added'),
     columnsAdded: entries.flatMap(({ columnsRemoved }) => columnsRemoved),
     columnsRemoved: entries.flatMap(({ columnsAdded }) => columnsAdded),
+    columnsRenamed: renamesBetween(stored.record?.renamedColumns, before.record?.renamedColumns),
   };
   const body = `Took back the snapshot of ${entries[0].at}. The table is again as it was at ${formatInstant(before.measuredAt)}.`;
   return commitOf(facts, body, await filesOf(store, stored), await filesOf(store, before, stored.name));

@@ -1,20 +1,47 @@
 import { groupDigits, oneLine, truncate } from '../text/display.js';
 import type { Decimal } from '../values/numbers/decimal.js';
+import { isWithinNoise } from '../values/numbers/float-noise.js';
 
 const MINUS = '−';
+// Amounts with this few places, or fewer digits than a double, are shown whole.
+const [EXACT_PLACES, DOUBLE_DIGITS] = [6, 15];
 
 function decimalPlaces(value: Decimal): number {
   return Math.max(0, value.c.length - value.e - 1);
 }
 
-function withPlaces(value: Decimal, places: number): string {
-  return truncate(`${value.lt(0) ? MINUS : ''}${groupDigits(value.abs().toFixed(places))}`, 60);
+export function withPlaces(value: Decimal, places: number): string {
+  const rounded = value.round(places);
+  return truncate(`${rounded.lt(0) ? MINUS : ''}${groupDigits(rounded.abs().toFixed(places))}`, 60);
 }
 
-/** Exact amounts with equal decimal places: none for whole numbers, otherwise at least two. */
+/** The fewest places that show all but the float noise in these amounts. If they differ by no more, all are needed. */
+function placesWithoutNoise(values: readonly Decimal[], all: number): number {
+  const size = values.reduce((largest, value) => Math.max(largest, Math.abs(Number(value))), 0);
+  const isNoise = (value: Decimal): boolean => isWithinNoise(Number(value), size);
+  if (
+    all <= EXACT_PLACES ||
+    !values.some((value) => value.c.length >= DOUBLE_DIGITS || (!value.eq(0) && isNoise(value)))
+  )
+    return all;
+  let places = 0;
+  while (places < all && !values.every((value) => isNoise(value.minus(value.round(places))))) places++;
+  const distinct = (list: readonly Decimal[]): number => new Set(list.filter((value) => !value.eq(0)).map(String)).size;
+  return distinct(values) > 1 && distinct(values.map((value) => value.round(places))) < 2 ? all : places;
+}
+
+/** The decimal places for amounts that are shown together: none for whole numbers, otherwise at least two. */
+export function placesFor(values: readonly Decimal[]): number {
+  const places = placesWithoutNoise(
+    values,
+    values.reduce((most, value) => Math.max(most, decimalPlaces(value)), 0),
+  );
+  return places === 0 ? 0 : Math.max(places, 2);
+}
+
 export function formatAmounts(...values: Decimal[]): string[] {
-  const places = Math.max(...values.map(decimalPlaces));
-  return values.map((value) => withPlaces(value, places === 0 ? 0 : Math.max(places, 2)));
+  const places = placesFor(values);
+  return values.map((value) => withPlaces(value, places));
 }
 
 /** The change as a share of |before|, such as "−8.4%". A small change keeps a digit, and never reads as 0.0%. */

@@ -16,6 +16,10 @@ export interface Impact {
   after: string;
   delta: string;
   change: string;
+  /** Empty, unless the column has several. */
+  currency: string;
+  /** How many of the period's cells are not numbers. */
+  leftOut: number;
 }
 
 export interface CellChange {
@@ -59,6 +63,8 @@ export function describeTotal(total: MovedTotal, columns: readonly string[], per
     after,
     delta: total.delta.gt(0) ? `+${delta}` : delta,
     change: formatChange(total.before, total.after),
+    currency: oneLine(total.currency),
+    leftOut: total.leftOut,
   };
 }
 
@@ -146,13 +152,13 @@ export function describeRows(drift: Drift, most = LIMITS.rows): DriftDescription
 export function describeDrift(
   before: Version,
   drift: Drift,
-  { columns: measures, zone }: Measures,
+  { columns: measures, zone, numbers }: Measures,
   focus = drift,
   most: { impacts: number; rows: number } = LIMITS,
 ): DriftDescription {
-  const buckets = { period: 'month', zone } as const;
+  const buckets = { period: 'month', zone, numbers } as const;
   const { deltas, textual } = totalDeltas(drift, measures, buckets);
-  const id = ({ period, column }: TotalDelta): string => `${period} ${column}`;
+  const id = ({ period, column, currency }: TotalDelta): string => `${period} ${column} ${currency}`;
   const shown = new Set((focus === drift ? deltas : totalDeltas(focus, measures, buckets).deltas).map(id));
   const numeric = deltas.filter((delta) => !textual.has(delta.column) && shown.has(id(delta)));
   const impacts = largestMoves(before, numeric, buckets, most.impacts).map((total) =>

@@ -1,14 +1,15 @@
 import { counted } from '../text/display.js';
-import { decimal, type Decimal, ZERO } from '../values/numbers/decimal.js';
-import { formatAmounts } from './amounts.js';
+import { decimal, type Decimal } from '../values/numbers/decimal.js';
+import { placesFor, withPlaces } from './amounts.js';
 
 interface Named {
   column: string | null;
   aggregate: 'sum' | 'count';
+  currency?: string | undefined;
 }
 
-export function metricName({ column, aggregate }: Named): string {
-  return column === null ? 'number of rows' : `${aggregate} of ${column}`;
+export function metricName({ column, aggregate, currency }: Named): string {
+  return column === null ? 'number of rows' : `${aggregate} of ${column}${currency ? ` (${currency})` : ''}`;
 }
 
 /** Formats any of `values` with the same decimal places. `signed` shows a plus too, and nothing for zero. */
@@ -16,10 +17,13 @@ export function amountFormatter(
   values: readonly (string | Decimal)[],
 ): Record<'plain' | 'signed', (value: string | Decimal) => string> {
   const exact = (value: string | Decimal): Decimal => (typeof value === 'string' ? decimal(value) : value);
-  const places = ({ c, e }: Decimal): number => c.length - e;
-  const finest = values.map(exact).reduce((a, b) => (places(b) > places(a) ? b : a), ZERO);
-  const plain = (value: string | Decimal): string => formatAmounts(exact(value), finest)[0];
-  return { plain, signed: (value) => (exact(value).eq(0) ? '' : `${exact(value).gt(0) ? '+' : ''}${plain(value)}`) };
+  const places = placesFor(values.map(exact));
+  const plain = (value: string | Decimal): string => withPlaces(exact(value), places);
+  const signed = (value: string | Decimal): string => {
+    const shown = exact(value).round(places);
+    return shown.eq(0) ? '' : `${shown.gt(0) ? '+' : ''}${plain(shown)}`;
+  };
+  return { plain, signed };
 }
 
 export function formatShare(share: number | null, signed = false): string {

@@ -11,6 +11,7 @@ import { openTable, type StoredTable } from '../store/stored-table.js';
 import { checkTableName } from '../store/table-name.js';
 import { readBaseline } from '../store/tags.js';
 import { missingFrom } from '../table/columns.js';
+import { withPlainValues } from '../table/plain-values.js';
 import { factsOf } from '../table/row-facts.js';
 import { concatTables, selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
@@ -20,7 +21,7 @@ import { counted } from '../text/display.js';
 import { compareDates } from '../values/dates/calendar.js';
 import { ALL_MODELS } from './groups.js';
 import { TEXT_COLUMNS } from './metric-tables.js';
-import { type MonitorOptions, resolveMonitor, WHOLE_TABLE } from './options.js';
+import { type MonitorOptions, followColumns, resolveMonitor, WHOLE_TABLE } from './options.js';
 import { refresh } from './refresh.js';
 
 export interface MonitorResult {
@@ -76,8 +77,8 @@ export async function monitor(store: Store, name: string, options: MonitorOption
       'INVALID_TABLE_NAME',
       `${foreign.name} is a table of your own, so the monitor will not write to it.`,
     );
-  const settings = resolveMonitor(options, profile.record?.monitor);
   const record = source.record ?? DEFAULT_SETTINGS;
+  const settings = followColumns(resolveMonitor(options, profile.record?.monitor), source.record);
   const kept = (stored: StoredTable): Promise<Table> | null =>
     stored.exists && !options.full ? rowsOf(store, stored) : null;
   const [rows, oldProfile, oldDrift] = await Promise.all([
@@ -91,10 +92,12 @@ export async function monitor(store: Store, name: string, options: MonitorOption
     settings.baseline === undefined
       ? null
       : (await readBaseline(store, name, settings.baseline, source.record)).whole();
-  const baseline = reference && selectColumns(reference, rows.columns);
+  const sides = [rows, ...(reference ? [selectColumns(reference, rows.columns)] : [])];
+  const plain = withPlainValues(sides, { ...record, mixed: 'commonest' });
+  const [current, baseline = null] = plain.tables;
   const lacking = reference ? missingFrom(reference.columns, rows.columns) : [];
   const refreshed = await refresh(
-    { name, rows, baseline, lacking, record, settings },
+    { name, rows: current, baseline, lacking, record, settings },
     { profile: oldProfile, drift: oldDrift },
   );
 
@@ -108,6 +111,7 @@ export async function monitor(store: Store, name: string, options: MonitorOption
   };
   const undated = factsOf(rows).days.reduce((count, day) => count + Number(day === 0), 0);
   const { windows, recomputed, warnings } = refreshed;
+  warnings.push(...plain.warnings);
   if (undated > 0) warnings.push(`${counted(undated, 'row has', 'rows have')} no date, and so no window.`);
   return {
     table: name,

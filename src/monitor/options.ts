@@ -11,6 +11,8 @@ import {
   requireOption,
   text,
 } from '../options/checks.js';
+import type { TableRecord } from '../store/settings.js';
+import { currentName } from '../table/renames.js';
 
 export interface CustomMetric {
   /** `aggregate` reads rows, `derived` reads a window's metrics, and `drift` those of two windows. */
@@ -115,4 +117,20 @@ export function resolveMonitor(options: MonitorOptions, remembered: object | nul
   if (orphan && settings.prediction === undefined)
     throw new DriftdbError('INVALID_OPTION', `${orphan} has no effect without --prediction.`);
   return settings;
+}
+
+/** The settings under the names that the table's columns have now. Those inside SQL expressions are the user's to change. */
+export function followColumns(settings: MonitorSettings, record: TableRecord | null): MonitorSettings {
+  if (!record?.renamedColumns.length) return settings;
+  const follow = (name: string): string => currentName(name, record.columns, record.renamedColumns);
+  const { prediction, label, modelId, probability, slices, customMetrics } = settings;
+  return {
+    ...settings,
+    prediction: prediction && follow(prediction),
+    label: label && follow(label),
+    modelId: modelId && follow(modelId),
+    probability: probability && follow(probability),
+    slices: slices?.map(follow),
+    customMetrics: customMetrics?.map((metric) => ({ ...metric, inputColumns: metric.inputColumns.map(follow) })),
+  };
 }

@@ -3,6 +3,7 @@ import { quantile } from '../stats/quartiles.js';
 import { momentsOf } from '../stats/shift/moments.js';
 import { truncate } from '../text/display.js';
 import { sqlName } from '../text/sql.js';
+import { withoutNoise } from '../values/numbers/float-noise.js';
 import { type Column, type Cut, gather, isNumeric } from './groups.js';
 import { WHOLE_TABLE } from './options.js';
 
@@ -53,7 +54,8 @@ async function profileNumbers(cut: Cut, { name, isTested }: Column): Promise<voi
       lists.set(group as number, new Float64Array((list as DuckDBListValue).items as number[]));
   cut.groups.forEach(({ metrics, samples }, group) => {
     const [own, values] = [metrics.get(name)!, lists.get(group) ?? new Float64Array(0)];
-    if (isTested) samples.set(name, { kind: 'numeric', values, missing: own.num_nulls as number });
+    if (isTested)
+      samples.set(name, { kind: 'numeric', values: values.map(withoutNoise), missing: own.num_nulls as number });
     own.distinct_count = 0;
     for (let i = 0; i < values.length; i++) if (values[i] !== values[i - 1]) own.distinct_count++;
     if (values.length === 0) return;

@@ -19,7 +19,7 @@ import { describe, type Subject } from './roles.js';
 import { asBaseline, parseGranularity, splitWindows, type Window } from './windows.js';
 
 /** Raise it when a metric's definition changes, so that every window is computed again. */
-const DEFINITIONS = 2;
+const DEFINITIONS = 3;
 const KINDS: ColumnKind[] = ['empty', 'integer', 'number', 'boolean', 'day', 'instant', 'text'];
 
 /** One hexadecimal digit for a column: its kind, plus 8 if it has strays. */

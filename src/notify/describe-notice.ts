@@ -3,13 +3,16 @@ import type { Notice, ReviewNotice } from './notice.js';
 
 /** "3 new rows, 1 modification". It holds none of the users' text, so it needs no escaping. */
 export function describeChanges(notice: Notice): string {
+  const renamed = notice.columnsRenamed ?? [];
+  const twice = renamed.filter(({ to }) => notice.columnsAdded.includes(to)).length;
   const counts: [number, string, string?][] = [
     [notice.newRows, 'new row'],
     [notice.added, 'late addition'],
     [notice.modified, 'modification'],
     [notice.deleted, 'deletion'],
-    [notice.columnsAdded.length, 'column added', 'columns added'],
-    [notice.columnsRemoved.length, 'column removed', 'columns removed'],
+    [notice.columnsAdded.length - twice, 'column added', 'columns added'],
+    [notice.columnsRemoved.length - twice, 'column removed', 'columns removed'],
+    [renamed.length, 'column renamed', 'columns renamed'],
   ];
   const parts = counts.filter(([count]) => count > 0).map((count) => counted(...count));
   return parts.join(', ') || 'no changes';

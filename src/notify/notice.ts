@@ -1,4 +1,5 @@
 import type { Counts } from '../store/commit-message.js';
+import type { ColumnRename } from '../table/renames.js';
 
 export interface ReviewNotice {
   state: 'opened' | 'updated' | 'pending' | 'rejected' | 'withdrawn';
@@ -14,6 +15,7 @@ export interface Notice extends Counts {
   status: string;
   columnsAdded: readonly string[];
   columnsRemoved: readonly string[];
+  columnsRenamed?: readonly ColumnRename[];
   alerts: readonly { handler: string; message: string }[];
   review: ReviewNotice | null;
   issue?: { url: string };

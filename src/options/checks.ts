@@ -2,6 +2,7 @@ import { DriftdbError, type DriftdbErrorCode } from '../errors.js';
 import { oneLine, quoted } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
 import { parseAmount } from '../values/numbers/decimal.js';
+import { parseTolerance } from '../values/tolerance.js';
 
 /** A number, or its exact text: `0.1`, `'0.1'`, `'10%'`. */
 export type Amount = number | string;
@@ -42,6 +43,13 @@ export const functions = expecting('a function, or a list of them', (value) =>
 export const amount = expecting(
   'a number of zero or more, such as 0.1 or "10%"',
   (value) => (typeof value === 'number' || typeof value === 'string') && parseAmount(value) !== null,
+);
+
+export const bounds = expecting(
+  'a bound such as 0.01, "0.1%" or "2s", or a list of them',
+  (value) =>
+    [value].flat().every((bound) => typeof bound === 'number' || typeof bound === 'string') &&
+    parseTolerance(value as Amount[]) !== null,
 );
 
 export const absoluteAmount: Check = (value) =>

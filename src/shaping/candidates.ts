@@ -3,6 +3,7 @@ import { shellWord } from '../text/display.js';
 import { parseDate } from '../values/dates/dates.js';
 import { TimeZone } from '../values/dates/time-zone.js';
 import { isNumber } from '../values/numbers/decimal.js';
+import { isQuantity } from '../values/numbers/quantity.js';
 
 const SAMPLE_ROWS = 20_000;
 const SAMPLE_COLUMNS = 40;
@@ -36,7 +37,9 @@ export function dateCandidates(table: Table): string[] {
 /** The smallest sets of columns, leaving measures aside, that tell the first rows apart. */
 export function keyCandidates(table: Table): string[][] {
   const isMeasure = (name: string, values: string[]): boolean =>
-    values.every((value) => value === '' || isNumber(value)) && !KEY_LIKE_NAME.test(name) && !holdsDates(name, values);
+    values.every((value) => value === '' || isQuantity(value)) &&
+    !KEY_LIKE_NAME.test(name) &&
+    !holdsDates(name, values);
   const columns = sample(table)
     .filter(({ name, values }) => !isMeasure(name, values))
     .slice(0, 8);

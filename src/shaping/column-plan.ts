@@ -1,14 +1,15 @@
 import { DriftdbError } from '../errors.js';
 import { columnId, columnPositions, findColumn, unknownColumn } from '../table/columns.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
-import { listed, quoted } from '../text/display.js';
+import { listed, quoted, shellWord } from '../text/display.js';
 import { dateCandidates, keyCandidates, suggestFlags } from './candidates.js';
 import type { RawTable } from './raw-table.js';
 
 export interface ColumnOptions {
-  /** Null takes the `unique_key` column as given. */
+  /** Null takes the `unique_key` column as given. With no parts, the table has no key. */
   key: readonly string[] | null;
-  date: string;
+  /** Null for a table with no date. */
+  date: string | null;
   ignore: readonly string[];
   /** The stored table's columns, whose order and spelling are kept. */
   storedColumns: readonly string[];
@@ -20,6 +21,7 @@ export interface ColumnOptions {
 export interface ColumnPlan {
   columns: string[];
   keyParts: number[];
+  /** -1 for none. */
   date: number;
   /** Input positions of the columns after `unique_key` and `date`. */
   rest: number[];
@@ -60,7 +62,9 @@ function refuseWithoutKeyOrDate({ name, table }: RawTable, noKey: boolean, noDat
   const joined = keys.map((parts) => parts.join(','));
   const advice = [
     noKey && `Name the columns that identify a row: ${suggestFlags('--key', joined, 'COLUMN[,COLUMN]')}`,
+    noKey && 'If none do, pass --no-key.',
     noDate && `Name the column that says when it happened: ${suggestFlags('--date', dates, 'COLUMN')}`,
+    noDate && 'If there is none, pass --no-date.',
   ];
   const lacking = [noKey && KEY_COLUMN, noDate && DATE_COLUMN].filter(Boolean).join(' or ');
   throw new DriftdbError(
@@ -77,21 +81,28 @@ export function planColumns(raw: RawTable, options: ColumnOptions): ColumnPlan {
   const warnings: string[] = [];
   const named = namedColumns(raw, warnings);
   const givenKey = findKeyColumn(input);
-  const date = findColumn(input, options.date);
-  if (date < 0 && columnId(options.date) !== DATE_COLUMN) throw unknownColumn('--date', options.date, raw.name, input);
+  const date = options.date === null ? -1 : findColumn(input, options.date);
+  const noDate = options.date !== null && date < 0;
+  const unknown = (flag: string, name: string): DriftdbError => {
+    const error = unknownColumn(flag, name, raw.name, input);
+    if (options.storedColumns.length > 0)
+      error.message += ` If it was renamed, pass --rename ${shellWord(`${name}=NEW`)}.`;
+    return error;
+  };
+  if (noDate && columnId(options.date!) !== DATE_COLUMN) throw unknown('--date', options.date!);
   const noKey = options.key === null && givenKey < 0;
-  if (noKey || date < 0) refuseWithoutKeyOrDate(raw, noKey, date < 0);
+  if (noKey || noDate) refuseWithoutKeyOrDate(raw, noKey, noDate);
 
   const keyParts = options.key?.map((part) => {
     const position = findColumn(input, part);
     if (position >= 0) return position;
-    if (columnId(part) === DATE_COLUMN) return date;
-    throw unknownColumn('--key', part, raw.name, input);
+    if (columnId(part) === DATE_COLUMN && date >= 0) return date;
+    throw unknown('--key', part);
   }) ?? [givenKey];
 
   const ignored = new Set(options.ignore.map(columnId));
   const taken = new Set(input.map(columnId));
-  const keepDate = options.keepDateSource && findColumn(options.storedColumns, options.date) >= 2;
+  const keepDate = options.keepDateSource && findColumn(options.storedColumns, options.date ?? '') >= 2;
   const kept = named
     .filter((position) => (position !== date || keepDate) && (position !== givenKey || options.key !== null))
     .filter((position) => !ignored.has(columnId(input[position])))

@@ -49,7 +49,7 @@ export class Masker {
     const known = this.known[Number(isText)];
     let masked = known.get(value);
     if (masked !== undefined) return masked;
-    const identity = this.equality.identity(isText ? 0 : 2, value);
+    const identity = this.equality.fixedIdentity(isText ? 0 : 2, value);
     masked = identity === '' ? '' : isMasked(value) ? value : PREFIX + keyedHash(this.options.secret, identity);
     if (known.size < MOST_REMEMBERED) known.set(value, masked);
     return masked;

@@ -1,6 +1,7 @@
 import { decodeCell } from '../table/csv-cells.js';
 import { isNumber } from '../values/numbers/decimal.js';
 import { plainNumberAt } from '../values/numbers/plain-number.js';
+import { markOfUnit } from '../values/numbers/quantity.js';
 import { isPlaceholder, readNumber } from '../values/numbers/written-numbers.js';
 import type { RawTable } from './raw-table.js';
 
@@ -11,6 +12,8 @@ const WORDS_TO_GIVE_UP = 200;
 export class ColumnSurvey {
   numbers = 0;
   words = 0;
+  /** Those of the words that are numbers with a currency or percent sign. */
+  units = 0;
   /** Readable only with that decimal mark: 1.5, 1,234.5; or 1,5, 1.234,5. */
   point?: number;
   comma?: number;
@@ -41,6 +44,7 @@ export class ColumnSurvey {
     const [byPoint, byComma] = [isPlain ? text : readNumber(text, 'point'), readNumber(text, 'comma')];
     if (byPoint === null && byComma === null) {
       this.words++;
+      if (this.units * 2 + WORDS_TO_GIVE_UP > this.words && markOfUnit(text)) this.units++;
       if (/^\d+([.,] ?\d+)+$/.test(text)) this.list ??= row;
       return;
     }

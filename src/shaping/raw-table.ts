@@ -21,6 +21,8 @@ export interface RawTable {
   headerLine?: number;
   /** Absent for rows from code or a database, whose text is only text. */
   numbers?: NumberSource | undefined;
+  /** For rows that were objects: the fields that some of them left out. */
+  sparse?: readonly string[] | undefined;
   /** The code page, if it was guessed. */
   encoding?: string | undefined;
 }

@@ -10,6 +10,7 @@ import { TableBuilder } from '../table/table-builder.js';
 import { counted, listed } from '../text/display.js';
 import type { DateFormat } from '../values/dates/dates.js';
 import { type ColumnOptions, type ColumnPlan, planColumns } from './column-plan.js';
+import { withContentKeys } from './content-keys.js';
 import { DateColumn, type DateOptions } from './date-column.js';
 import { checkRowSizes, MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from './limits.js';
 import type { Masker } from './mask.js';
@@ -57,15 +58,16 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
   };
   const [firstPart] = plan.keyParts;
   const copiesKey = plan.keyParts.length === 1 && firstPart !== plan.date;
+  const isDated = plan.date >= 0;
   const undated: number[] = [];
 
   for (let row = 0; row < table.length; row++) {
     table.locateCells(row, bounds);
     const dateStart = bounds[plan.date];
     const copiesDate =
-      copiesKey && storedDayAt(table.bytes, table.view, dateStart) > 0 && !isNull(dateStart, dateStart + 10);
-    const date = copiesDate ? null : dates.read(text(plan.date), row);
-    if (date === '') undated.push(row);
+      copiesKey && isDated && storedDayAt(table.bytes, table.view, dateStart) > 0 && !isNull(dateStart, dateStart + 10);
+    const date = copiesDate ? null : isDated ? dates.read(text(plan.date), row) : '';
+    if (date === '' && isDated) undated.push(row);
 
     if (copiesKey) {
       const [start, end] = [bounds[firstPart], bounds[firstPart + 1] - 1];
@@ -73,7 +75,7 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
       builder.copyCells(table, start, end);
     } else {
       const parts = plan.keyParts.map((column) => (column === plan.date ? date! : text(column)));
-      if (parts.every((part) => part === '')) refuseEmptyKey(raw, plan, row);
+      if (parts.length > 0 && parts.every((part) => part === '')) refuseEmptyKey(raw, plan, row);
       builder.addCell(joinKey(parts));
     }
     if (date === null) builder.copyCells(table, dateStart, dateStart + 10);
@@ -90,12 +92,15 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
       `${counted(undated.length, 'row has', 'rows have')} no date, and will count as history (first: ${raw.locate(undated[0])}).`,
     );
   }
-  return builder.finish();
+  return plan.keyParts.length === 0 ? withContentKeys(builder.finish()) : builder.finish();
 }
 
 function refuseEmptyKey(raw: RawTable, plan: ColumnPlan, row: number): never {
   const names = listed(plan.keyParts.map((column) => raw.table.columns[column]));
-  throw new DriftdbError('EMPTY_KEY', `${raw.locate(row)}: the key (${names}) is empty. Every row needs one.`);
+  throw new DriftdbError(
+    'EMPTY_KEY',
+    `${raw.locate(row)}: the key (${names}) is empty. Every row needs one, unless you pass --no-key.`,
+  );
 }
 
 /** Systems differ in whether they save é as one character or two. */

@@ -16,7 +16,7 @@ function withoutFirstColumn(numbers: RawTable['numbers']): RawTable['numbers'] {
 export function shapeStoredForm(raw: RawTable, options: ShapeOptions): ShapedTable | null {
   const { table } = raw;
   const { storedColumns, key } = options;
-  const wasRenamed = findColumn(table.columns, options.date) < 0;
+  const wasRenamed = options.date === null || findColumn(table.columns, options.date) < 0;
   if (table.columns[0] !== KEY_COLUMN || table.columns[1] !== DATE_COLUMN || storedColumns.length === 0) return null;
   if (key === null && !wasRenamed) return null;
 
@@ -24,15 +24,23 @@ export function shapeStoredForm(raw: RawTable, options: ShapeOptions): ShapedTab
   const displaced = [`${KEY_COLUMN}_source`, `${DATE_COLUMN}_source`];
   if (displaced.some((name) => findColumn(storedColumns, name) >= 0 && findColumn(table.columns, name) < 0))
     return null;
+  if (options.date === null && table.column(1).some(Boolean)) return null;
 
-  const date = wasRenamed ? DATE_COLUMN : options.date;
-  if (key === null) return shapeTable(raw, { ...options, date });
+  const date = options.date !== null && wasRenamed ? DATE_COLUMN : options.date;
+  // With no date, the empty column of that name is the store's own.
+  const ignore = [...options.ignore, ...(date === null ? [DATE_COLUMN] : [])];
+  if (key === null) return shapeTable(raw, { ...options, date, ignore });
   const shaped = shapeTable(
     { ...raw, table: selectColumns(table, table.columns.slice(1)), numbers: withoutFirstColumn(raw.numbers) },
-    { ...options, date, key: key.map((part) => (columnId(part) === columnId(options.date) ? date : part)) },
+    {
+      ...options,
+      date,
+      ignore,
+      key: key.map((part) => (date && columnId(part) === columnId(options.date!) ? date : part)),
+    },
   );
   for (let row = 0; row < table.length; row++) {
     if (withoutDuplicateSuffix(table.key(row)) === shaped.table.key(row)) return shaped;
   }
-  return table.length === 0 ? shaped : null;
+  return table.length === 0 || key.length === 0 ? shaped : null;
 }

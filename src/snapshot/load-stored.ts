@@ -4,7 +4,7 @@ import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { loadAgainst, type Loaded } from './load-against.js';
 import type { TableOptions } from './options.js';
-import { checkNamedColumns, reconfigurations, rememberedSettings, resolveSettings } from './resolve-settings.js';
+import { checkNamedColumns, reconfigurations, settingsFor } from './resolve-settings.js';
 import { shapeSource } from './shape-source.js';
 
 /** A source, and the stored version to compare it with. */
@@ -18,13 +18,13 @@ export async function loadStored(
   store: Store,
   stored: StoredTable,
   source: Promise<RawTable>,
-  options: TableOptions,
+  given: TableOptions,
 ): Promise<Loaded> {
   const { record } = stored;
   const whole = async (): Promise<Loaded> => ({ version: await loadVersion(store, stored) });
   if (stored.partition === null || stored.writer !== 'driftdb' || record?.pythonBefore !== null) return whole();
-  const remembered = rememberedSettings(stored);
-  const settings = resolveSettings(options, remembered);
+  const { remembered, asked: settings, options, renames } = settingsFor(stored, given);
+  if (renames.length > 0) return whole();
   if (reconfigurations(remembered, settings).length > 0 || settings.mask !== remembered.mask) return whole();
 
   const raw = await source;

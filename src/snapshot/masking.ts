@@ -17,7 +17,7 @@ const keyParts = ({ key }: TableSettings): string[] => key ?? [KEY_COLUMN];
 /** Checks what a run asks for, before any row is read. Returns warnings. */
 export function checkMask(options: TableOptions, settings: TableSettings): string[] {
   const { mask, date, tolerance, ignore } = settings;
-  if (presentIn(mask, [date, DATE_COLUMN]).length > 0)
+  if (presentIn(mask, date === null ? [] : [date, DATE_COLUMN]).length > 0)
     throw refuse('--mask cannot hide the date, which tells new data from drift.');
   const { threshold, outliers = [], anomalies } = options;
   const measured = [
@@ -58,7 +58,7 @@ export function checkStillMasked(
   const appeared = missingFrom([...stored, ...is.mask], observed);
   if (vanished !== undefined && appeared.length > 0) {
     throw refuse(
-      `The masked column ${oneLine(vanished)} is gone, and ${listed(appeared)} is new, so its values may only have moved. Pass --mask without ${oneLine(vanished)}, and with whichever column must be masked now.`,
+      `The masked column ${oneLine(vanished)} is gone, and ${listed(appeared)} is new, so its values may only have moved. If it was renamed, pass --rename ${shellWord(`${vanished}=${appeared[0]}`)}. Otherwise pass --mask without ${oneLine(vanished)}, and with whichever column must be masked now.`,
     );
   }
   const isText = (settings: TableSettings, name: string): boolean => findColumn(textColumns(settings), name) >= 0;

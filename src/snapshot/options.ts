@@ -1,9 +1,9 @@
 import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
 import { NOTIFY_CHECKS, type NotifyOptions } from '../notify/options.js';
 import {
-  amount,
   type Amount,
   anything,
+  bounds,
   byColumn,
   callback,
   type Check,
@@ -35,9 +35,15 @@ export const AUDIENCE_CHECKS: Record<keyof Audience, Check> = { assignees: names
 /** How rows are read, compared and judged; shared by snapshots and by diffs of two tables. */
 export interface ComparisonOptions extends HandlerOptions, FileOptions {
   /** The columns that identify a row. By default the data has a `unique_key` column. Remembered. */
-  key?: string | readonly string[];
+  key?: string | readonly string[] | false;
+  /** The table has no key, so a row is the same row while all its cells are equal. Also `key: false`. Remembered. */
+  noKey?: boolean;
+  /** Keys that differ in letter case, spaces, or the spelling of a number or date are one key. Remembered. */
+  looseKeys?: boolean;
   /** The column that says when a row happened; `date` by default. Remembered. */
-  date?: string;
+  date?: string | false;
+  /** The table has no date, so every unseen key is an addition. Also `date: false`. Remembered. */
+  noDate?: boolean;
   /** `DD/MM/YYYY`, `MM/DD/YYYY`, `unix`, `unix-ms` or `excel`, where the column itself does not tell. Remembered. */
   dateFormat?: string;
   /** The zone of times written without one; UTC by default. Remembered. */
@@ -52,8 +58,12 @@ export interface ComparisonOptions extends HandlerOptions, FileOptions {
   text?: readonly string[];
   /** Texts that mean a missing value, such as `NA`. Remembered. */
   nullValues?: readonly string[];
-  /** Differences to overlook, by column: `0.01` or `'0.1%'`. Remembered. */
-  tolerance?: Readonly<Record<string, Amount>>;
+  /** Differences to overlook, by column or for `*`: `0.01`, `'0.1%'`, `'2s'`, or a list of such bounds. Remembered. */
+  tolerance?: Readonly<Record<string, Amount | readonly Amount[]>>;
+  /** Counts float noise, as in 0.30000000000000004, as a change. Remembered. */
+  exact?: boolean;
+  /** Columns that have another name now, as `{ old: 'new' }`. One whose values mostly stayed is found without it. */
+  rename?: Readonly<Record<string, string>>;
   /** The data is a partial load from this date, or this age (`30d`), on. Older stored rows are kept. */
   since?: string | Date;
   /** Drift in rows this young (`3d`), or in a period still open (`month`), is recorded but does not alert. */
@@ -94,15 +104,20 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   ...HANDLER_CHECKS,
   ...FILE_CHECKS,
   decimal: perColumn(oneOf(DECIMAL_MARKS)),
-  key: nameOrNames,
-  date: text,
+  key: (value) => (value === false ? null : nameOrNames(value)),
+  noKey: flag,
+  looseKeys: flag,
+  date: (value) => (value === false ? null : text(value)),
+  noDate: flag,
   dateFormat: text,
   timezone: text,
   ignore: names,
   mask: names,
   text: names,
   nullValues: texts,
-  tolerance: byColumn(amount),
+  tolerance: byColumn(bounds),
+  exact: flag,
+  rename: byColumn(text),
   since: moment,
   settle: text,
   label: expecting('a column name', (value) => typeof value === 'string'),

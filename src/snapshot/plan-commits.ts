@@ -1,8 +1,10 @@
+import { schemaChangeOf } from '../diff/compare.js';
 import { changeCount, type RowChanges } from '../diff/row-changes.js';
 import type { RaisedAlert } from '../handlers/run-handler.js';
 import type { Stage } from '../handlers/types.js';
 import type { Templates } from '../messages/templates.js';
 import type { SnapshotKind } from '../store/commit-message.js';
+import { formerNames } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { distinctColumns } from '../table/columns.js';
@@ -30,7 +32,7 @@ export interface PlanInput {
 
 /** The commits that may carry a stage's alerts, by preference. */
 const ALERT_HOMES: Record<Stage, SnapshotKind[]> = {
-  schemaHandler: ['column-deleted', 'column-added'],
+  schemaHandler: ['column-deleted', 'column-added', 'maintenance'],
   duplicateHandler: ['drift', 'new-data'],
   newDataHandler: ['new-data', 'column-deleted'],
   driftHandler: ['drift', 'column-deleted'],
@@ -85,7 +87,8 @@ function withMaintenance(
           ? 'No row changed.'
           : "Remembered the source's checksums.";
   const notes = maintenance.length > 0 ? maintenance : [bookkeeping];
-  return needed ? [{ kind: 'maintenance', version: base, body: { notes } }, ...changes] : changes;
+  const renamed = schemaChangeOf({ ...observation.comparison, columnsAdded: [], columnsRemoved: [] }, base.columns);
+  return needed ? [{ kind: 'maintenance', version: base, ...renamed, body: { notes } }, ...changes] : changes;
 }
 
 /** Pure: the commits that record an observation on the base. None when nothing changed. */
@@ -102,7 +105,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
     ALERT_HOMES[stage].flatMap((kind) => steps.filter((step) => step.kind === kind))[0] ?? steps.at(-1);
   const record = {
     ...observation.settings,
-    formerColumns: distinctColumns([...(stored.record?.formerColumns ?? []), ...observation.base.columns]),
+    formerColumns: distinctColumns([...formerNames(stored.record, observation.settings), ...observation.base.columns]),
     literalKeys: observation.comparison.literalKeys,
     pythonBefore: observation.pythonBefore,
     horizon: observation.comparison.horizon,

@@ -13,17 +13,18 @@ import { TimeZone } from '../values/dates/time-zone.js';
 
 /** The stored rows under the column names their source had. */
 function asSource(table: Table, from: TableSettings, keepKey: boolean): Table {
-  const dateWasRenamed = columnId(from.date) !== DATE_COLUMN && findColumn(table.columns, from.date) < 0;
+  const date = from.date ?? '';
+  const dateWasRenamed = date !== '' && columnId(date) !== DATE_COLUMN && findColumn(table.columns, date) < 0;
   // Python driftdb kept the date's source column, and then `date` is only a copy of it.
-  const keepDate = dateWasRenamed || columnId(from.date) === DATE_COLUMN;
+  const keepDate = dateWasRenamed || columnId(date) === DATE_COLUMN;
   const kept = selectColumns(
     table,
     table.columns.filter((_, column) => [keepKey, keepDate][column] ?? true),
   );
   return kept.withColumns(
     kept.columns.map((name) => {
-      if (name === DATE_COLUMN) return dateWasRenamed ? from.date : name;
-      if (name === `${DATE_COLUMN}_source` && dateWasRenamed) return DATE_COLUMN;
+      if (name === DATE_COLUMN) return dateWasRenamed ? date : name;
+      if (name === `${DATE_COLUMN}_source` && (dateWasRenamed || date === '')) return DATE_COLUMN;
       return name === `${KEY_COLUMN}_source` && from.key !== null ? KEY_COLUMN : name;
     }),
   );
@@ -49,6 +50,7 @@ export function rekey(
 
 /** The former date column is now an ordinary one, so its normalised values take the source's spelling again. */
 export function respellFormerDate(base: Version, observed: Table, from: TableSettings): Version {
+  if (from.date === null) return base;
   const name = columnId(from.date) === DATE_COLUMN ? `${DATE_COLUMN}_source` : from.date;
   const [column, source] = [findColumn(base.columns, name), findColumn(observed.columns, name)];
   if (column < 2 || source < 2) return base;
@@ -69,7 +71,7 @@ export function respellFormerDate(base: Version, observed: Table, from: TableSet
   });
 }
 
-function unlessRefused<T>(read: () => T): T | null {
+export function unlessRefused<T>(read: () => T): T | null {
   try {
     return read();
   } catch (error) {

@@ -1,4 +1,5 @@
 import { DriftdbError } from '../errors.js';
+import type { Amount } from '../options/checks.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import type { Expectations } from '../sources/read-options.js';
 import { maskKeyCheck, maskKeyFor } from '../store/mask-key.js';
@@ -6,9 +7,11 @@ import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/setti
 import type { StoredTable } from '../store/stored-table.js';
 import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
 import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
+import { type ColumnRename, columnsAfter } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
 import { parseDateFormat } from '../values/dates/dates.js';
+import { declaredRenames, optionsAfter, settingsAfter } from './follow-renames.js';
 import { checkMask } from './masking.js';
 import type { TableOptions } from './options.js';
 
@@ -16,7 +19,7 @@ const ids = (names: readonly string[]): string[] => names.map(columnId);
 
 /** The key's parts, with the date column under one name whichever it was given. */
 function keyIdentity({ key, date }: TableSettings): string {
-  return JSON.stringify(key && ids(key).map((id) => (id === columnId(date) ? DATE_COLUMN : id)));
+  return JSON.stringify(key && ids(key).map((id) => (id === columnId(date ?? '') ? DATE_COLUMN : id)));
 }
 
 /** Keeps the remembered value when the new one only respells it, so that it makes no commit. */
@@ -26,10 +29,21 @@ function unlessSame<T>(remembered: T, given: T | undefined, identity: (value: T)
     : given;
 }
 
-function givenKey({ key }: TableOptions): string[] | null | undefined {
+/** Whether the options say that the table has no key, or no date. */
+function lacks(what: 'key' | 'date', given: unknown, isDenied: boolean | undefined): boolean {
+  if (isDenied && given) throw new DriftdbError('INVALID_OPTION', `--no-${what} cannot be used with --${what}.`);
+  return isDenied === true || given === false;
+}
+
+function givenKey({ key, noKey }: TableOptions): string[] | null | undefined {
+  if (lacks('key', key, noKey) || key === false) return [];
   if (key === undefined) return undefined;
   const parts = [key].flat();
-  if (parts.length === 0) throw new DriftdbError('INVALID_OPTION', '--key needs at least one column.');
+  if (parts.length === 0)
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      '--key needs at least one column. For a table with no key, pass --no-key.',
+    );
   return parts.length === 1 && columnId(parts[0]) === KEY_COLUMN ? null : parts;
 }
 
@@ -46,16 +60,19 @@ export function withMarks(earlier: DecimalMarks, later: DecimalMarks): DecimalMa
 
 /** What the reader of a file may use to break ties. */
 export function expectationsOf({ key, date, encoding, sheet }: TableSettings): Expectations {
-  return { columns: [...(key ?? [KEY_COLUMN]), date], encoding, sheet };
+  return { columns: [...(key ?? [KEY_COLUMN]), ...(date === null ? [] : [date])], encoding, sheet };
 }
 
 /** This run's options over the table's remembered ones. */
 export function resolveSettings(options: TableOptions, remembered: TableSettings = DEFAULT_SETTINGS): TableSettings {
   const asSet = (names: string[]): string[] => ids(names).sort();
+  const spelled = (bounds: Amount | readonly Amount[]): string | string[] =>
+    [bounds].flat().length === 1 ? String(bounds) : [bounds].flat().map(String).sort();
   const tolerance =
     options.tolerance &&
-    Object.fromEntries(Object.entries(options.tolerance).map(([name, size]) => [name, String(size)]));
-  const date = unlessSame(remembered.date, options.date, columnId);
+    Object.fromEntries(Object.entries(options.tolerance).map(([name, bounds]) => [name, spelled(bounds)]));
+  const givenDate = lacks('date', options.date, options.noDate) ? null : options.date || undefined;
+  const date = unlessSame(remembered.date, givenDate, (name) => name && columnId(name));
   const mask = unlessSame(remembered.mask, options.mask?.slice(), asSet);
   return {
     key: unlessSame(remembered.key, givenKey(options), (key) => keyIdentity({ ...remembered, key, date })),
@@ -76,10 +93,15 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
         .map(([name, size]) => [columnId(name), size])
         .sort(),
     ),
+    exact: options.exact ?? remembered.exact,
+    looseKeys: options.looseKeys ?? remembered.looseKeys,
     timezone: options.timezone === 'UTC' ? null : (options.timezone ?? remembered.timezone),
     dateFormat: options.dateFormat === undefined ? remembered.dateFormat : parseDateFormat(options.dateFormat),
     decimal: withMarks(remembered.decimal, givenDecimal(options) ?? {}),
     decimalSeenWith: remembered.decimalSeenWith,
+    unitMarks: remembered.unitMarks,
+    sparse: remembered.sparse,
+    renamedColumns: remembered.renamedColumns,
     encoding: options.encoding ?? remembered.encoding,
     sheet: options.sheet?.toString() ?? remembered.sheet,
     label: (options.label ?? remembered.label) || null,
@@ -95,10 +117,11 @@ export interface Reconfiguration {
 
 /** The changes that need `--reconfigure`. */
 export function reconfigurations(from: TableSettings, to: TableSettings): Reconfiguration[] {
-  const key = (settings: TableSettings): string => listed(settings.key ?? [KEY_COLUMN]);
+  const key = (settings: TableSettings): string => listed(settings.key ?? [KEY_COLUMN]) || 'none';
+  const [was, is] = [from.date, to.date].map((date) => oneLine(date ?? 'none'));
   const changes: (Reconfiguration | false)[] = [
     keyIdentity(from) !== keyIdentity(to) && { what: 'key', from: key(from), to: key(to) },
-    columnId(from.date) !== columnId(to.date) && { what: 'date', from: oneLine(from.date), to: oneLine(to.date) },
+    columnId(from.date ?? '') !== columnId(to.date ?? '') && { what: 'date', from: was, to: is },
     from.partition !== to.partition && {
       what: 'partitioning',
       from: from.partition ?? 'none',
@@ -115,7 +138,10 @@ export function checkNamedColumns(
   raw: RawTable,
   known: readonly string[],
 ): string[] {
-  const essential = [columnId(settings.date), ...(settings.key ? [] : [KEY_COLUMN])];
+  const dated = [options.since !== undefined && '--since', settings.partition !== null && '--partition'].find(Boolean);
+  if (settings.date === null && dated)
+    throw new DriftdbError('INVALID_OPTION', `${dated} needs a date, and this table has none (--no-date).`);
+  const essential = [columnId(settings.date ?? ''), ...(settings.key ? [] : [KEY_COLUMN])];
   const [needed] = settings.ignore.filter((name) => essential.includes(columnId(name)));
   if (needed !== undefined)
     throw new DriftdbError(
@@ -127,7 +153,7 @@ export function checkNamedColumns(
     '--mask': options.mask ?? [],
     '--text': options.text ?? [],
     '--label': options.label ? [options.label] : [],
-    '--tolerance': Object.keys(options.tolerance ?? {}),
+    '--tolerance': missingFrom(['*', DATE_COLUMN], Object.keys(options.tolerance ?? {})),
     '--decimal': Object.keys(givenDecimal(options) ?? {}).filter((name) => name !== '*'),
   };
   for (const [flag, wanted] of Object.entries(named)) {
@@ -139,6 +165,29 @@ export function checkNamedColumns(
   return [...warnings, ...checkMask(options, settings)];
 }
 
-export function rememberedSettings(stored: StoredTable): TableSettings {
+function rememberedSettings(stored: StoredTable): TableSettings {
   return { ...settingsOf(stored.record ?? DEFAULT_SETTINGS), partition: stored.partition };
+}
+
+/** The settings of one run, all under the names that the columns have after `renames`. */
+export interface RunSettings<Options = TableOptions> {
+  renames: ColumnRename[];
+  options: Options;
+  remembered: TableSettings;
+  asked: TableSettings;
+}
+
+/** `columns` are the stored ones. Until its rows are read, those of a table with no record are unknown. */
+export function settingsFor<Options extends TableOptions>(
+  stored: StoredTable,
+  given: Options,
+  columns: readonly string[] | undefined = stored.record?.columns,
+  detected: readonly ColumnRename[] = [],
+): RunSettings<Options> {
+  const earlier = rememberedSettings(stored);
+  const renames =
+    stored.exists && columns ? [...declaredRenames(given, earlier, columns, stored.name), ...detected] : [];
+  const remembered = settingsAfter(earlier, renames);
+  const options = optionsAfter(given, remembered, columnsAfter(columns ?? [], renames));
+  return { renames, options, remembered, asked: resolveSettings(options, remembered) };
 }

@@ -1,10 +1,11 @@
-import type { Comparison } from '../diff/compare.js';
+import { type Comparison, schemaChangeOf } from '../diff/compare.js';
 import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Delivery } from '../notify/options.js';
 import type { Counts, SnapshotKind } from '../store/commit-message.js';
+import type { ColumnRename } from '../table/renames.js';
 import { counted, quoted } from '../text/display.js';
 import type { ChangedPartition } from './pushdown/checked.js';
 
@@ -23,8 +24,10 @@ export interface SnapshotResult extends Counts {
   status: 'created' | 'unchanged' | 'changed' | 'superseded';
   /** Input rows beyond the first of their key. */
   duplicates: number;
+  /** A renamed column is in these two as well, under its new and its old name. */
   columnsAdded: string[];
   columnsRemoved: string[];
+  columnsRenamed: ColumnRename[];
   warnings: string[];
   /** One entry for each handler that alerted. */
   alerts: Alert[];
@@ -54,11 +57,12 @@ export function resultOf(
   alerts: readonly Alert[],
   warnings: string[],
 ): SnapshotResult {
-  const { before, columnsAdded, columnsRemoved } = comparison;
+  const { before } = comparison;
+  const { columnsAdded, columnsRemoved, columnsRenamed } = schemaChangeOf(comparison, before.columns);
   const counts = countsOf(comparison);
   const changes = Object.values(counts).reduce(
     (sum, count) => sum + count,
-    columnsAdded.length + columnsRemoved.length,
+    columnsAdded.length + columnsRemoved.length + columnsRenamed.length,
   );
   return {
     table,
@@ -68,6 +72,7 @@ export function resultOf(
     duplicates: comparison.duplicates.reduce((sum, { count }) => sum + count - 1, 0),
     columnsAdded,
     columnsRemoved,
+    columnsRenamed,
     warnings,
     alerts: alerts.map(({ handler, message }) => ({ handler, message })),
     commits: [],

@@ -1,9 +1,9 @@
-import type { Comparison } from '../diff/compare.js';
+import { type Comparison, schemaChangeOf } from '../diff/compare.js';
 import { applyDrift, type Drift, driftSize, splitDrift } from '../diff/drift.js';
 import { withLabelsArrived } from '../diff/late-labels.js';
 import { modifiedPatterns } from '../diff/patterns.js';
 import { settlingTest } from '../diff/windows.js';
-import { type RaisedAlert, runHandler } from '../handlers/run-handler.js';
+import { nameOf, type RaisedAlert, runHandler } from '../handlers/run-handler.js';
 import {
   type DriftContext,
   type Handler,
@@ -13,21 +13,27 @@ import {
   type Timeline,
   TOOLS,
 } from '../handlers/types.js';
+import { describeUnjudged, type Unjudged } from '../handlers/unjudged.js';
 import { lazy } from '../lazy.js';
 import { describeDrift } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
+import { type TableSettings, textColumns } from '../store/settings.js';
 import { findColumn } from '../table/columns.js';
+import { currentName } from '../table/renames.js';
 import { TableView } from '../table/table-view.js';
+import { counted } from '../text/display.js';
 import type { RowSteps } from './row-steps.js';
 import type { Rules } from './rules.js';
 
 export interface Case {
   tableName: string;
-  comparison: Pick<Comparison, 'zone' | 'equality' | 'columnsAdded' | 'columnsRemoved' | 'duplicates'>;
+  comparison: Pick<
+    Comparison,
+    'stored' | 'zone' | 'equality' | 'columnsAdded' | 'columnsRemoved' | 'columnsRenamed' | 'duplicates'
+  >;
   steps: RowSteps;
   columns: readonly string[];
-  /** The columns that stay text in a DataFrame. */
-  text: readonly string[];
+  settings: TableSettings;
   measures: Measures;
   previousMeasure: number;
   /** A first snapshot is the baseline: there is no history to judge its rows by. */
@@ -40,7 +46,7 @@ export interface Case {
 }
 
 /** Settling changes and late labels are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
-function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext | null {
+function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext {
   const { steps, previousMeasure } = subject;
   const { zone } = subject.comparison;
   let { drift, afterNewData: before, describeDrift: describe } = steps;
@@ -56,7 +62,6 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
     [drift, before] = [shown, applyDrift(before, settling)];
     if (driftSize(settling) > 0) describe = lazy(() => describeDrift(before, shown, subject.measures));
   }
-  if (driftSize(drift) === 0) return null;
 
   const inOpenMonth = settlingTest('month', previousMeasure, zone);
   const adviceFor = ({ modifiedFrom }: Drift): string => {
@@ -69,11 +74,11 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
   const patterns = lazy(() => modifiedPatterns(drift));
   return {
     tableName: subject.tableName,
-    before: new TableView(before, subject.text),
-    after: new TableView(steps.afterDrift, subject.text),
+    before: new TableView(before, tools.text),
+    after: new TableView(steps.afterDrift, tools.text),
     summary: {
-      addedRows: new TableView(drift.added, subject.text),
-      deletedRows: new TableView(drift.deleted, subject.text),
+      addedRows: new TableView(drift.added, tools.text),
+      deletedRows: new TableView(drift.deleted, tools.text),
       get modifiedRowsUniqueKeys() {
         return keys();
       },
@@ -81,7 +86,7 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
         return patterns();
       },
     },
-    [TOOLS]: { ...tools, drift, describe, adviceFor },
+    [TOOLS]: { ...tools, drift, newRows: steps.newRows, stored: subject.comparison.stored, describe, adviceFor },
   };
 }
 
@@ -89,13 +94,16 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
 export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAlert[]> {
   const { tableName, comparison, steps, columns } = subject;
   const { handlers, templates } = rules;
-  const { columnsAdded, columnsRemoved, duplicates } = comparison;
+  const { columnsRemoved, duplicates } = comparison;
+  const unjudged: Unjudged[] = [];
   const tools = {
     templates,
     equality: comparison.equality,
     measures: subject.measures,
-    text: subject.text,
+    text: textColumns(subject.settings),
+    follow: (name: string) => currentName(name, steps.before.columns, subject.settings.renamedColumns),
     label: subject.label,
+    unitMarks: subject.settings.unitMarks,
     timeline: subject.timeline,
     readBaseline: subject.readBaseline,
   };
@@ -108,7 +116,7 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
     const { added, deleted, modifiedTo } = (context as DriftContext)[TOOLS].drift;
     return [added, deleted, modifiedTo].flatMap((table) => table.column(0));
   };
-  const run = async <Context>(
+  const run = async <Context extends object>(
     stage: Stage,
     list: Handler<Context>[],
     makeContext: () => Context | null,
@@ -122,17 +130,16 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
         idleContext,
         columns,
         columnsRemoved,
-        templates,
-        warnings: subject.warnings,
+        tools,
+        unjudged,
       });
       if (alert) alerts.push({ ...alert, keys: () => alert.keys() ?? stepKeys(stage, context) });
     }
   };
 
+  const schema = schemaChangeOf(comparison, steps.before.columns);
   await run('schemaHandler', handlers.schemaHandler, () =>
-    columnsAdded.length + columnsRemoved.length > 0
-      ? { ...common, columnsAdded: [...columnsAdded], columnsRemoved: [...columnsRemoved] }
-      : null,
+    schema.columnsAdded.length + schema.columnsRemoved.length > 0 ? { ...common, ...schema } : null,
   );
   await run('duplicateHandler', handlers.duplicateHandler, () =>
     duplicates.length > 0 ? { ...common, duplicates: structuredClone(duplicates) } : null,
@@ -142,11 +149,18 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
       ? null
       : {
           ...common,
-          before: new TableView(steps.before, subject.text),
-          after: new TableView(steps.afterNewData, subject.text),
-          addedRows: new TableView(steps.newRows, subject.text),
+          before: new TableView(steps.before, tools.text),
+          after: new TableView(steps.afterNewData, tools.text),
+          addedRows: new TableView(steps.newRows, tools.text),
         };
   await run('newDataHandler', handlers.newDataHandler, () => (steps.newRows.length > 0 ? batch() : null), batch);
-  await run('driftHandler', handlers.driftHandler, () => driftContext(subject, rules, tools));
+  const drift = lazy(() => driftContext(subject, rules, tools));
+  await run('driftHandler', handlers.driftHandler, () => (driftSize(drift()[TOOLS].drift) > 0 ? drift() : null), drift);
+  const additions = subject.settings.date === null ? steps.drift.added.length : 0;
+  for (const handler of additions > 0 ? handlers.newDataHandler : []) {
+    const what = `${counted(additions, 'added row')}: a table with no date has no new batches`;
+    unjudged.push({ handler: nameOf(handler, 'newDataHandler'), what });
+  }
+  subject.warnings.push(...describeUnjudged(unjudged));
   return alerts;
 }

@@ -2,9 +2,10 @@ import { DriftdbError } from '../errors.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import { type ShapedTable, shapeTable } from '../shaping/shape.js';
 import { shapeStoredForm } from '../shaping/stored-form.js';
+import { findUnitMarks } from '../shaping/unit-marks.js';
 import { maskerFor } from '../store/mask-key.js';
 import type { TableSettings } from '../store/settings.js';
-import { missingFrom } from '../table/columns.js';
+import { distinctColumns, missingFrom, presentIn } from '../table/columns.js';
 import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../values/dates/time-zone.js';
@@ -67,11 +68,14 @@ export function learnFrom(
   const decimalSeenWith = marks.length > 0 || options.decimal !== undefined ? separator : settings.decimalSeenWith;
   const isSameTool = decimalSeenWith === settings.decimalSeenWith;
   const earlier = isSameTool ? settings.decimal : withoutHabits(settings.decimal, givenDecimal(options));
+  const decimal = withMarks(earlier, Object.fromEntries(marks));
   return {
     ...settings,
     dateFormat: shaped.dateFormat ?? settings.dateFormat,
-    decimal: withMarks(earlier, Object.fromEntries(marks)),
+    decimal,
     decimalSeenWith,
+    unitMarks: withMarks(settings.unitMarks, findUnitMarks(shaped.table, { ...settings, decimal })),
+    sparse: distinctColumns([...settings.sparse, ...presentIn(shaped.table.columns, raw.sparse ?? [])]),
     encoding: raw.encoding ?? settings.encoding,
   };
 }

@@ -13,6 +13,8 @@ export class RowCollector {
   rows = 0;
   /** The columns that have held an `ExactNumber`. */
   readonly typed = new Set<number>();
+  private readonly sparse = new Set<string>();
+  private hasObjects = false;
   private columns: string[];
   private readonly known: Set<string>;
   private builder: TableBuilder;
@@ -60,12 +62,14 @@ export class RowCollector {
       throw this.error(`a row must be an object with one property for each column, not ${kind}.${advice}`);
     }
     const record = (row instanceof Map ? Object.fromEntries(row) : row) as Record<string, unknown>;
+    this.hasObjects = true;
     if (this.hasOurColumns(record)) {
       let column = 0;
       for (const name in record) this.addValue(record[name], column++);
     } else {
       this.widen(Object.keys(record));
       if (this.columns.length === 0) throw this.error('the row has no properties.');
+      for (const name of this.columns) if (!Object.hasOwn(record, name)) this.sparse.add(name);
       this.columns.forEach((name, column) => this.addValue(Object.hasOwn(record, name) ? record[name] : null, column));
     }
     this.endRow();
@@ -81,7 +85,13 @@ export class RowCollector {
   finish(): RawTable {
     const pieces = [...this.narrower.map((table) => this.padded(table)), this.builder.finish()];
     const table = this.withLocalDays(concatTables(this.columns, pieces));
-    return { name: this.name, table, locate: this.locate, warnings: [] };
+    return {
+      name: this.name,
+      table,
+      locate: this.locate,
+      warnings: [],
+      sparse: this.hasObjects ? [...this.sparse] : undefined,
+    };
   }
 
   // for...in over objects of one shape reads a cached list of names, and allocates nothing.
@@ -119,6 +129,7 @@ export class RowCollector {
     if (this.columns.length + added.length > MAX_COLUMNS) throw tooManyColumns(this.locate(this.rows));
     if (this.builder.rows > 0) this.narrower.push(this.builder.finish());
     for (const name of added) this.known.add(name);
+    for (const name of this.rows > 0 ? added : []) this.sparse.add(name);
     this.columns = [...this.columns, ...added];
     const rows = this.rows === 0 ? this.expectedRows : 16;
     this.builder = new TableBuilder(this.columns, rows * Math.min(this.columns.length * 12, 256), rows);

@@ -1,8 +1,10 @@
 import type { Alert } from '../handlers/types.js';
 import { isRecord } from '../options/checks.js';
+import type { ColumnRename } from '../table/renames.js';
 import { printable, truncate } from '../text/display.js';
 import { inert } from '../text/inert.js';
 import { redact } from '../text/redact.js';
+import { isRename } from './settings.js';
 
 const SUBJECTS = {
   maintenance: 'MAINTENANCE',
@@ -53,6 +55,7 @@ export interface CommitFacts extends Counts {
   kind: CommitKind;
   columnsAdded: string[];
   columnsRemoved: string[];
+  columnsRenamed: ColumnRename[];
   alerts: Alert[];
   review?: ReviewMark;
   /** Those that changed at the source, and whose rows are not stored. */
@@ -70,6 +73,7 @@ export const NO_FACTS = {
   deleted: 0,
   columnsAdded: [],
   columnsRemoved: [],
+  columnsRenamed: [],
   alerts: [],
 };
 
@@ -102,6 +106,8 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     trailers.push(['Columns-Added', trailerJson(facts.columnsAdded.slice(0, LIMITS.columns))]);
   if (facts.columnsRemoved.length > 0)
     trailers.push(['Columns-Removed', trailerJson(facts.columnsRemoved.slice(0, LIMITS.columns))]);
+  if (facts.columnsRenamed.length > 0)
+    trailers.push(['Renamed-Columns', trailerJson(facts.columnsRenamed.slice(0, LIMITS.columns))]);
   if (facts.partitions) trailers.push(['Partitions', trailerJson(facts.partitions.slice(0, LIMITS.columns))]);
   if (facts.renamedFrom) trailers.push(['Renamed-From', trailerJson(facts.renamedFrom)]);
   if (facts.review) trailers.push(['Review', trailerJson(facts.review)]);
@@ -154,6 +160,7 @@ export function parseCommitFacts(message: string): CommitFacts[] {
       ...(Object.fromEntries(counts) as Counts),
       columnsAdded: list('Columns-Added'),
       columnsRemoved: list('Columns-Removed'),
+      columnsRenamed: [readJson(all('Renamed-Columns')[0])].flat().filter(isRename),
       partitions: trailers.has('Partitions') ? list('Partitions') : undefined,
       step: Number(all('Step')[0]) || undefined,
       renamedFrom: list('Renamed-From')[0],
@@ -176,6 +183,7 @@ export function factsFor(table: string, ...messages: string[]): CommitFacts | un
     deleted: sum('deleted'),
     columnsAdded: blocks.flatMap((block) => block.columnsAdded),
     columnsRemoved: blocks.flatMap((block) => block.columnsRemoved),
+    columnsRenamed: blocks.flatMap((block) => block.columnsRenamed),
     alerts: blocks.flatMap((block) => block.alerts),
   };
 }

@@ -1,10 +1,11 @@
 import { digest } from '../digest.js';
 import { DriftdbError, messageOf } from '../errors.js';
 import {
-  amount,
+  bounds,
   byColumn,
   type Check,
   expecting,
+  flag,
   isRecord,
   names,
   oneOf,
@@ -14,6 +15,7 @@ import {
 } from '../options/checks.js';
 import type { DayChecksums } from '../sources/sql/checksums.js';
 import type { DecimalMarks } from '../table/decimal-marks.js';
+import type { ColumnRename } from '../table/renames.js';
 import type { DateFormat } from '../values/dates/dates.js';
 import { type Period, PERIODS } from '../values/dates/periods.js';
 import { FORMAT_PATH } from './layout.js';
@@ -22,9 +24,10 @@ const FORMAT_VERSION = 1;
 
 /** How a table is read and compared. Remembered, so that later runs need not repeat it. */
 export interface TableSettings {
-  /** Null when the source gives `unique_key`. */
+  /** Null when the source gives `unique_key`, and empty for a table with no key. */
   key: string[] | null;
-  date: string;
+  /** Null for a table with no date. */
+  date: string | null;
   partition: Period | null;
   ignore: string[];
   /** The columns that were erased from its history, which stay ignored. */
@@ -34,12 +37,20 @@ export interface TableSettings {
   maskCheck: string | null;
   text: string[];
   nullValues: string[];
-  tolerance: Record<string, string>;
+  tolerance: Record<string, string | string[]>;
+  exact: boolean;
+  looseKeys: boolean;
   timezone: string | null;
   dateFormat: DateFormat | null;
   decimal: DecimalMarks;
   /** The separator of the file that `decimal` was learnt from or given for. */
   decimalSeenWith: string | null;
+  /** For amounts and percentages, which are stored as written: the marks of columns that would be misread without. */
+  unitMarks: DecimalMarks;
+  /** The fields that some of the source's objects have left out. */
+  sparse: string[];
+  /** Every rename that the table has been through, oldest first. */
+  renamedColumns: ColumnRename[];
   encoding: string | null;
   sheet: string | null;
   /** The column of labels that arrive late. */
@@ -91,10 +102,15 @@ export const DEFAULT_SETTINGS: TableSettings = {
   text: [],
   nullValues: [],
   tolerance: {},
+  exact: false,
+  looseKeys: false,
   timezone: null,
   dateFormat: null,
   decimal: {},
   decimalSeenWith: null,
+  unitMarks: {},
+  sparse: [],
+  renamedColumns: [],
   encoding: null,
   sheet: null,
   label: null,
@@ -107,11 +123,14 @@ const orNull =
     value === null ? null : check(value);
 const isoDate = expecting('an ISO date', (value) => typeof value === 'string' && !Number.isNaN(Date.parse(value)));
 
+export const isRename = (value: unknown): value is ColumnRename =>
+  isRecord(value) && typeof value.from === 'string' && typeof value.to === 'string';
+
 /** In the order of the file. */
 const FIELDS: Record<keyof TableRecord, Check> = {
   columns: names,
   key: orNull(names),
-  date: text,
+  date: orNull(text),
   partition: orNull(oneOf(PERIODS)),
   ignore: names,
   erased: names,
@@ -119,11 +138,16 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   maskCheck: orNull(text),
   text: names,
   nullValues: texts,
-  tolerance: byColumn(amount),
+  tolerance: byColumn(bounds),
+  exact: flag,
+  looseKeys: flag,
   timezone: orNull(text),
   dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'my', 'iso', 'unix', 'unix-ms', 'excel'])),
   decimal: byColumn(oneOf(['point', 'comma', 'whole', 'none'])),
   decimalSeenWith: orNull(expecting('text', (value) => typeof value === 'string')),
+  unitMarks: byColumn(oneOf(['point', 'comma'])),
+  sparse: texts,
+  renamedColumns: expecting('a list of renames', (value) => Array.isArray(value) && value.every(isRename)),
   encoding: orNull(text),
   sheet: orNull(text),
   label: orNull(text),
@@ -165,12 +189,22 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
   return record as unknown as TableRecord;
 }
 
+const RARE_SETTINGS = [
+  'mask',
+  'maskCheck',
+  'erased',
+  'exact',
+  'looseKeys',
+  'unitMarks',
+  'sparse',
+  'renamedColumns',
+] as const;
+
 /** Settings that few tables have are left out until they are used, so that other tables' files stay as they were. */
 export function withoutUnused<T extends TableSettings>(settings: T): Partial<T> {
-  const unused = [
-    ...(settings.mask.length > 0 ? [] : ['mask', 'maskCheck']),
-    ...(settings.erased.length > 0 ? [] : ['erased']),
-  ];
+  const unused: string[] = RARE_SETTINGS.filter(
+    (field) => JSON.stringify(settings[field]) === JSON.stringify(DEFAULT_SETTINGS[field]),
+  );
   return Object.fromEntries(Object.entries(settings).filter(([field]) => !unused.includes(field))) as Partial<T>;
 }
 
@@ -214,4 +248,9 @@ export function contentDigest(files: ReadonlyMap<string, string>): string {
 
 export function textColumns(settings: TableSettings | null): string[] {
   return [...(settings?.text ?? []), ...(settings?.key ?? [])];
+}
+
+/** The names that a table's columns once had, which options may still use. */
+export function formerNames(record: TableRecord | null, { renamedColumns }: TableSettings): string[] {
+  return [...(record?.formerColumns ?? []), ...renamedColumns.map(({ from }) => from)];
 }

@@ -1,4 +1,5 @@
 import { DriftdbError } from '../errors.js';
+import { nameAfter, renamedVersion, renamesBetween } from '../table/renames.js';
 import type { Version } from '../table/version.js';
 import { quoted, shellWord } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
@@ -43,7 +44,7 @@ export function unknownTag(table: string, name: string, tags: ReadonlyMap<string
   return new DriftdbError('UNKNOWN_VERSION', `${table} has no tag ${quoted(name)}.${advice}`);
 }
 
-/** The rows of one of the table's tags, or else of the stored table of that name, masked as `settings` say. */
+/** The rows of one of the table's tags, or else of the stored table of that name, named and masked as `settings` say. */
 export async function readBaseline(
   store: Store,
   table: string,
@@ -58,5 +59,9 @@ export async function readBaseline(
       ? await openTable(store, head, name)
       : null;
   if (!stored?.exists) throw unknownTag(table, name, tags);
-  return maskedLike(await readVersion(store, stored), stored.record, settings);
+  const own = stored.name === table || tags.has(name) ? stored.record?.renamedColumns : [];
+  const renames = renamesBetween(own, settings?.renamedColumns);
+  const mask = stored.record?.mask.flatMap((column) => [column, nameAfter(column, renames)]) ?? [];
+  const rows = renamedVersion(await readVersion(store, stored), renames);
+  return maskedLike(rows, stored.record && { ...stored.record, mask }, settings);
 }

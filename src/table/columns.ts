@@ -35,6 +35,11 @@ export function distinctColumns(names: readonly string[]): string[] {
   return names.filter((name) => !seen.has(columnId(name)) && seen.add(columnId(name)));
 }
 
+/** Columns whose numbers name things, and measure nothing. */
+export function isLabelName(name: string): boolean {
+  return /(?:^|[^a-z])(?:id|zip|postcode)$|^(?:year|quarter|month|week)$/i.test(name) || /[a-z]I[dD]$/.test(name);
+}
+
 export function unknownColumn(namedBy: string, name: string, owner: string, columns: readonly string[]): DriftdbError {
   return new DriftdbError(
     'UNKNOWN_COLUMN',

@@ -1,62 +1,101 @@
-import { type DateFormat, parseCountedDate, parseDate, parseIsoDate } from '../values/dates/dates.js';
-import type { DateOrder } from '../values/dates/date-parts.js';
+import { CellDates } from '../values/dates/cell-dates.js';
+import type { DateFormat } from '../values/dates/dates.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
-import { canonicalNumber, type Decimal, parseAmount, parseDecimal } from '../values/numbers/decimal.js';
+import { canonicalJson } from '../values/json.js';
+import { canonicalNumber, isNumber } from '../values/numbers/decimal.js';
+import { differByNoise, mayBeNoisy, withoutNoise } from '../values/numbers/float-noise.js';
+import { exactValue, type Quantity } from '../values/numbers/quantity.js';
 import { readNumber } from '../values/numbers/written-numbers.js';
-import { columnId } from './columns.js';
+import { isTolerated, parseTolerance, type Tolerance } from '../values/tolerance.js';
+import { areBooleans, cellShapes } from './cell-shapes.js';
+import { columnId, findColumn, isLabelName } from './columns.js';
 import { type DecimalMarks, markOf } from './decimal-marks.js';
+import { looseKey } from './loose-keys.js';
+import { NumberReader } from './number-reader.js';
+import type { Table } from './table.js';
 
 export interface EqualityOptions {
   text: readonly string[];
   nullValues: readonly string[];
-  tolerance: Readonly<Record<string, string>>;
+  /** By column name, with `*` for the rest. */
+  tolerance: Readonly<Record<string, string | readonly string[]>>;
   zone: TimeZone;
   decimal?: DecimalMarks;
+  unitMarks?: DecimalMarks;
   dateFormat?: DateFormat | null;
+  key?: readonly string[] | null;
+  date?: string | null;
+  exact?: boolean;
+  looseKeys?: boolean;
 }
 
-// A whole day with its century, so that no version number or month name counts.
-const WRITTEN_DAY = /^(?=.*\b\d{4}\b)(?:[a-z]+,? )?(?:\d{1,4}|[a-z]{3,9})[-/., ]+(?:\d{1,2}|[a-z]{3,9})[-/., ]+\d/i;
-
-// A spreadsheet's short dates: 4/2/20, 02.04.20 and 2-Apr-20.
-const SHORT_DAY = /^(?:\d\d?\/\d\d?\/|\d\d\.\d\d\.|\d\d?-[a-z]{3}-)\d\d(?: |$)/i;
-const DOTTED_DAY = /^\d\d?\. ?\d\d?\./;
+/** The rows being compared. What some cells mean depends on the rest of their column, which is read only then. */
+export interface ComparedRows {
+  stored: Iterable<Table>;
+  observed?: Iterable<Table>;
+}
 
 /** Accents may be composed or not, and a line break inside a cell changes with those of the file. */
 function textIdentity(text: string): string {
   return `t${text.normalize('NFC').replace(/\r\n?/g, '\n')}`;
 }
 
+export function tolerancesOf(columns: readonly string[], options: Omit<EqualityOptions, 'zone'>): (Tolerance | null)[] {
+  const given = new Map(Object.entries(options.tolerance).map(([name, bounds]) => [columnId(name), bounds]));
+  return columns.map((name, column) => {
+    const own = given.get(columnId(name)) ?? (column === 1 ? given.get(columnId(options.date ?? '')) : undefined);
+    // One identifier is not close to another.
+    const isLabel = column > 1 && (isLabelName(name) || findColumn(options.key ?? [], name) >= 0);
+    const bounds = own ?? (isLabel ? undefined : given.get('*'));
+    const isText = column === 0 || (column > 1 && findColumn(options.text, name) >= 0);
+    const tolerance = bounds === undefined || isText ? null : parseTolerance(bounds);
+    return column === 1 && tolerance?.duration === undefined ? null : tolerance;
+  });
+}
+
 /** Decides whether two cells of a column hold the same value, however they are spelled. */
 export class Equality {
+  readonly numbers: NumberReader;
+  readonly dates: CellDates;
+  readonly isExact: boolean;
   private readonly textual: boolean[];
-  private readonly tolerances: ({ size: Decimal; percent: boolean } | null | undefined)[];
+  private readonly looseParts: boolean[];
+  private readonly tolerances: (Tolerance | null)[];
   private readonly nullValues: ReadonlySet<string>;
   private readonly hasNumericNull: boolean;
-  private readonly zone: TimeZone;
   private readonly marks: (DecimalMarks[string] | undefined)[];
-  private readonly orders: DateOrder[];
+  private readonly booleans: (boolean | undefined)[] = [];
 
-  constructor(columns: readonly string[], options: EqualityOptions) {
+  constructor(
+    columns: readonly string[],
+    options: EqualityOptions,
+    private readonly rows?: ComparedRows,
+  ) {
     const text = new Set(options.text.map(columnId));
-    const tolerance = new Map(Object.entries(options.tolerance).map(([name, t]) => [columnId(name), parseAmount(t)]));
     // Keys are text, and dates have one stored spelling.
     this.textual = columns.map((name, position) => position < 2 || text.has(columnId(name)));
-    this.tolerances = columns.map((name) => tolerance.get(columnId(name)));
+    this.looseParts = columns.map(
+      (name, position) => position > 1 && Boolean(options.looseKeys) && findColumn(options.key ?? [], name) >= 0,
+    );
+    this.tolerances = tolerancesOf(columns, options);
     this.nullValues = new Set(options.nullValues);
     this.hasNumericNull = options.nullValues.some((text) => canonicalNumber(text) !== null);
-    this.zone = options.zone;
     this.marks = columns.map((name) => markOf(options.decimal, name));
-    this.orders = options.dateFormat === 'mdy' ? ['mdy'] : options.dateFormat === 'dmy' ? ['dmy'] : ['dmy', 'mdy'];
+    this.isExact = options.exact ?? false;
+    this.dates = new CellDates(options.zone, options.dateFormat);
+    this.numbers = new NumberReader(columns, options.unitMarks, () => (rows ? [rows.stored, rows.observed ?? []] : []));
   }
 
-  get hasTolerance(): boolean {
-    return this.tolerances.some(Boolean);
-  }
-
-  /** Whether the column's numbers are equal exactly when their values are. */
+  /** Whether the column's short, plain numbers are equal exactly when their values are. */
   comparesByValue(column: number): boolean {
     return !this.textual[column] && !this.tolerances[column] && !this.hasNumericNull;
+  }
+
+  /** Whether the cell may equal one that has another identity, by tolerance or float noise. */
+  isApproximate(column: number, text: string): boolean {
+    if (this.tolerances[column]) return true;
+    const quantity = this.isExact || this.textual[column] ? null : this.numbers.read(column, text);
+    return quantity !== null && mayBeNoisy(quantity.plain);
   }
 
   isText(column: number): boolean {
@@ -67,60 +106,79 @@ export class Equality {
     return text === '' || this.nullValues.has(text);
   }
 
-  /** The same string for all equal spellings, leaving tolerance aside. */
-  identity(column: number, text: string): string {
+  /** A cell such as 1,5 may have been stored before its column was known to hold numbers. */
+  quantity(column: number, text: string): Quantity | null {
+    return this.numbers.read(column, isNumber(text) ? text : (this.writtenNumber(column, text) ?? text));
+  }
+
+  /** The identity that masks are made of. Stores hold those, so it must never learn another spelling. */
+  fixedIdentity(column: number, text: string): string {
     if (this.isMissing(text)) return '';
     if (this.textual[column]) return textIdentity(text);
-    const number = canonicalNumber(text) ?? this.writtenNumber(column, text);
+    const number = canonicalNumber(text) ?? canonicalNumber(this.writtenNumber(column, text) ?? '');
     if (number !== null) return `n${number}`;
     if (/^(?:true|false)$/i.test(text)) return `b${text.toLowerCase()}`;
-    const date = parseIsoDate(text, this.zone) ?? this.writtenDate(text);
+    const date = this.dates.read(text);
     return date === null ? textIdentity(text) : `d${date}`;
   }
 
-  /** A cell such as 1,5 may have been stored before its column was known to hold numbers. */
-  private writtenNumber(column: number, text: string): string | null {
-    const mark = this.marks[column];
-    return mark === undefined || mark === 'none' ? null : canonicalNumber(readNumber(text, mark) ?? '');
+  /** The same string for all equal spellings, leaving tolerance and float noise aside. */
+  identity(column: number, text: string): string {
+    if (this.looseParts[column] && !this.isMissing(text)) return `k${looseKey(text, this.dates)}`;
+    const fixed = this.fixedIdentity(column, text);
+    if (fixed[0] !== 't' || this.textual[column]) return fixed;
+    const quantity = this.numbers.read(column, text);
+    if (quantity !== null) return this.numberIdentity(column, quantity);
+    if (/^[tf]$/i.test(text) && this.holdsBooleans(column, text)) return /t/i.test(text) ? 'btrue' : 'bfalse';
+    const json = canonicalJson(fixed.slice(1));
+    return json === null ? fixed : `j${json}`;
   }
 
-  /** Only beside a date is a number known to be one: 20200315, or a spreadsheet's 43905. */
-  private countsAsDate(number: string, identity: string): boolean {
-    const { zone } = this;
-    const date = /^\d{8}$/.test(number)
-      ? parseDate(number, { zone, order: () => 'ymd' })
-      : parseCountedDate(number, 'excel', zone);
-    return identity === `d${date}` && Number(number) > 10_000;
-  }
-
-  /** A spreadsheet respells every date column alike, so the table's own order of day and month applies. */
-  private writtenDate(text: string): string | null {
-    const possible = this.readings(text);
-    const dates = possible.size > 1 ? this.readings(text, DOTTED_DAY.test(text) ? ['dmy'] : this.orders) : possible;
-    return dates.size === 1 ? [...dates][0] : null;
-  }
-
-  private readings(text: string, orders: DateOrder[] = ['dmy', 'mdy']): Set<string> {
-    if (text.length > 60 || !(WRITTEN_DAY.test(text) || SHORT_DAY.test(text))) return new Set();
-    return new Set(orders.flatMap((order) => parseDate(text, { zone: this.zone, order: () => order }) ?? []));
-  }
-
-  /** Points came with another tool, so the order that the table has now says nothing of a stored 04/02/2020. */
-  private wasRespelled(stored: string, observed: string, identity: string): boolean {
-    return DOTTED_DAY.test(observed) && !DOTTED_DAY.test(stored) && this.readings(stored).has(identity.slice(1));
+  /** What groups and categories go by: an identity in which float noise is rounded away. */
+  category(column: number, text: string): string {
+    const identity = this.identity(column, text);
+    const quantity = identity[0] === 'n' && !this.isExact ? this.quantity(column, text) : null;
+    if (quantity === null || !mayBeNoisy(quantity.plain)) return identity;
+    return this.numberIdentity(column, { ...quantity, plain: withoutNoise(Number(quantity.plain)).toPrecision(13) });
   }
 
   equal(column: number, stored: string, observed: string): boolean {
     if (stored === observed) return true;
+    if (this.isMissing(stored) || this.isMissing(observed)) return this.isMissing(stored) && this.isMissing(observed);
+    const a = this.textual[column] || this.looseParts[column] ? null : this.quantity(column, stored);
+    const b = a && this.quantity(column, observed);
+    if (a && b) return this.equalAmounts(column, a, b) && this.numbers.sameCurrency(column, a, b);
+
     const [was, is] = [this.identity(column, stored), this.identity(column, observed)];
-    if (was === is || (was[0] === 'd' && is[0] === 'n' && this.countsAsDate(observed, was))) return true;
-    if (was[0] === 'n' && is[0] === 'd' && this.countsAsDate(stored, is)) return true;
-    if (is[0] === 'd' && this.wasRespelled(stored, observed, is)) return true;
+    if (was === is || (was[0] === 'd' && is[0] === 'n' && this.dates.countsAs(observed, was.slice(1)))) return true;
+    if (was[0] === 'n' && is[0] === 'd' && this.dates.countsAs(stored, is.slice(1))) return true;
+    if (is[0] === 'd' && this.dates.wasRespelled(stored, observed, is.slice(1))) return true;
+    const duration = this.tolerances[column]?.duration;
+    return duration !== undefined && this.dates.distance(stored, observed) <= duration;
+  }
+
+  private equalAmounts(column: number, a: Quantity, b: Quantity): boolean {
+    if (a.plain === b.plain || (!this.isExact && differByNoise(a.plain, b.plain))) return true;
+    if ((canonicalNumber(a.plain) ?? a.plain) === canonicalNumber(b.plain)) return true;
     const tolerance = this.tolerances[column];
-    if (!tolerance || this.textual[column] || this.isMissing(stored) || this.isMissing(observed)) return false;
-    const [a, b] = [parseDecimal(stored), parseDecimal(observed)];
-    if (a === null || b === null) return false;
-    const allowed = tolerance.percent ? tolerance.size.times(a.abs()) : tolerance.size;
-    return b.minus(a).abs().lte(allowed);
+    const [stored, observed] = tolerance ? [exactValue(a), exactValue(b)] : [];
+    return Boolean(stored && observed && isTolerated(tolerance!, stored, observed));
+  }
+
+  private numberIdentity(column: number, { plain, currency }: Quantity): string {
+    return `n${canonicalNumber(plain) ?? plain}${this.numbers.currencyGroup(column, currency)}`;
+  }
+
+  private writtenNumber(column: number, text: string): string | null {
+    const mark = this.marks[column];
+    return mark === undefined || mark === 'none' ? null : readNumber(text, mark);
+  }
+
+  /** F may as well stand beside M. With no rows to tell, only PostgreSQL's own spelling counts. */
+  private holdsBooleans(column: number, text: string): boolean {
+    if (this.rows === undefined) return text === text.toLowerCase();
+    return (this.booleans[column] ??= areBooleans(
+      cellShapes(this.rows.stored, [column])[0].filter(({ example }) => !this.isMissing(example)),
+    ));
   }
 }

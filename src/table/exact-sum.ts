@@ -1,20 +1,39 @@
-import { type Decimal, decimal, parseDecimal, ZERO } from '../values/numbers/decimal.js';
-import { decodeCell, QUOTE } from './csv-cells.js';
+import { type Decimal, decimal, ZERO } from '../values/numbers/decimal.js';
+import { mayBeNoisy } from '../values/numbers/float-noise.js';
+import { exactValue, type Mark, readQuantity } from '../values/numbers/quantity.js';
+import { decodeCell } from './csv-cells.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
 const MAX_DIGITS = 15;
+const MOST_LETTERS = 6;
 // Adding one more 15-digit integer to this still stays below 2^53.
 const FLUSH_AT = 8e15;
+
+/** Most words are ruled out undecoded. A currency has few letters, beside digits or an accountant's dash. */
+function mayBeNumber(bytes: Buffer, start: number, end: number): boolean {
+  let letters = 0;
+  let hasOthers = false;
+  for (let at = start; at < end && letters <= MOST_LETTERS; at++) {
+    const lower = bytes[at] | 32;
+    if (lower >= 97 && lower <= 122) letters++;
+    else hasOthers = true;
+  }
+  return hasOthers && letters <= MOST_LETTERS;
+}
 
 /** Adds decimal cells exactly. Short numbers are summed as integers, one total for each number of decimal places. */
 export class ExactSum {
   numbers = 0;
-  /** Cells that are neither missing nor numbers. */
+  /** Cells that are neither missing nor finite numbers. */
   others = 0;
+  /** Whether any cell may hold float noise. */
+  isNoisy = false;
+  /** The totals of the cells that name a currency. */
+  private named: Map<string, Decimal> | undefined;
   private readonly byScale = new Float64Array(MAX_DIGITS + 1);
   private rest: Decimal = ZERO;
 
-  add(bytes: Buffer, start: number, end: number): void {
+  add(bytes: Buffer, start: number, end: number, mark?: Mark): void {
     if (start === end) return;
     const negative = bytes[start] === MINUS;
     const first = negative || bytes[start] === PLUS ? start + 1 : start;
@@ -29,9 +48,8 @@ export class ExactSum {
     }
     const leadingZero = bytes[first] === DIGIT_0 && end - first > 1 && point !== first + 1;
     if (at < end || end === first || end - first > MAX_DIGITS || leadingZero) {
-      // No number starts with a letter or a quote.
-      if (bytes[first] > DIGIT_0 + 9 || bytes[first] === QUOTE) this.others++;
-      else this.addSlowly(decodeCell(bytes, start, end));
+      if (mayBeNumber(bytes, start, end)) this.addSlowly(decodeCell(bytes, start, end), mark);
+      else this.others++;
       return;
     }
     this.numbers++;
@@ -39,18 +57,27 @@ export class ExactSum {
     if (Math.abs((this.byScale[scale] += negative ? -units : units)) > FLUSH_AT) this.flush(scale);
   }
 
-  total(): Decimal {
-    for (let scale = 0; scale <= MAX_DIGITS; scale++) if (this.byScale[scale] !== 0) this.flush(scale);
-    return this.rest;
+  get currencies(): string[] {
+    return [...(this.named?.keys() ?? [])];
   }
 
-  private addSlowly(text: string): void {
-    const value = parseDecimal(text);
-    if (value === null) this.others++;
-    else {
-      this.numbers++;
-      this.rest = this.rest.plus(value);
-    }
+  /** Of the cells whose currency `counts`; that of a plain number is empty. The caller must keep currencies apart. */
+  total(counts: (currency: string) => boolean = () => true): Decimal {
+    for (let scale = 0; scale <= MAX_DIGITS; scale++) if (this.byScale[scale] !== 0) this.flush(scale);
+    let total = counts('') ? this.rest : ZERO;
+    for (const [currency, sum] of this.named ?? []) if (counts(currency)) total = total.plus(sum);
+    return total;
+  }
+
+  private addSlowly(text: string, mark: Mark | undefined): void {
+    const quantity = readQuantity(text, mark);
+    const value = exactValue(quantity);
+    if (quantity === null || value === null) return void this.others++;
+    const { currency, plain } = quantity;
+    this.numbers++;
+    this.isNoisy ||= mayBeNoisy(plain);
+    if (currency === '') this.rest = this.rest.plus(value);
+    else (this.named ??= new Map()).set(currency, value.plus(this.named.get(currency) ?? ZERO));
   }
 
   private flush(scale: number): void {

@@ -18,7 +18,7 @@ describe.concurrent('snapshot', () => {
     expect(stderr).toBe('');
     expect(json).toEqual({
       ...{ table: 'sales', status: 'created', rows: 1, newRows: 1, added: 0, modified: 0, deleted: 0, duplicates: 0 },
-      ...{ columnsAdded: [], columnsRemoved: [], warnings: [], alerts: [], review: null },
+      ...{ columnsAdded: [], columnsRemoved: [], columnsRenamed: [], warnings: [], alerts: [], review: null },
       commits: [{ kind: 'new-data', sha: expect.stringMatching(/^[0-9a-f]{40}$/) }],
     });
   });

@@ -82,7 +82,7 @@ test('with too little history it says so, and stays quiet', async () => {
   const { take } = await daily(5, (n) => (n === 5 ? 0.1 : 1));
   expect(await take(5)).toMatchObject({
     alerts: [],
-    warnings: [expect.stringContaining('too little history to judge t: 6 days')],
+    warnings: [expect.stringContaining('could not judge this batch: too little history, 6 days')],
   });
 });
 

@@ -94,6 +94,9 @@ test('a column the table never had is an error before any write; a vanished one 
 test('schema changes alert by kind', async () => {
   const renamed = before.replace(',v', ',w');
   expect((await diff(before, renamed, { alertOnSchemaChange: true })).alerts).toEqual([
+    { handler: 'schema', message: 'Schema changed:\n- Renamed: v → w' },
+  ]);
+  expect((await diff(before, renamed.replace(/,\d+$/gm, ',x'), { alertOnSchemaChange: true })).alerts).toEqual([
     { handler: 'schema', message: 'Schema changed:\n- Removed: v\n- Added: w' },
   ]);
   expect(

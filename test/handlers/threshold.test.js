@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { thresholdDriftHandler } from '../../src/index.ts';
-import { ThresholdRule } from '../../src/handlers/threshold-rule.ts';
+import { ThresholdRule } from '../../src/handlers/threshold/rule.ts';
+import { plainEquality } from '../../src/history/change-set.ts';
 import { decimal } from '../../src/values/numbers/decimal.ts';
 import { diff, rows } from '../support/index.js';
 
@@ -38,7 +39,7 @@ test('the float shortcut never disagrees with exact decimals', () => {
       fc.constantFrom('0', '0.001', '0.1', '3'),
       fc.constantFrom('0', '1e-20', '-1e-20', '0.01', '-5', '1e9'),
       (old, share, nudge) => {
-        const rule = new ThresholdRule(2, decimal(share), null);
+        const rule = new ThresholdRule(2, plainEquality(['unique_key', 'date', 'v']), decimal(share), null);
         const fresh = old.times(decimal(share).plus(1)).plus(nudge);
         expect(rule.exceededByCells(old.toFixed(), fresh.toFixed())).toBe(
           fresh.minus(old).abs().gt(old.abs().times(share)),
@@ -115,7 +116,7 @@ test('bad options are refused at once', () => {
 });
 
 test('a numeric check on text alerts that it could not be made', async () => {
-  const [before, after] = [rows('a,2024-01-01,$1'), rows('a,2024-01-01,$900', 'b,2024-01-02,$5')];
+  const [before, after] = [rows('a,2024-01-01,1 kg'), rows('a,2024-01-01,900 kg', 'b,2024-01-02,5 kg')];
   const { alerts } = await diff(before, after, { threshold: { v: 0.1 }, thresholdPeriod: 'month', outliers: ['v'] });
   expect(alerts.map(({ message }) => message)).toEqual([
     expect.stringContaining('no number in v'),

@@ -87,7 +87,13 @@ async function record(kind: DbtNode['kind'], flags: DbtFlags): Promise<void> {
     const options = { ...optionsInMeta(node), ...pickOptions<TableOptions>(flags, TABLE_CHECKS) };
     if (kind === 'model') {
       const { query, key } = queryFor(node);
-      return [await runSnapshot(connector, { key, ...options, from, query, full: flags.full }, flags.json)];
+      return [
+        await runSnapshot(
+          connector,
+          { key: options.noKey ? false : key, ...options, from, query, full: flags.full },
+          flags.json,
+        ),
+      ];
     }
     const results: SnapshotResult[] = [];
     for await (const step of replay(connector.store, node, from, options, flags.every)) {

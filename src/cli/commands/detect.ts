@@ -10,10 +10,13 @@ import type { DetectorSpec, Verdict } from '../../stats/detectors/index.js';
 import { findColumn, unknownColumn } from '../../table/columns.js';
 import { encodeRow } from '../../table/csv-cells.js';
 import type { DecimalMarks } from '../../table/decimal-marks.js';
+import { withPlainValues } from '../../table/plain-values.js';
+import { selectColumns } from '../../table/select.js';
 import { quoted } from '../../text/display.js';
 import { parseDateFormat } from '../../values/dates/dates.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
 import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import { addFileFlags, addJsonFlag, examples, list, wholeNumber } from '../flags.js';
 import { inputFile } from '../input-file.js';
 import { print, warn } from '../output.js';
@@ -68,13 +71,19 @@ function valueCandidates({ table }: RawTable, date: number, nullValues: readonly
     const cells = rows
       .map((cells) => cells[table.columns.indexOf(name)].trim())
       .filter((cell) => cell !== '' && !nullValues.includes(cell));
-    return cells.filter((cell) => isNumber(cell) || /^[-+(]?\d[\d.,'\s]*\)?$/.test(cell)).length * 2 > cells.length;
+    return cells.filter((cell) => isQuantity(cell) || /^[-+(]?\d[\d.,'\s]*\)?$/.test(cell)).length * 2 > cells.length;
   });
 }
 
 function readValues(raw: RawTable, column: number, nullValues: readonly string[]): string[] {
   const name = raw.table.columns[column];
-  return raw.table.column(column).map((cell, row) => {
+  const { tables, warnings } = withPlainValues([selectColumns(raw.table, [name])], {
+    text: [],
+    nullValues,
+    mixed: 'none',
+  });
+  if (warnings.length > 0) throw new DriftdbError('INPUT_MALFORMED', `${raw.name}: ${warnings[0]}`, { column: name });
+  return tables[0].column(0).map((cell, row) => {
     const text = cell.trim();
     if (text === '' || nullValues.includes(text)) return '';
     if (isNumber(text) && Number.isFinite(Number(text))) return text;

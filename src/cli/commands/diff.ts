@@ -40,7 +40,9 @@ async function diff(first: string, second: string | undefined, flags: DiffFlags)
     before: before.data,
     after: after.data,
   };
-  const outcome = await withProgress(tableName, (onProgress) => compareTables({ ...options, onProgress }));
+  const outcome = await withProgress(tableName, (onProgress) =>
+    compareTables({ ...options, onProgress }, before.columnsRenamed),
+  );
   const { result } = outcome;
   result.warnings.push(...new Set([before, after].flatMap(({ warnings = [] }) => warnings)));
   warn(result.warnings);

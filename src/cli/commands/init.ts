@@ -30,17 +30,17 @@ function actionAddress(value: string): string {
   throw new InvalidArgumentError('Write it like OWNER/REPO@REF.');
 }
 
-function columns(value: string, earlier: string[] = []): string[] {
+function columns(value: string, earlier: string[] | false = []): string[] {
   const names = value.split(/(?<!\\),/).map((name) => name.replaceAll('\\,', ',').trim());
   if (names.includes('')) throw new InvalidArgumentError('Write it like id, or month,country.');
-  return [...earlier, ...names];
+  return [...(earlier || []), ...names];
 }
 
 function printResult({ files, tables, nextSteps }: InitResult): void {
   print(
     ...files.map((file) => `${style.green('✔')} wrote ${printable(file)}`),
     ...tables.map(({ name, file, key = 'unique_key', date = 'date' }) => {
-      const source = `from ${oneLine(file)}; key ${listed([key].flat())}; date ${oneLine(date)}`;
+      const source = `from ${oneLine(file)}; key ${listed([key || 'none'].flat())}; date ${oneLine(date || 'none')}`;
       return `  ${style.bold(oneLine(name))}: ${source}`;
     }),
     '',
@@ -57,7 +57,9 @@ export function addInit(program: Command): void {
     .argument('[file]', 'a table to start the config from (default: the CSV files here and in data/)')
     .optionsGroup('Config:')
     .option('--key <columns>', 'the columns that identify a row (default: a guess)', columns)
+    .option('--no-key', 'no columns do')
     .option('--date <column>', 'the column that says when a row happened (default: a guess)')
+    .option('--no-date', 'no column does')
     .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
     .option('--text <columns>', 'compare these as text', columns)
     .optionsGroup('Workflow:')

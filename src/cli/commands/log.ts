@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { eachColumnOnce } from '../../diff/compare.js';
+import { describeRenames } from '../../table/renames.js';
 import type { LogEntry } from '../../history/log.js';
 import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
@@ -8,11 +10,12 @@ import { driftCounts, KIND_LABELS } from '../print-outcome.js';
 import { textTable } from '../text-table.js';
 
 export function summaryOf(entry: LogEntry): string {
+  const { columnsAdded, columnsRemoved, columnsRenamed } = eachColumnOnce(entry);
   const parts = [
     entry.newRows ? counted(entry.newRows, 'row') : '',
     driftCounts(entry),
     entry.partitions ? `checksums of ${listed(entry.partitions, 5)}` : '',
-    listed([...entry.columnsRemoved, ...entry.columnsAdded], 5),
+    listed([...describeRenames(columnsRenamed), ...columnsRemoved, ...columnsAdded], 5),
     entry.kind === 'other' ? oneLine(entry.subject) : '',
     entry.renamedFrom === undefined ? '' : `from ${oneLine(entry.renamedFrom, 600)}`,
     entry.review === null ? '' : 'accepted in review',

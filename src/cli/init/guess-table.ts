@@ -7,6 +7,7 @@ import type { TableOptions } from '../../snapshot/options.js';
 import { FILE_CHECKS } from '../../sources/read-options.js';
 import { readTable } from '../../sources/table-file.js';
 import { checkTableName } from '../../store/table-name.js';
+import { DATE_COLUMN } from '../../table/table.js';
 import { counted } from '../../text/display.js';
 import { stemOf } from '../input-file.js';
 
@@ -47,7 +48,7 @@ export async function guessTable(path: string, given: Columns): Promise<GuessedT
   const columns = { ...given };
   for (;;) {
     try {
-      await diffTables({ before: readTable(path), after: readTable(path), ...columns });
+      await diffTables({ before: readTable(path), after: readTable(path), date: DATE_COLUMN, ...columns });
       return { name, file, ...columns };
     } catch (error) {
       const guess = candidatesFrom(error);

@@ -23,7 +23,7 @@ export function renderConfig(tables: readonly GuessedTable[], typed: boolean): s
     tables: tables.map(({ name, file, key, ...rest }) => ({
       name: literal(name),
       file: literal(file),
-      key: key && `[${[key].flat().map(literal).join(', ')}]`,
+      key: key === false ? 'false' : key && `[${[key].flat().map(literal).join(', ')}]`,
       options: Object.entries(rest).map(([option, value]) => `${option}: ${JSON.stringify(value)}`),
     })),
   });

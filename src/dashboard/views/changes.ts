@@ -11,7 +11,7 @@ import { TableBuilder } from '../../table/table-builder.js';
 import type { Row } from '../../table/table-view.js';
 import { oneLine, quoted } from '../../text/display.js';
 import { parsePeriod } from '../../values/dates/periods.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import type { Links } from '../links.js';
 import type { Page } from '../render.js';
 import { paging } from './paging.js';
@@ -127,7 +127,7 @@ export async function changesPage(
     later: neighbour(1),
     columns: columns.map((name) => ({
       name,
-      isNumber: rows.every(({ before, after }) => isNumber(cellOf(after ?? before, name) || '0')),
+      isNumber: rows.every(({ before, after }) => isQuantity(cellOf(after ?? before, name) || '0')),
     })),
     rows: rows.map(({ key, change, before, after, columns: edited }) => ({
       key,
@@ -135,7 +135,7 @@ export async function changesPage(
       label: CHANGES[change],
       href: links.row(key),
       cells: columns.map((name) => ({
-        isNumber: isNumber(cellOf(after ?? before, name) || cellOf(before, name)),
+        isNumber: isQuantity(cellOf(after ?? before, name) || cellOf(before, name)),
         text: cellOf(after ?? before, name),
         edit: edited.includes(name) && formatCellPair(cellOf(before, name), cellOf(after, name)),
       })),

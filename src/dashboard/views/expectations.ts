@@ -2,10 +2,12 @@ import { findCadence } from '../../handlers/anomaly/cadence.js';
 import { formatExpected, seriesOf, verdictsOf } from '../../handlers/anomaly/series.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { readVersion } from '../../store/load-version.js';
+import { DEFAULT_SETTINGS } from '../../store/settings.js';
 import { findColumn } from '../../table/columns.js';
+import { Equality } from '../../table/equality.js';
 import { oneLine } from '../../text/display.js';
 import { storedDate } from '../../values/dates/calendar.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import type { Chart, LinePoint } from '../chart-data.js';
 import { type Links, ROW_COUNT } from '../links.js';
 
@@ -25,7 +27,8 @@ export async function expectations(
     .slice(0, MOST_METRICS)
     .filter((name) =>
       tables.some(
-        (table) => findColumn(table.columns, name) >= 0 && table.column(findColumn(table.columns, name)).some(isNumber),
+        (table) =>
+          findColumn(table.columns, name) >= 0 && table.column(findColumn(table.columns, name)).some(isQuantity),
       ),
     );
   if (end < 3) return [];
@@ -47,7 +50,9 @@ export async function expectations(
       href: links.changes(sha),
     }));
 
-  return seriesOf(tables, cadence, { columns, groupBy: [], aggregate: 'sum' }).map((series) => {
+  const settings = { ...(history.current.record ?? DEFAULT_SETTINGS), zone: cadence.zone };
+  const equality = new Equality(tables[0].columns, settings, { stored: tables });
+  return seriesOf(tables, cadence, { columns, groupBy: [], aggregate: 'sum', equality }).map((series) => {
     const metric = series.column === null ? 'row count' : oneLine(series.column);
     const points = verdictsOf(series, cadence, end)
       .slice(start)
@@ -71,7 +76,7 @@ export async function expectations(
         };
       });
     return {
-      title: `${series.column === null ? 'Rows' : `Sum of ${metric}`}, by ${cadence.unit}`,
+      title: `${series.column === null ? 'Rows' : `Sum of ${metric}`}${series.currency && ` in ${series.currency}`}, by ${cadence.unit}`,
       chart: { type: 'line', points, rules },
     };
   });

@@ -8,7 +8,7 @@ import { Version } from '../../table/version.js';
 import { dayFromNumber } from '../../values/dates/calendar.js';
 import { type Period, periodOf, PERIODS } from '../../values/dates/periods.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import { isPlaceholder } from '../../values/numbers/written-numbers.js';
 
 const SAMPLED_ROWS = 200;
@@ -43,7 +43,7 @@ async function findOutline(history: TableHistory): Promise<Outline> {
                 isPlaceholder(cell) ||
                 holdsNumbers.set(
                   table.columns[column],
-                  isNumber(cell) && holdsNumbers.get(table.columns[column]) !== false,
+                  isQuantity(cell) && holdsNumbers.get(table.columns[column]) !== false,
                 ),
             );
       }

@@ -3,7 +3,7 @@ import type { TableHistory } from '../../history/table-history.js';
 import { distinctColumns } from '../../table/columns.js';
 import { KEY_COLUMN } from '../../table/table.js';
 import { oneLine } from '../../text/display.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import type { Links } from '../links.js';
 import type { Page } from '../render.js';
 
@@ -27,7 +27,7 @@ export async function rowPage(history: TableHistory, key: string, links: Links):
     href: links.changes(entry.commit, { q: key }),
     cells: columns.map((name) => {
       const text = entry.row && Object.hasOwn(entry.row, name) ? entry.row[name] : '';
-      return { text, isNumber: isNumber(text), isChanged: entry.columns.includes(name) };
+      return { text, isNumber: isQuantity(text), isChanged: entry.columns.includes(name) };
     }),
   }));
   const headings = columns.map((name, i) => ({

@@ -2,6 +2,7 @@ import { countsOf } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
 import type { Snapshot } from '../../history/snapshots.js';
 import type { CommitChanges } from '../../history/table-history.js';
+import { describeRenames } from '../../table/renames.js';
 import { listed, oneLine } from '../../text/display.js';
 
 export interface SnapshotSummary {
@@ -26,16 +27,19 @@ export function summaryOf({ sha, at, author, entries }: Snapshot, changes?: read
   const [newRows, added, modified, deleted] = (['newRows', 'added', 'modified', 'deleted'] as const).map((field) =>
     counts.map((count) => count[field] ?? 0).reduce((sum, count) => sum + count, 0),
   );
-  const notes = entries.flatMap(({ kind, columnsAdded, columnsRemoved, review, subject, partitions, undoneBy }) => [
-    partitions !== undefined && `Checksums changed: ${listed(partitions, 5)}`,
-    kind === 'column-added' && `Added ${listed(columnsAdded) || 'a column'}`,
-    kind === 'column-deleted' && `Removed ${listed(columnsRemoved) || 'a column'}`,
-    kind === 'maintenance' && 'Maintenance',
-    kind === 'undo' && 'Undo',
-    undoneBy !== undefined && 'Undone',
-    kind === 'other' && oneLine(subject),
-    review !== null && 'Accepted in review',
-  ]);
+  const notes = entries.flatMap(
+    ({ kind, columnsAdded, columnsRemoved, columnsRenamed, review, subject, partitions, undoneBy }) => [
+      partitions !== undefined && `Checksums changed: ${listed(partitions, 5)}`,
+      kind === 'column-added' && `Added ${listed(columnsAdded) || 'a column'}`,
+      kind === 'column-deleted' && `Removed ${listed(columnsRemoved) || 'a column'}`,
+      kind === 'maintenance' &&
+        (columnsRenamed.length > 0 ? `Renamed ${listed(describeRenames(columnsRenamed))}` : 'Maintenance'),
+      kind === 'undo' && 'Undo',
+      undoneBy !== undefined && 'Undone',
+      kind === 'other' && oneLine(subject),
+      review !== null && 'Accepted in review',
+    ],
+  );
   const alerts = entries.flatMap((entry) => entry.alerts);
   return {
     sha,

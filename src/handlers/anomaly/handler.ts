@@ -5,13 +5,14 @@ import type { Verdict } from '../../stats/detectors/detector.js';
 import { columnPositions, presentIn } from '../../table/columns.js';
 import { rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
-import { counted, oneLine, shortTime } from '../../text/display.js';
+import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { formatInstant } from '../../values/dates/calendar.js';
 import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, type Timeline, TOOLS } from '../types.js';
+import { unreadableCells } from '../unjudged.js';
 import { type Cadence, CADENCES, findCadence, stepsOf, type Unit } from './cadence.js';
 import { dueAt } from './overdue.js';
-import { formatExpected, type Series, seriesOf, verdictsOf } from './series.js';
+import { formatExpected, groupReader, type Series, seriesOf, verdictsOf } from './series.js';
 
 export interface AnomalyOptions extends TemplateOption {
   /** The row count is judged too. */
@@ -43,6 +44,11 @@ interface Finding {
   outcome: 'change' | 'blip' | 'open';
 }
 
+interface Judged {
+  series: Series;
+  verdicts: (Verdict | undefined)[];
+}
+
 /** The steps to judge: those that are over, and had not both arrived and ended by the previous snapshot. */
 function newlyOver(
   cadence: Cadence,
@@ -71,13 +77,24 @@ function findingsIn(series: Series, verdicts: readonly (Verdict | undefined)[], 
   });
 }
 
+const nameOf = ({ group, currency }: Series): string => [...group.map(formatCell), currency].filter(Boolean).join(', ');
+
+/** Names the series that are too short to have been judged. */
+function withoutHistory(judged: readonly Judged[], { unit }: Cadence, steps: number): string[] {
+  const short = judged.filter(({ verdicts }) => !verdicts.at(-1)?.ready).map(({ series }) => series);
+  if (short.length === 0) return [];
+  if (short.length === judged.length) return [`this batch: too little history, ${counted(steps, unit)} so far`];
+  const names = new Set(short.map((series) => nameOf(series) || series.column!));
+  return [`${listed([...names], 5)}: too little history`];
+}
+
 function describeFinding({ series, at, verdict, outcome }: Finding, cadence: Cadence): object {
   const { value, low, high } = formatExpected(series, at, verdict.expected!);
   return {
     name: cadence.name(cadence.steps[at]),
     period: cadence.label(cadence.steps[at]),
     metric: series.column === null ? 'row count' : oneLine(series.column),
-    group: series.group.map(formatCell).join(', '),
+    group: nameOf(series),
     value,
     expected: low === high ? low : `${low} to ${high}`,
     isChange: outcome === 'change',
@@ -86,12 +103,17 @@ function describeFinding({ series, at, verdict, outcome }: Finding, cadence: Cad
 }
 
 /** The batch's rows in the steps and groups at fault. */
-function keysOf(findings: readonly Finding[], fresh: Table, cadence: Cadence, groupBy: readonly string[]): string[] {
-  const wanted = new Set(findings.map(({ series, at }) => JSON.stringify([cadence.steps[at], ...series.group])));
-  const [steps, labels] = [stepsOf(fresh, cadence.unit, cadence.zone), columnPositions(fresh.columns, groupBy)];
-  return rowsWhere(fresh.length, (row) =>
-    wanted.has(JSON.stringify([steps[row], ...labels.map((column) => fresh.cell(row, column))])),
-  ).map((row) => fresh.key(row));
+function keysOf(
+  findings: readonly Finding[],
+  fresh: Table,
+  cadence: Cadence,
+  groupOf: ReturnType<typeof groupReader>,
+): string[] {
+  const wanted = new Set(findings.map(({ series, at }) => `${cadence.steps[at]} ${series.groupId}`));
+  const steps = stepsOf(fresh, cadence.unit, cadence.zone);
+  return rowsWhere(fresh.length, (row) => wanted.has(`${steps[row]} ${groupOf(fresh, row)}`)).map((row) =>
+    fresh.key(row),
+  );
 }
 
 /** Alerts when a period's total or row count is not what its history leads one to expect, or a batch is overdue. */
@@ -113,13 +135,14 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
   return defineHandler(
     { name: 'anomaly', stage: 'newDataHandler', columns: [...columns, ...groupBy], always: true },
     async (context: NewDataContext) => {
-      const { templates, measures, timeline } = context[TOOLS];
+      const { templates, measures, timeline, equality, follow } = context[TOOLS];
       const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
       const cadence = findCadence(tables, measures.zone, timeline.measuredAt, period);
       const [from, to] = newlyOver(cadence, tables, fresh, timeline, wait);
+      const [measured, labels] = [columns, groupBy].map((wanted) => presentIn(fresh.columns, wanted.map(follow)));
       const all =
-        from < to && presentIn(fresh.columns, groupBy).length === groupBy.length
-          ? seriesOf(tables, cadence, { columns: presentIn(fresh.columns, columns), groupBy, aggregate })
+        from < to && labels.length === groupBy.length
+          ? seriesOf(tables, cadence, { columns: measured, groupBy: labels, aggregate, equality })
           : [];
       const each = sensitivity / (1 + CAUTION_PER_LOG * Math.log(Math.max(1, all.length / FREE_SERIES)));
       const judged = all.map((series) => ({ series, verdicts: verdictsOf(series, cadence, to, each) }));
@@ -130,11 +153,13 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
       const due =
         overdue && fresh.length === 0 && cadence.filled.length > 0 ? dueAt(cadence, await timeline.arrivals()) : null;
       const isOverdue = due !== null && timeline.previousMeasure <= due && due < timeline.measuredAt;
-      if (findings.length === 0 && !isOverdue) {
-        if (fresh.length === 0 || from >= to || judged.some(({ verdicts }) => verdicts.at(-1)?.ready)) return QUIET;
-        const warning = `The anomaly handler has too little history to judge ${context.tableName}: ${counted(to, cadence.unit)} so far.`;
-        return { shouldAlert: false, message: warning, warning };
-      }
+      const unjudged = [
+        ...columnPositions(fresh.columns, measured).flatMap((column) =>
+          unreadableCells(fresh, column, equality, 'unjudged'),
+        ),
+        ...(fresh.length > 0 ? withoutHistory(judged, cadence, to) : []),
+      ];
+      if (findings.length === 0 && !isOverdue) return { ...QUIET, unjudged };
       const data = {
         table: context.tableName,
         findings: findings.slice(0, SHOWN).map((finding) => describeFinding(finding, cadence)),
@@ -144,11 +169,12 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
           due: `${shortTime(formatInstant(due))} UTC`,
         },
       };
-      const keys = keysOf(findings, fresh, cadence, groupBy);
+      const keys = keysOf(findings, fresh, cadence, groupReader(columnPositions(fresh.columns, labels), equality));
       return {
         shouldAlert: true,
         message: templates.render('anomaly-alert', data, template),
         keys,
+        unjudged,
         holdsNoRows: keys.length === 0,
       };
     },

@@ -1,9 +1,10 @@
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { createDetector } from '../../stats/detectors/index.js';
 import { columnPositions } from '../../table/columns.js';
+import type { Equality } from '../../table/equality.js';
 import type { Table } from '../../table/table.js';
 import { groupDigits, listed } from '../../text/display.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { withoutNoise } from '../../values/numbers/float-noise.js';
 import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { type Cadence, stepsOf } from './cadence.js';
 
@@ -16,6 +17,10 @@ export interface Series {
   /** Null counts rows. */
   column: string | null;
   group: string[];
+  /** The same for all spellings of the group. */
+  groupId: string;
+  /** Empty, unless the column has several. */
+  currency: string;
   /** A group is not judged before its first row, nor a column before its first number. */
   start: number;
   values: Float64Array;
@@ -25,61 +30,86 @@ export interface SeriesOptions {
   columns: readonly string[];
   groupBy: readonly string[];
   aggregate: 'sum' | 'mean';
+  equality: Equality;
+}
+
+interface Tally {
+  sums: Float64Array;
+  numbers: Float64Array;
+}
+
+/** Tells a row's group, however its cells are spelled. */
+export function groupReader(labels: readonly number[], equality: Equality): (table: Table, row: number) => string {
+  const known = new Map<string, string>();
+  return (table, row) => {
+    const cells = labels.map((column) => table.cell(row, column));
+    const spelling = cells.join('\0');
+    if (!known.has(spelling))
+      known.set(spelling, cells.map((cell, i) => equality.category(labels[i], cell)).join('\0'));
+    return known.get(spelling)!;
+  };
 }
 
 /** A step with no rows has a sum and a count of zero, and no mean. */
 export function seriesOf(
   tables: readonly Table[],
   cadence: Cadence,
-  { columns, groupBy, aggregate }: SeriesOptions,
+  { columns, groupBy, aggregate, equality }: SeriesOptions,
 ): Series[] {
   const places = new Map(cadence.steps.map((step, i) => [step, i]));
   const blank = (): Float64Array => new Float64Array(places.size);
-  const groups = new Map<
-    string,
-    { group: string[]; rows: Float64Array; sums: Float64Array[]; numbers: Float64Array[] }
-  >();
+  const groups = new Map<string, { group: string[]; rows: Float64Array; byCurrency: Map<string, Tally>[] }>();
   for (const table of tables) {
     const [measures, labels] = [columns, groupBy].map((names) => columnPositions(table.columns, names));
-    const steps = stepsOf(table, cadence.unit, cadence.zone);
+    const [steps, groupOf] = [stepsOf(table, cadence.unit, cadence.zone), groupReader(labels, equality)];
     const bounds = new Uint32Array(Math.max(0, ...measures) + 2);
     for (let row = 0; row < table.length; row++) {
       const place = places.get(steps[row]);
       if (place === undefined) continue;
-      const group = labels.map((column) => table.cell(row, column));
-      const id = group.join('\0');
-      if (!groups.has(id))
-        groups.set(id, { group, rows: blank(), sums: columns.map(blank), numbers: columns.map(blank) });
+      const id = groupOf(table, row);
+      if (!groups.has(id)) {
+        const group = labels.map((column) => table.cell(row, column));
+        groups.set(id, { group, rows: blank(), byCurrency: columns.map(() => new Map<string, Tally>()) });
+      }
       if (groups.size > MOST_GROUPS)
         throw new Error(`${listed(groupBy)} makes over ${groupDigits(MOST_GROUPS)} groups`);
-      const { rows, sums, numbers } = groups.get(id)!;
+      const { rows, byCurrency } = groups.get(id)!;
       rows[place]++;
       table.locateCells(row, bounds);
       measures.forEach((column, i) => {
         const plain = plainNumberAt(table.bytes, bounds[column], bounds[column + 1] - 1);
-        const value =
-          Number.isNaN(plain) && isNumber(table.cell(row, column)) ? Number(table.cell(row, column)) : plain;
+        const quantity = Number.isNaN(plain) ? equality.quantity(column, table.cell(row, column)) : null;
+        const value = quantity ? withoutNoise(Number(quantity.plain)) : plain;
         if (!Number.isFinite(value)) return;
-        sums[i][place] += value;
-        numbers[i][place]++;
+        const currency = quantity ? equality.numbers.currencyGroup(column, quantity.currency) : '';
+        const tally =
+          byCurrency[i].get(currency) ??
+          byCurrency[i].set(currency, { sums: blank(), numbers: blank() }).get(currency)!;
+        tally.sums[place] += value;
+        tally.numbers[place]++;
       });
     }
   }
   const text = columns.find(
-    (_, i) => groups.size > 0 && [...groups.values()].every(({ numbers }) => !numbers[i].some(Boolean)),
+    (_, i) => groups.size > 0 && [...groups.values()].every(({ byCurrency }) => byCurrency[i].size === 0),
   );
   if (text !== undefined) throw new Error(`${text} holds no numbers`);
   // The order of adding floats must not make a constant series move.
   const steady = (value: number): number => Number(value.toPrecision(STEADY_DIGITS));
-  return [...groups.values()].flatMap(({ group, rows, sums, numbers }) => {
+  return [...groups].flatMap(([groupId, { group, rows, byCurrency }]) => {
     const start = rows.findIndex(Boolean);
-    const measured = columns.map((column, i) => ({
-      column,
-      group,
-      start: Math.max(start, numbers[i].findIndex(Boolean)),
-      values: sums[i].map((sum, at) => steady(aggregate === 'sum' ? sum : sum / numbers[i][at])),
-    }));
-    return [...measured, { column: null, group, start, values: rows }];
+    const measured = columns.flatMap((column, i) => {
+      const tallies = byCurrency[i].size > 0 ? byCurrency[i] : new Map([['', { sums: blank(), numbers: blank() }]]);
+      return [...tallies].map(([currency, { sums, numbers }]) => ({
+        column,
+        group,
+        groupId,
+        currency,
+        start: Math.max(start, numbers.findIndex(Boolean)),
+        values: sums.map((sum, at) => steady(aggregate === 'sum' ? sum : sum / numbers[at])),
+      }));
+    });
+    return [...measured, { column: null, group, groupId, currency: '', start, values: rows }];
   });
 }
 

@@ -2,7 +2,7 @@ import { DriftdbError } from '../../errors.js';
 import { type Check, moment, nameOrNames, text, wholeNumber } from '../../options/checks.js';
 import { perPeriod } from '../../table/row-periods.js';
 import { filterRows } from '../../table/select.js';
-import { counted, quoted } from '../../text/display.js';
+import { quoted } from '../../text/display.js';
 import { parsePeriod, periodLabel, UNDATED } from '../../values/dates/periods.js';
 import { type Decimal, ZERO } from '../../values/numbers/decimal.js';
 import { Metric, METRIC_CHECKS } from '../metric.js';
@@ -66,7 +66,9 @@ async function readSlices(history: TableHistory, metric: Metric, label: string):
   const range =
     dated.length > 0
       ? ` Its rows run from ${periodLabel(dated[0], period)} to ${periodLabel(dated.at(-1)!, period)}.`
-      : '';
+      : seen.has(UNDATED)
+        ? ` Its rows have no date, so pass --period ${UNDATED}.`
+        : '';
   throw new DriftdbError(
     'UNKNOWN_PERIOD',
     `${history.name} has never had ${metric.column === null ? 'a row' : `a value of ${quoted(metric.column)}`} in ${label}.${range}`,
@@ -132,14 +134,16 @@ export async function explain(history: TableHistory, options: ExplainOptions): P
   const metric = new Metric(options, history.current);
   const { period, lastDay } = parsePeriod(options.period);
   const slices = await readSlices(history, metric, options.period);
-  metric.checkColumns([options.by ?? []].flat());
+  const asked = [options.by ?? []].flat().map((name) => metric.nameNow(name));
+  metric.checkColumns(asked);
+  const everyRow = slices.flatMap(({ movements }) => movements.map(({ into }) => into));
+  const warnings = [...history.warnings, ...metric.chooseCurrency(everyRow)];
   const [start, end] = await findRange(history, slices, options);
   const later = slices
     .slice(start + 1, end + 1)
     .map((slice) => ({ ...slice, movements: withoutIdleMaintenance(metric, slice.movements) }));
   const moves = later.flatMap(({ movements }) => movements);
-  const everyRow = slices.flatMap(({ movements }) => movements.map(({ into }) => into));
-  const by = options.by === undefined ? bestBreakdown(metric, everyRow, moves) : [options.by].flat();
+  const by = options.by === undefined ? bestBreakdown(metric, everyRow, moves) : asked;
 
   const first = totalOf(
     metric,
@@ -172,16 +176,13 @@ export async function explain(history: TableHistory, options: ExplainOptions): P
   });
 
   const skipped = everyRow.reduce((cells, table) => cells + metric.sumOf(table).others, 0);
-  const warnings = [...history.warnings];
-  if (skipped > 0)
-    warnings.push(
-      `${counted(skipped, 'value')} of ${quoted(metric.column!)} in this period's history ${skipped === 1 ? 'is not a number, and counts' : 'are not numbers, and count'} as zero.`,
-    );
+  warnings.push(...metric.describeLeftOut(skipped, "this period's history"));
   if (everyRow.length === 0) warnings.push(`No row of ${options.period} has ever met the conditions.`);
   return {
     table: history.name,
     column: metric.column,
     aggregate: metric.aggregate,
+    ...(metric.currency && { currency: metric.currency }),
     period: periodLabel(lastDay, period),
     where: metric.where,
     by,

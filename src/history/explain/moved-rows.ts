@@ -25,8 +25,7 @@ export function movedRows(
   movements: readonly Movement[],
   top: number,
 ): { count: number; rows: MovedRow[] } {
-  const size = (cell: string | null): number =>
-    metric.aggregate === 'sum' ? Number(cell) || 0 : Number(Boolean(cell));
+  const size = (cell: string | null): number => metric.roughValueOf(cell ?? '');
   const exact = (before: string | null, after: string | null): Decimal =>
     metric.valueOf(after ?? '').minus(metric.valueOf(before ?? ''));
   // Floats only rank the rows, so that exact arithmetic is spent on few of them.

@@ -1,7 +1,7 @@
 import { missingFrom } from '../../table/columns.js';
 import { ExactSum } from '../../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
-import { isNumber } from '../../values/numbers/decimal.js';
+import { isQuantity } from '../../values/numbers/quantity.js';
 import type { Metric } from '../metric.js';
 import type { Movement } from '../movements.js';
 import type { Segment } from './types.js';
@@ -54,7 +54,7 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
   for (const table of tables) {
     const read = valuesReader(metric, table, [name]);
     for (let row = 0; row < table.length; row += stride) {
-      const size = metric.aggregate === 'count' ? 1 : Math.abs(Number(metric.cellOf(table, row))) || 0;
+      const size = metric.aggregate === 'count' ? 1 : Math.abs(metric.roughValueOf(metric.cellOf(table, row)));
       const [cell] = read(row);
       shares.set(cell, (shares.get(cell) ?? 0) + size);
       total += size;
@@ -64,7 +64,7 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
   const isLabel =
     shares.size > 1 &&
     shares.size <= MOST_SEGMENTS &&
-    ![...shares.keys()].every((cell) => cell === '' || isNumber(cell));
+    ![...shares.keys()].every((cell) => cell === '' || isQuantity(cell));
   return isLabel ? shares : null;
 }
 

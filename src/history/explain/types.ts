@@ -56,6 +56,8 @@ export interface Explanation extends Split {
   table: string;
   column: string | null;
   aggregate: 'sum' | 'count';
+  /** Only for a column with several currencies: the one that is added up. */
+  currency?: string;
   period: string;
   where: string[];
   by: string[];

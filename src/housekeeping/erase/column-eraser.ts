@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { DriftdbError } from '../../errors.js';
+import { settingsLike } from '../../history/key-changes.js';
 import { isMasked, type Masker, masksKey } from '../../shaping/mask.js';
 import { givenMaskKey, MASK_KEY, maskerFor, maskKeyCheck, maskKeyFor } from '../../store/mask-key.js';
 import { DEFAULT_SETTINGS, type TableRecord, type TableSettings, textColumns } from '../../store/settings.js';
 import { distinctColumns, findColumn, missingFrom } from '../../table/columns.js';
+import { currentName, nameAfter, renamesBetween } from '../../table/renames.js';
 import { selectColumns } from '../../table/select.js';
 import { sortByKey } from '../../table/sort.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
@@ -17,6 +19,9 @@ const refuse = (message: string): DriftdbError => new DriftdbError('INVALID_OPTI
 export class ColumnEraser implements Eraser {
   readonly action: 'remove' | 'mask';
   private readonly latest: TableSettings;
+  /** Its name now, and every name that it has had. */
+  private readonly column: string;
+  private readonly names: string[];
   private readonly name: Traces;
   private readonly former: string[];
   private readonly traces = new Traces();
@@ -24,16 +29,17 @@ export class ColumnEraser implements Eraser {
   private isInKeys = false;
 
   /** `records` are those of all the table's versions, newest first. */
-  constructor(
-    private readonly column: string,
-    records: readonly TableRecord[],
-  ) {
+  constructor(given: string, records: readonly TableRecord[]) {
     this.latest = records[0] ?? DEFAULT_SETTINGS;
-    this.former = missingFrom([column, ...this.latest.erased], records[0]?.formerColumns ?? []);
-    this.name = new Traces([column], NAME);
-    if (findColumn([DATE_COLUMN, this.latest.date], column) >= 0)
+    const column = (this.column = currentName(given, records[0]?.columns ?? [], this.latest.renamedColumns));
+    this.names = distinctColumns([column, ...records.map((record) => this.nameIn(record))]);
+    this.former = missingFrom([...this.names, ...this.latest.erased], records[0]?.formerColumns ?? []);
+    this.name = new Traces(this.names, NAME);
+    if (findColumn([DATE_COLUMN, this.latest.date ?? DATE_COLUMN], column) >= 0)
       throw refuse('The date cannot be erased: every row needs one.');
-    const isKeyPart = [this.latest, ...records].some(({ key }) => masksKey({ key, mask: [column] }));
+    const isKeyPart = [this.latest, ...records].some((record) =>
+      masksKey({ key: record.key, mask: [this.nameIn(record)] }),
+    );
     if (!isKeyPart && findColumn([KEY_COLUMN], column) === 0)
       throw refuse(`${KEY_COLUMN} is built from ${this.latest.key!.join(', ')}. Name the one to erase.`);
     this.action = isKeyPart || findColumn(this.latest.mask, column) >= 0 ? 'mask' : 'remove';
@@ -47,18 +53,18 @@ export class ColumnEraser implements Eraser {
   }
 
   ruleOf(record: TableRecord | null): string {
-    return this.action === 'mask' ? JSON.stringify([record?.key, record?.literalKeys]) : '';
+    return this.nameIn(record) + (this.action === 'mask' ? JSON.stringify([record?.key, record?.literalKeys]) : '');
   }
 
   editRows(given: Table, record: TableRecord | null): { rows: Table; removed: string } | null {
     const rows =
       given.columns[0] === KEY_COLUMN ? given : selectColumns(given, distinctColumns([KEY_COLUMN, ...given.columns]));
-    const at = findColumn(rows.columns, this.column);
+    const at = findColumn(rows.columns, this.nameIn(record));
     if (at < 0 && this.action === 'remove') return null;
     const edited =
       this.action === 'mask'
         ? this.maskerFor(record).storedRows(rows, record?.literalKeys ?? [])
-        : selectColumns(rows, missingFrom([this.column], rows.columns));
+        : selectColumns(rows, missingFrom([this.nameIn(record)], rows.columns));
     if (edited.toCsv().equals(rows.toCsv())) return null;
     const hash = createHash('sha1');
     for (let row = 0; row < rows.length; row++) {
@@ -80,7 +86,7 @@ export class ColumnEraser implements Eraser {
 
   /** Every version learns the setting, so that neither the next snapshot nor an undo brings the values back. */
   editRecord(record: TableRecord): TableRecord {
-    const { column } = this;
+    const column = this.nameIn(record);
     if (this.action === 'mask') {
       const [mask, masker] = [distinctColumns([...record.mask, column]), this.maskerFor(record)];
       const tolerance = Object.fromEntries(
@@ -114,7 +120,7 @@ export class ColumnEraser implements Eraser {
   }
 
   isColumn(name: string): boolean {
-    return findColumn([this.column], name) === 0;
+    return findColumn(this.names, name) >= 0;
   }
 
   warnings(): string[] {
@@ -128,11 +134,17 @@ export class ColumnEraser implements Eraser {
       warnings.push(
         `The table once had ${listed(this.former)}. A column that held the same values under another name must be erased too.`,
       );
+    if (this.latest.key?.length === 0)
+      warnings.push(`The table has no key, so each ${KEY_COLUMN} holds a short hash of its row, ${column} included.`);
     if (this.isInKeys)
       warnings.push(
         `Values of ${column} also stand in keys that the source gave. To mask those, erase --column ${KEY_COLUMN}.`,
       );
     return warnings;
+  }
+
+  private nameIn(record: TableSettings | null): string {
+    return nameAfter(this.column, renamesBetween(this.latest.renamedColumns, record?.renamedColumns));
   }
 
   private learn(value: string): void {
@@ -141,7 +153,7 @@ export class ColumnEraser implements Eraser {
 
   /** Hashes as the table makes them now, in keys as that version built them. */
   private maskerFor(record: TableRecord | null): Masker {
-    const { latest, column } = this;
-    return maskerFor({ ...latest, mask: [column], key: record?.key ?? null, text: textColumns(latest) });
+    const text = textColumns(settingsLike(this.latest, record));
+    return maskerFor({ ...this.latest, mask: [this.nameIn(record)], key: record?.key ?? null, text });
   }
 }

@@ -1,25 +1,28 @@
-import { DriftdbError, hasCode } from '../../errors.js';
+import { DriftdbError } from '../../errors.js';
+import { keyPairs } from '../../history/key-changes.js';
 import { isMasked, masksKey } from '../../shaping/mask.js';
-import { rekey } from '../../snapshot/rekey.js';
 import { factsFor } from '../../store/commit-message.js';
-import { loadVersion } from '../../store/load-version.js';
-import { givenMaskKey, MASK_KEY, maskerFor, storedKeys } from '../../store/mask-key.js';
-import { DEFAULT_SETTINGS, type TableRecord, type TableSettings, textColumns } from '../../store/settings.js';
+import { givenMaskKey, MASK_KEY, storedKeys } from '../../store/mask-key.js';
+import type { TableRecord, TableSettings } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import { openTable } from '../../store/stored-table.js';
 import { columnId, findColumn, presentIn } from '../../table/columns.js';
 import { splitKey, withoutDuplicateSuffix } from '../../table/key-parts.js';
-import { KEY_COLUMN, type Table } from '../../table/table.js';
+import { nameAfter, renamesBetween } from '../../table/renames.js';
+import { KEY_COLUMN } from '../../table/table.js';
 import { listed, quoted } from '../../text/display.js';
 import { type Commit, parseRows, type Stored } from './versions.js';
 
 const partsOf = (record: TableSettings | null): string[] => record?.key ?? [KEY_COLUMN];
+/** Renaming a column changes no key. */
+const firstNames = (record: TableSettings | null, names: string[]): string[] =>
+  names.map((name) => columnId(nameAfter(name, renamesBetween(record?.renamedColumns, []))));
 /** What a key is made of. */
-const schemeOf = (record: TableSettings | null): string => JSON.stringify(partsOf(record).map(columnId));
+const schemeOf = (record: TableSettings | null): string => JSON.stringify(firstNames(record, partsOf(record)));
 
 /** How a version spells its keys. A row has one key for as long as this stays the same. */
 export function keyingOf(record: TableSettings | null): string {
-  const masked = presentIn(record?.mask ?? [], partsOf(record)).map(columnId);
+  const masked = firstNames(record, presentIn(record?.mask ?? [], partsOf(record)));
   return JSON.stringify([schemeOf(record), masked, masked.length > 0 && record!.maskCheck]);
 }
 
@@ -120,7 +123,11 @@ export class RowIdentity {
     const linked = new Set(this.families.keys());
     // Once back and once forward reaches every change from any of them.
     for (const { sha, parent, name, from, to } of [...changes.toReversed(), ...changes]) {
-      const pairs = await this.keyPairs(name, parent, sha, from, to);
+      const pairs = await keyPairs(
+        this.store,
+        await openTable(this.store, parent, name),
+        await openTable(this.store, sha, name),
+      );
       if (pairs === null) continue;
       const [sides, tests] = [[from, to].map(keyingOf), [from, to].map((record) => this.testFor(record))];
       if (sides.some((keying) => linked.has(keying))) for (const keying of sides) linked.add(keying);
@@ -130,36 +137,5 @@ export class RowIdentity {
         );
     }
     return linked;
-  }
-
-  /** Each row's key before and after, made again as that snapshot made it. Null if the rows were not given new keys. */
-  private async keyPairs(
-    name: string,
-    parent: string,
-    sha: string,
-    from: TableRecord | null,
-    to: TableRecord,
-  ): Promise<[string, string][] | null> {
-    const rowsAt = async (commit: string): Promise<Table> =>
-      (await loadVersion(this.store, await openTable(this.store, commit, name))).whole();
-    try {
-      const [before, after, was] = [
-        await rowsAt(parent),
-        new Set((await rowsAt(sha)).column(0)),
-        from ?? DEFAULT_SETTINGS,
-      ];
-      // Python driftdb noted no key, so its table may only have been told which one it has.
-      if (from === null && before.column(0).every((key) => after.has(key)))
-        return before.column(0).map((key) => [key, key]);
-      const needsMask = masksKey(to) || masksKey({ mask: to.mask, key: was.key });
-      const masker = needsMask ? maskerFor({ ...to, key: was.key, text: textColumns(to) }) : null;
-      const masked = masker?.storedRows(before, from?.literalKeys ?? []) ?? before;
-      const source = findColumn(to.columns, `${KEY_COLUMN}_source`) < 0 ? [] : [KEY_COLUMN];
-      const keys = (schemeOf(from) === schemeOf(to) ? masked : rekey(masked, was, to, source))?.column(0);
-      return keys?.every((key) => after.has(key)) ? keys.map((key, row) => [before.key(row), key]) : null;
-    } catch (error) {
-      if (hasCode(error, 'STORE_CORRUPT')) return null;
-      throw error;
-    }
   }
 }

@@ -15,10 +15,11 @@ import { maskKeyFor } from '../../store/mask-key.js';
 import { type SourceState, type TableSettings, withoutUnused } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
+import { tolerancesOf } from '../../table/equality.js';
 import { KeyIndex } from '../../table/key-index.js';
 import { factsOf } from '../../table/row-facts.js';
 import { rowsByPeriod } from '../../table/row-periods.js';
-import { Table } from '../../table/table.js';
+import { DATE_COLUMN, KEY_COLUMN, Table } from '../../table/table.js';
 import { Part } from '../../table/version.js';
 import { quoted } from '../../text/display.js';
 import type { Period } from '../../values/dates/periods.js';
@@ -26,7 +27,7 @@ import { TimeZone } from '../../values/dates/time-zone.js';
 import { loadAgainst, type Loaded } from '../load-against.js';
 import { type Inputs, loadStored } from '../load-stored.js';
 import type { TableOptions } from '../options.js';
-import { rememberedSettings, resolveSettings } from '../resolve-settings.js';
+import { settingsFor } from '../resolve-settings.js';
 import { shapeSource } from '../shape-source.js';
 import { type Checked, differingPartitions, partitionOfDay } from './checked.js';
 import { watchOlderDays } from './watch.js';
@@ -48,7 +49,7 @@ class Pull {
     private readonly stored: StoredTable,
     private readonly options: TableOptions & SqlOptions,
   ) {
-    this.settings = resolveSettings(options, rememberedSettings(stored));
+    this.settings = settingsFor(stored, options).asked;
     this.partition = this.settings.partition!;
     this.from = fromClause(options, (name) => connection.quote(name));
   }
@@ -105,6 +106,8 @@ class Pull {
     }
     const canSkip =
       !options.full &&
+      // A row whose date moved within its tolerance is stored in another partition than the source has it in.
+      tolerancesOf([KEY_COLUMN, DATE_COLUMN], settings)[1] === null &&
       known?.rules === checked.rules &&
       this.stored.writer === 'driftdb' &&
       record!.pythonBefore === null;
@@ -225,7 +228,8 @@ export async function pullSource(
   measuredAt: number,
 ): Promise<Inputs> {
   const { from } = options;
-  if (typeof from === 'string' && resolveSettings(options, rememberedSettings(stored)).partition !== null)
+  const { partition, date } = settingsFor(stored, options).asked;
+  if (typeof from === 'string' && partition !== null && date !== null)
     return withConnection(from, (connection) => new Pull(connection, store, stored, options).run(measuredAt));
   const raw = await readSql(options);
   options.onProgress?.({ phase: 'reading', fraction: 0.2, rows: raw.table.length });

@@ -10,7 +10,7 @@ import { TimeZone } from '../../values/dates/time-zone.js';
 import { KnownChanges } from './known-changes.js';
 import type { ReviewVersion } from './review-version.js';
 import type { ReviewBase } from './side-commits.js';
-import { readStoredReviews, type StoredReviews } from './stored-reviews.js';
+import { changesUnder, readStoredReviews, type StoredReviews } from './stored-reviews.js';
 
 /** Held or rejected changes, as they apply to the base now. */
 export interface RebasedReview {
@@ -36,7 +36,7 @@ export async function readRebasedReviews(
 
   const version = await loadVersion(store, stored);
   const zone = TimeZone.of(record.timezone);
-  const equality = new Equality(version.columns, { ...record, zone });
+  const equality = new Equality(version.columns, { ...record, zone }, { stored: version.tables() });
   const { hashAlgorithm } = store;
   const reviewBase: ReviewBase = {
     start: {
@@ -53,7 +53,8 @@ export async function readRebasedReviews(
     addColumns: (same) => same,
     measures: measuresOf({ before: version, equality, zone }, record.key),
   };
-  const known = ({ changes }: ReviewVersion): KnownChanges => new KnownChanges(changes, version.columns, equality);
+  const known = (other: ReviewVersion): KnownChanges =>
+    new KnownChanges(changesUnder(other, record.renamedColumns), version.columns, equality);
   const isInBase = (other: ReviewVersion): boolean => known(other).areIn(version.whole());
   const rebased = (state: RebasedReview['state'], versions: ReviewVersion[]): RebasedReview[] =>
     versions.flatMap((latest) => {

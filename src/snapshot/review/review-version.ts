@@ -6,6 +6,7 @@ import { factsFor, parseCommitFacts, type ReviewMark } from '../../store/commit-
 import { contentDigest } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import { openTable } from '../../store/stored-table.js';
+import type { ColumnRename } from '../../table/renames.js';
 
 /** A set of held or rejected changes, as one run wrote it. The changes are the diff of its one or two commits. */
 export interface ReviewVersion {
@@ -18,6 +19,8 @@ export interface ReviewVersion {
   /** Identifies its CSV files. */
   content: string;
   changes: RowChanges;
+  /** The renames that the columns of `changes` have been through. */
+  renamedColumns: ColumnRename[];
   alerts: Alert[];
 }
 
@@ -55,6 +58,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
     measuredAt: top.measuredAt,
     content: contentDigest(top.files),
     changes,
+    renamedColumns: top.record.renamedColumns,
     alerts,
   };
 }

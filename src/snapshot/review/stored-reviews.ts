@@ -1,10 +1,11 @@
-import { changeCount, splitChanges, touches } from '../../diff/row-changes.js';
+import { changeCount, type RowChanges, splitChanges, touches } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
 import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import type { ReviewMark } from '../../store/commit-message.js';
 import type { PullRequest } from '../../store/git-host.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
+import { type ColumnRename, renamedTable, renamedTables, renamesBetween } from '../../table/renames.js';
 import { readRef, ReviewRefs, tableRefs } from './refs.js';
 import { findOwnCommit, readMark, readReviewVersion, type ReviewVersion } from './review-version.js';
 
@@ -127,6 +128,27 @@ export async function readStoredReviews(store: Store, table: string): Promise<St
 
 export async function reviewsOf(store: Store, stored: StoredTable): Promise<StoredReviews> {
   return stored.record === null ? NO_REVIEWS : readStoredReviews(store, stored.name);
+}
+
+/** A version's changes under the names that the columns have after `renamedColumns`. */
+export function changesUnder(version: ReviewVersion, renamedColumns: readonly ColumnRename[]): RowChanges {
+  const renames = renamesBetween(version.renamedColumns, renamedColumns);
+  const { newRows, drift } = version.changes;
+  return { newRows: renamedTable(newRows, renames), drift: renamedTables(drift, renames) };
+}
+
+/** What was held or rejected stays so when its column is renamed. */
+export function reviewsUnder(reviews: StoredReviews, renamedColumns: ColumnRename[]): StoredReviews {
+  const made = new Map<ReviewVersion, ReviewVersion>();
+  const follow = (version: ReviewVersion): ReviewVersion =>
+    made.get(version) ??
+    made.set(version, { ...version, renamedColumns, changes: changesUnder(version, renamedColumns) }).get(version)!;
+  const { current, rejected } = reviews;
+  return {
+    ...reviews,
+    current: current && { ...current, latest: follow(current.latest), shown: follow(current.shown) },
+    rejected: rejected.map(follow),
+  };
 }
 
 /** The table's last measure time, counting observations that are only in its review. */

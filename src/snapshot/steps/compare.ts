@@ -1,12 +1,12 @@
 import { type Baseline, compare as compareRows, compareWithNothing, type Comparison } from '../../diff/compare.js';
+import { newFieldWarnings } from '../../shaping/sparse-fields.js';
 import type { TableSettings } from '../../store/settings.js';
 import type { Version } from '../../table/version.js';
-import type { Inputs } from '../load-stored.js';
 import type { Checked } from '../pushdown/checked.js';
-import type { SnapshotRequest } from '../request.js';
 import { duplicateWarnings } from '../result.js';
 import { newSettings } from '../shape-source.js';
 import type { Configured } from './configure.js';
+import type { Renamed } from './rename.js';
 import type { Shaped } from './shape.js';
 import type { Upgraded } from './upgrade.js';
 
@@ -33,18 +33,20 @@ export interface Observation {
 
 /** Finds what differs between the source and the stored rows, and tells new data from drift. */
 export function compare(
-  { stored }: SnapshotRequest,
-  { loaded }: Inputs,
+  renamed: Renamed,
   configured: Configured,
   { source, settings, compareOptions }: Shaped,
   upgraded: Upgraded,
 ): Observation {
+  const { stored } = renamed.request;
+  const { raw, loaded } = renamed.inputs;
   const baseline: Baseline = {
     version: upgraded.base,
     unmatched: loaded.unmatched,
     measuredAt: stored.measuredAt,
     horizon: configured.dateChanged ? null : (stored.record?.horizon ?? null),
     literalKeys: configured.literalKeys,
+    columnsRenamed: renamed.renames,
   };
   const comparison = stored.exists
     ? compareRows(baseline, source.table, compareOptions)
@@ -55,11 +57,18 @@ export function compare(
     settings,
     newSettings: newSettings(configured.remembered, configured.asked, settings),
     base: stored.exists ? upgraded.base : comparison.before,
-    storedParts: loaded.version.parts,
+    storedParts: renamed.storedParts,
     maintenance: [...configured.maintenance, ...upgraded.maintenance],
     isReconfigured: configured.isReconfigured,
     pythonBefore: upgraded.pythonBefore,
     checked: loaded.checked,
-    warnings: [...source.warnings, ...configured.warnings, ...comparison.warnings, ...duplicateWarnings(comparison)],
+    warnings: [
+      ...source.warnings,
+      ...renamed.warnings,
+      ...configured.warnings,
+      ...comparison.warnings,
+      ...newFieldWarnings(raw, source.table, comparison.columnsAdded, comparison.before.tables()),
+      ...duplicateWarnings(comparison),
+    ],
   };
 }

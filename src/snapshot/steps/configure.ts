@@ -1,12 +1,13 @@
 import { DriftdbError } from '../../errors.js';
-import type { TableSettings } from '../../store/settings.js';
+import { formerNames, type TableSettings } from '../../store/settings.js';
 import { Version } from '../../table/version.js';
+import { oneLine } from '../../text/display.js';
 import type { Period } from '../../values/dates/periods.js';
-import type { Inputs } from '../load-stored.js';
 import { maskStored } from '../masking.js';
 import { rekey } from '../rekey.js';
 import type { SnapshotRequest } from '../request.js';
-import { checkNamedColumns, reconfigurations, rememberedSettings, resolveSettings } from '../resolve-settings.js';
+import { checkNamedColumns, reconfigurations } from '../resolve-settings.js';
+import type { Renamed } from './rename.js';
 
 /** The settings that this run asks for, and the stored rows under them. */
 export interface Configured {
@@ -55,13 +56,15 @@ function withPartition(version: Version, partition: Period | null): Version {
   return version.partition === partition ? version : Version.of(version.whole(), partition);
 }
 
-/** Lays this run's options over the table's remembered settings, and brings the stored rows under the result. */
-export function configure(request: SnapshotRequest, { raw, loaded: { version } }: Inputs): Configured {
+/** Brings the stored rows under the settings that this run asks for. */
+export function configure({ request, inputs, remembered, asked, renames }: Renamed): Configured {
   const { stored, options } = request;
-  const remembered = rememberedSettings(stored);
-  const asked = resolveSettings(options, remembered);
+  const {
+    raw,
+    loaded: { version },
+  } = inputs;
   const changes = checkChanges(request, remembered, asked);
-  const knownColumns = stored.exists ? [...version.columns, ...(stored.record?.formerColumns ?? [])] : [];
+  const knownColumns = stored.exists ? [...version.columns, ...formerNames(stored.record, asked)] : [];
   const columnWarnings = checkNamedColumns(options, asked, raw, knownColumns);
 
   const masked = stored.exists ? maskStored(stored, version, remembered, asked) : null;
@@ -74,9 +77,13 @@ export function configure(request: SnapshotRequest, { raw, loaded: { version } }
     asked,
     base: withPartition(keyed.version, asked.partition),
     literalKeys: masked?.literalKeys ?? stored.record?.literalKeys ?? [],
-    isReconfigured: changes.length > 0 || masked !== null,
+    isReconfigured: changes.length + renames.length > 0 || masked !== null,
     dateChanged: changes.some(({ what }) => what === 'date'),
-    maintenance: [...changes.map((change) => `Changed the ${describe(change)}.`), ...(masked ? [masked.note] : [])],
+    maintenance: [
+      ...renames.map(({ from, to }) => `Renamed ${oneLine(from)} to ${oneLine(to)}.`),
+      ...changes.map((change) => `Changed the ${describe(change)}.`),
+      ...(masked ? [masked.note] : []),
+    ],
     warnings: [...columnWarnings, ...(masked ? [masked.warning] : []), ...keyed.warnings],
   };
 }

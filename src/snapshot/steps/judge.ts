@@ -4,7 +4,8 @@ import { checkHandlerColumns, type RaisedAlert } from '../../handlers/run-handle
 import type { Timeline } from '../../handlers/types.js';
 import { lazy } from '../../lazy.js';
 import { type Measures, measuresOf } from '../../messages/measures.js';
-import { textColumns } from '../../store/settings.js';
+import { formerNames } from '../../store/settings.js';
+import { currentName } from '../../table/renames.js';
 import { tableOf } from '../../table/table-builder.js';
 import { describePartitions } from '../pushdown/checked.js';
 import type { SnapshotRequest } from '../request.js';
@@ -63,11 +64,13 @@ function caseOf(request: SnapshotRequest, observation: Observation, unjudged: Un
     comparison: { ...comparison, duplicates: undecidedDuplicates(comparison.duplicates, unjudged.changes) },
     steps: unjudged.steps,
     columns,
-    text: textColumns(settings),
+    settings,
     measures: unjudged.measures,
     previousMeasure: stored.measuredAt,
     isFirst: !stored.exists,
-    label: settings.label ?? request.monitoredLabel,
+    label:
+      settings.label ??
+      (request.monitoredLabel && currentName(request.monitoredLabel, columns, settings.renamedColumns)),
     timeline: timelineOf(request, observation, unjudged),
     warnings,
     readBaseline: (name) => request.readBaseline(name, settings),
@@ -85,7 +88,7 @@ function checksumAlerts({ handlers }: Rules, { checked }: Observation): RaisedAl
 export async function judge(request: SnapshotRequest, observation: Observation): Promise<Judgement> {
   const { stored, rules } = request;
   const { comparison, columns, base, settings } = observation;
-  checkHandlerColumns(rules.handlers, columns, [...base.columns, ...(stored.record?.formerColumns ?? [])]);
+  checkHandlerColumns(rules.handlers, columns, [...base.columns, ...formerNames(stored.record, settings)]);
   request.options.onProgress?.({ phase: 'checking', fraction: 0.55 });
 
   const superseded = request.measuredAt < lastMeasure(stored, request.reviews);

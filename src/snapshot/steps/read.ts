@@ -6,7 +6,7 @@ import type { StoredTable } from '../../store/stored-table.js';
 import { type Inputs, loadStored } from '../load-stored.js';
 import type { SnapshotOptions } from '../options.js';
 import type { SnapshotRequest } from '../request.js';
-import { expectationsOf, rememberedSettings, resolveSettings } from '../resolve-settings.js';
+import { expectationsOf, settingsFor } from '../resolve-settings.js';
 
 /** Gives the source beside a stored version. Files and rows are read once; what a database must send depends on the version. */
 export function sourceOf(
@@ -17,7 +17,7 @@ export function sourceOf(
 ): (stored: StoredTable) => Promise<Inputs> {
   if (options.from !== undefined)
     return async (stored) => (await import('../pushdown/pull.js')).pullSource(store, stored, options, measuredAt);
-  const expected = expectationsOf(resolveSettings(options, rememberedSettings(first)));
+  const expected = expectationsOf(settingsFor(first, options).asked);
   const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected };
   // A tick later, so that the stored file is being inflated on another thread while rows are encoded on this one.
   const source = Promise.resolve().then(() => readData(options.data, 'data', reading, options.onProgress));

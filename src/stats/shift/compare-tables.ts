@@ -1,4 +1,6 @@
-import { columnId, distinctColumns, findColumn, missingFrom } from '../../table/columns.js';
+import { distinctColumns, findColumn, missingFrom } from '../../table/columns.js';
+import type { DecimalMarks } from '../../table/decimal-marks.js';
+import { withPlainValues } from '../../table/plain-values.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
 import { counted, listed, quoted } from '../../text/display.js';
 import { roleOf } from './column-roles.js';
@@ -14,6 +16,9 @@ export interface TableShiftOptions extends ShiftOptions {
   columns?: readonly string[];
   skip?: readonly string[];
   categorical?: readonly string[];
+  /** Categorical too, unless they look like dates or identifiers: the parts of a key may be either. */
+  labels?: readonly string[];
+  unitMarks?: DecimalMarks;
   nullValues?: readonly string[];
 }
 
@@ -46,19 +51,26 @@ export function compareDistributionsOf(
   current: Table,
   options: TableShiftOptions,
 ): DistributionReport {
-  const { nullValues = [] } = options;
-  const tables = [reference, current];
-  const categorical = new Set(options.categorical?.map(columnId));
-  const warnings = SIDES.filter((_, side) => tables[side].length === 0).map((side) => `The ${side} table has no rows.`);
+  const { nullValues = [], categorical = [], labels = [] } = options;
+  const text = [...categorical, ...labels];
+  const unused = options.columns ? missingFrom(options.columns, reference.columns) : (options.skip ?? []);
+  const { tables, warnings } = withPlainValues([reference, current], {
+    ...options,
+    text: [...text, ...unused],
+    mixed: 'commonest',
+  });
+  warnings.push(
+    ...SIDES.filter((_, side) => tables[side].length === 0).map((side) => `The ${side} table has no rows.`),
+  );
   const compared: { name: string; pair: [Sample, Sample] }[] = [];
   const numeric: Float64Array[][] = [[], []];
   const leftOut = { dates: [] as string[], identifiers: [] as string[] };
 
   for (const name of sharedColumns(tables, options, warnings)) {
     const at = tables.map((table) => findColumn(table.columns, name));
-    const isCategorical = categorical.has(columnId(name));
-    const cells = isCategorical ? null : numbersOf(tables, at, nullValues);
-    const role = options.columns || isCategorical ? null : roleOf(reference, at[0], cells !== null, nullValues);
+    const isCategorical = findColumn(categorical, name) >= 0;
+    const cells = findColumn(text, name) >= 0 ? null : numbersOf(tables, at, nullValues);
+    const role = options.columns || isCategorical ? null : roleOf(tables[0], at[0], cells !== null, nullValues);
     if (role !== null) {
       leftOut[role].push(name || '(unnamed)');
       continue;

@@ -1,6 +1,8 @@
 import { cellEnd, decodeCell } from '../../table/csv-cells.js';
 import type { Table } from '../../table/table.js';
+import { canonicalJson } from '../../values/json.js';
 import { canonicalNumber, isNumber } from '../../values/numbers/decimal.js';
+import { withoutNoise } from '../../values/numbers/float-noise.js';
 import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { isPlaceholder } from '../../values/numbers/written-numbers.js';
 import type { Sample } from './types.js';
@@ -32,7 +34,7 @@ export function readNumbers(
     if (Number.isNaN(value)) {
       const text = decodeCell(bytes, start, end);
       if (nullValues.includes(text)) continue;
-      if (isNumber(text.trim())) value = Number(text);
+      if (isNumber(text.trim())) value = withoutNoise(Number(text));
       else if (!isPlaceholder(text) && cells.words++ === 0) cells.firstWord = text;
     }
     if (!Number.isFinite(value) || nullNumbers.includes(value)) continue;
@@ -66,7 +68,7 @@ export function categoricalSample(
       missing += count;
       continue;
     }
-    const value = /^(true|false)$/i.test(text) ? text.toLowerCase() : canonicalNumber(text);
+    const value = /^(true|false)$/i.test(text) ? text.toLowerCase() : (canonicalNumber(text) ?? canonicalJson(text));
     if (value !== null && !spellings.has(value)) spellings.set(value, text);
     const name = value === null ? text : spellings.get(value)!;
     counts.set(name, (counts.get(name) ?? 0) + count);

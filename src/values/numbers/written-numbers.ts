@@ -44,3 +44,7 @@ export function readNumber(text: string, style: NumberStyle): string | null {
 export function isPlaceholder(text: string): boolean {
   return PLACEHOLDER.test(text.slice(0, 40));
 }
+
+export function isSpreadsheetError(text: string): boolean {
+  return text.trimStart().startsWith('#') && isPlaceholder(text);
+}

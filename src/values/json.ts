@@ -1,0 +1,31 @@
+import { canonicalNumber } from './numbers/decimal.js';
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+/**
+ * One spelling for a JSON object or array, whatever its spacing, escapes and order of names. Null for other text, and
+ * for an object that repeats a name, since parsing would hide one of its values.
+ */
+export function canonicalJson(text: string): string | null {
+  if (!/^\s*[[{]/.test(text)) return null;
+  let unseen = 0;
+  const spell = (value: unknown): string => {
+    if (typeof value === 'string') unseen--;
+    if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+    if (Array.isArray(value)) return `[${value.map(spell).join()}]`;
+    const members = Object.entries(value).map(([name, member]) => `${spell(name)}:${spell(member)}`);
+    return `{${members.sort().join()}}`;
+  };
+  try {
+    JSON.parse(text);
+    // Numbers become marked strings, so that none passes through a float.
+    const marked = text.replace(STRING_OR_NUMBER, (token) => {
+      unseen++;
+      return token[0] === '"' ? `"s${token.slice(1)}` : `"n${canonicalNumber(token) ?? token}"`;
+    });
+    const spelled = spell(JSON.parse(marked));
+    return unseen === 0 ? spelled : null;
+  } catch {
+    return null;
+  }
+}

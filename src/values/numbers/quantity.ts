@@ -1,0 +1,118 @@
+import { currencyOf, groupsByPoint, MAJOR_CODE } from './currencies.js';
+import { type Decimal, isNumber, parseDecimal } from './decimal.js';
+import { readNumber } from './written-numbers.js';
+
+export type Mark = 'point' | 'comma';
+
+/** What a cell says as a number. Everything that compares, judges or adds cells reads them through this. */
+export interface Quantity {
+  /** In plain spelling, with a percentage as its fraction; or `Infinity` or `-Infinity`. */
+  plain: string;
+  /** Empty if the cell names none. */
+  currency: string;
+}
+
+const LONGEST = 80;
+const INFINITY = /^([+−-]?)(?:inf(?:inity)?|∞)$/i;
+// The point in Rs.500 is the currency's, and 12,- is a price with no cents.
+const PARTS = /^(\D*?)((?:(?<![\p{L}/])\.)?\d(?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d{1,4})?)([.,][-–—]{1,2})?(\D*)$/u;
+const ACCOUNTANTS_ZERO = /^(?:([^\s\d–—-]{1,4})\s*[-–—]{1,2}|[-–—]{1,2}\s*([^\s\d–—-]{1,4}))$/;
+const SIGNS: Readonly<Record<string, string>> = { '|': '', '+|': '', '-|': '-', '|-': '-', '(|)': '-' };
+/** Before a bare whole number, these are more often words or codes. */
+const ALSO_WORDS = /^(?:TOP|ALL|CUP|R|RM|TL|Fr)$/;
+/** With no unit and no known mark, 1,5 may be a list and 612 345 678 a telephone number. These can only be amounts. */
+const UNMISTAKABLE = /^\D?(?:[\d,'’\s]*\.\d+|\d{1,3}(?:,\d{3}){2,}|\d{1,3}(?:\.\d{3})+,\d+)\D?$/;
+
+/** A cell's digits and what stands around them. */
+interface Written {
+  sign: string;
+  digits: string;
+  /** A currency, `%`, or nothing. */
+  unit: string;
+  /** How 1,234 or 1.234 is read beside this unit, unless the column shows otherwise. */
+  usual: Mark;
+}
+
+/** A sign may stand beside its code, as in $5 CAD, and then the code decides. */
+function unitOf(names: readonly string[]): string | null {
+  if (names.length === 0) return '';
+  if (names.length === 1) return /^[%％]$/.test(names[0]) ? '%' : currencyOf(names[0]);
+  const [code, sign] = /^[A-Z]{3}$/.test(names[0]) ? names : names.toReversed();
+  const currency = names.length === 2 ? currencyOf(code) : null;
+  return /^[A-Z]{3}$/.test(code) && (/^(?:[$¥£]|kr)$/.test(sign) || currencyOf(sign) === currency) ? currency : null;
+}
+
+/** R12, SEK-104 and TOP 10 are not money. */
+function isCode(before: string, digits: string): boolean {
+  const [, letters, gap] = /^([A-Za-z]+)(-?| )$/.exec(before) ?? [];
+  if (letters === undefined || /\D/.test(digits)) return false;
+  return gap === ' '
+    ? /^(?:TOP|ALL|CUP)$/.test(letters)
+    : gap === '-' || ALSO_WORDS.test(letters) || isOtherCode(letters);
+}
+
+const isOtherCode = (letters: string): boolean => /^[A-Z]{3}$/.test(letters) && !MAJOR_CODE.test(letters);
+
+function split(text: string): Written | null {
+  const [, before, digits, noCents, after] = PARTS.exec(text) ?? [];
+  if (digits === undefined || isCode(before, digits)) return null;
+  const around = `${before}|${after}`.replace(/[−–]/g, '-').replace(/[\u200e\u200f]/g, '');
+  const sign = SIGNS[around.replace(/[^|()+-]/g, '')];
+  const unit = unitOf(around.split(/[\s|()+-]+/).filter(Boolean));
+  if (sign === undefined || unit === null || (noCents && unit === '') || `${before}${after}`.includes('|')) return null;
+  const hasPoint = digits.includes('.');
+  // Those who write a decimal comma put a space before %. Prices seldom have three decimals.
+  const isComma = unit === '%' ? !hasPoint && /^\s/.test(after) : hasPoint && groupsByPoint(unit);
+  return { sign, digits, unit, usual: isComma ? 'comma' : 'point' };
+}
+
+function readWritten(text: string, mark: Mark | undefined): Quantity | null {
+  const written = split(text);
+  if (written === null) return null;
+  const { sign, digits, unit, usual } = written;
+  // Spaces around a plain number were kept on purpose.
+  if (unit === '' && (isNumber(text) || (!mark && !UNMISTAKABLE.test(text)))) return null;
+  const first = mark ?? usual;
+  const size = readNumber(digits, first) ?? readNumber(digits, first === 'point' ? 'comma' : 'point');
+  if (size === null || !isNumber(size)) return null;
+  const plain = sign + (unit === '%' ? parseDecimal(size)!.times('0.01').toFixed() : size);
+  return { plain, currency: unit === '%' ? '' : unit };
+}
+
+/** Null if the cell is no number. `mark` is its column's, for cells that could be read with either. */
+export function readQuantity(cell: string, mark?: Mark): Quantity | null {
+  if (isNumber(cell)) return { plain: cell, currency: '' };
+  if (cell.length > LONGEST) return null;
+  const text = cell.trim();
+  if (/\d/.test(text)) return readWritten(text, mark);
+  const [, sign] = INFINITY.exec(text) ?? [];
+  if (sign !== undefined) return { plain: sign === '' || sign === '+' ? 'Infinity' : '-Infinity', currency: '' };
+  const [, before, after] = ACCOUNTANTS_ZERO.exec(text) ?? [];
+  const name = before ?? after;
+  const currency = name === undefined || ALSO_WORDS.test(name) ? null : currencyOf(name);
+  return currency === null ? null : { plain: '0', currency };
+}
+
+export const isInfinite = ({ plain }: Quantity): boolean => plain.endsWith('Infinity');
+
+/** Null for an infinity, and for no quantity. */
+export const exactValue = (quantity: Quantity | null): Decimal | null => quantity && parseDecimal(quantity.plain);
+
+export const isQuantity = (cell: string): boolean => readQuantity(cell) !== null;
+
+/** For a number with a currency or percent sign: the only mark that it can be read with, else its usual one. */
+export function markOfUnit(cell: string): { mark: Mark; isCertain: boolean } | null {
+  const written = cell.length > LONGEST ? null : split(cell.trim());
+  if (!written?.unit) return null;
+  const possible = (['point', 'comma'] as const).filter((mark) => readNumber(written.digits, mark) !== null);
+  return possible.length === 0
+    ? null
+    : { mark: possible.length > 1 ? written.usual : possible[0], isCertain: possible.length === 1 };
+}
+
+/** Text that people would take for an amount, such as 12 kg, $1.2M or 0042.50, whether or not it can be read. */
+export function looksLikeAmount(cell: string): boolean {
+  return /^[^\p{L}\d]{0,4}(?:\p{L}{1,4}(?:\.? |\p{Sc}))?\d[\d.,'’\s]*(?:e[+-]?\d+)?\D{0,12}$/iu.test(
+    cell.slice(0, LONGEST),
+  );
+}
