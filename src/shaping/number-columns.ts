@@ -58,10 +58,10 @@ class NumberColumns {
     return cells.filter(isPhone).length * 2 > cells.filter((cell) => /\d/.test(cell)).length;
   }
 
-  private holdsNumbers({ column, numbers, words, units, list, written, comma }: ColumnSurvey): boolean {
+  private holdsNumbers({ column, numbers, words, hasOnlyUnits, list, written, comma }: ColumnSurvey): boolean {
     if (list !== undefined) return false;
     if (numbers >= words * 9) return true;
-    if (written !== undefined && numbers > words && words > units && this.name(column) !== '') {
+    if (written !== undefined && numbers > words && !hasOnlyUnits && this.name(column) !== '') {
       const flag = `--decimal ${this.word(column, comma === undefined ? '=point' : '=comma')}`;
       this.warnings.push(
         `${this.cell(column, written)} is kept as it is written, since the column also holds text. To read its numbers, pass ${flag}.`,

@@ -12,8 +12,8 @@ const WORDS_TO_GIVE_UP = 200;
 export class ColumnSurvey {
   numbers = 0;
   words = 0;
-  /** Those of the words that are numbers with a currency or percent sign. */
-  units = 0;
+  /** Whether the first words are all numbers with a currency or percent sign. */
+  hasOnlyUnits = true;
   /** Readable only with that decimal mark: 1.5, 1,234.5; or 1,5, 1.234,5. */
   point?: number;
   comma?: number;
@@ -44,7 +44,7 @@ export class ColumnSurvey {
     const [byPoint, byComma] = [isPlain ? text : readNumber(text, 'point'), readNumber(text, 'comma')];
     if (byPoint === null && byComma === null) {
       this.words++;
-      if (this.units * 2 + WORDS_TO_GIVE_UP > this.words && markOfUnit(text)) this.units++;
+      if (this.words <= WORDS_TO_GIVE_UP) this.hasOnlyUnits &&= markOfUnit(text) !== null;
       if (/^\d+([.,] ?\d+)+$/.test(text)) this.list ??= row;
       return;
     }

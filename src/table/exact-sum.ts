@@ -1,11 +1,12 @@
 import { type Decimal, decimal, ZERO } from '../values/numbers/decimal.js';
 import { mayBeNoisy } from '../values/numbers/float-noise.js';
-import { exactValue, type Mark, readQuantity } from '../values/numbers/quantity.js';
+import { exactValue, isInfinite, type Mark, readQuantity } from '../values/numbers/quantity.js';
 import { decodeCell } from './csv-cells.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
 const MAX_DIGITS = 15;
 const MOST_LETTERS = 6;
+const SCRATCH = Buffer.alloc(128);
 // Adding one more 15-digit integer to this still stays below 2^53.
 const FLUSH_AT = 8e15;
 
@@ -29,7 +30,7 @@ export class ExactSum {
   /** Whether any cell may hold float noise. */
   isNoisy = false;
   /** The totals of the cells that name a currency. */
-  private named: Map<string, Decimal> | undefined;
+  private named: Map<string, ExactSum> | undefined;
   private readonly byScale = new Float64Array(MAX_DIGITS + 1);
   private rest: Decimal = ZERO;
 
@@ -65,19 +66,21 @@ export class ExactSum {
   total(counts: (currency: string) => boolean = () => true): Decimal {
     for (let scale = 0; scale <= MAX_DIGITS; scale++) if (this.byScale[scale] !== 0) this.flush(scale);
     let total = counts('') ? this.rest : ZERO;
-    for (const [currency, sum] of this.named ?? []) if (counts(currency)) total = total.plus(sum);
+    for (const [currency, sum] of this.named ?? []) if (counts(currency)) total = total.plus(sum.total());
     return total;
   }
 
   private addSlowly(text: string, mark: Mark | undefined): void {
     const quantity = readQuantity(text, mark);
-    const value = exactValue(quantity);
-    if (quantity === null || value === null) return void this.others++;
+    if (quantity === null || isInfinite(quantity)) return void this.others++;
     const { currency, plain } = quantity;
-    this.numbers++;
     this.isNoisy ||= mayBeNoisy(plain);
-    if (currency === '') this.rest = this.rest.plus(value);
-    else (this.named ??= new Map()).set(currency, value.plus(this.named.get(currency) ?? ZERO));
+    this.numbers++;
+    if (currency === '') return void (this.rest = this.rest.plus(exactValue(quantity)!));
+    const sum =
+      this.named?.get(currency) ??
+      (this.named ??= new Map<string, ExactSum>()).set(currency, new ExactSum()).get(currency)!;
+    sum.add(SCRATCH, 0, SCRATCH.write(plain, 'latin1'));
   }
 
   private flush(scale: number): void {

@@ -13,11 +13,13 @@ export interface Quantity {
 }
 
 const LONGEST = 80;
+const MOST_AFFIXES = 5000;
+const COMMON_DIGITS = /^(?:0|[1-9]\d*|[1-9]\d{0,2}(?:,\d{3})+)\.\d\d$/;
 const INFINITY = /^([+−-]?)(?:inf(?:inity)?|∞)$/i;
 // The point in Rs.500 is the currency's, and 12,- is a price with no cents.
 const PARTS = /^(\D*?)((?:(?<![\p{L}/])\.)?\d(?:[\d.,'’\s]*\d)?(?:[eE][+-]?\d{1,4})?)([.,][-–—]{1,2})?(\D*)$/u;
 const ACCOUNTANTS_ZERO = /^(?:([^\s\d–—-]{1,4})\s*[-–—]{1,2}|[-–—]{1,2}\s*([^\s\d–—-]{1,4}))$/;
-const SIGNS: Readonly<Record<string, string>> = { '|': '', '+|': '', '-|': '-', '|-': '-', '(|)': '-' };
+const SIGNS: Readonly<Record<string, string>> = { '0': '', '+0': '', '-0': '-', '0-': '-', '(0)': '-' };
 /** Before a bare whole number, these are more often words or codes. */
 const ALSO_WORDS = /^(?:TOP|ALL|CUP|R|RM|TL|Fr)$/;
 /** With no unit and no known mark, 1,5 may be a list and 612 345 678 a telephone number. These can only be amounts. */
@@ -44,8 +46,9 @@ function unitOf(names: readonly string[]): string | null {
 
 /** R12, SEK-104 and TOP 10 are not money. */
 function isCode(before: string, digits: string): boolean {
+  if (/\D/.test(digits)) return false;
   const [, letters, gap] = /^([A-Za-z]+)(-?| )$/.exec(before) ?? [];
-  if (letters === undefined || /\D/.test(digits)) return false;
+  if (letters === undefined) return false;
   return gap === ' '
     ? /^(?:TOP|ALL|CUP)$/.test(letters)
     : gap === '-' || ALSO_WORDS.test(letters) || isOtherCode(letters);
@@ -53,13 +56,28 @@ function isCode(before: string, digits: string): boolean {
 
 const isOtherCode = (letters: string): boolean => /^[A-Z]{3}$/.test(letters) && !MAJOR_CODE.test(letters);
 
+/** A column has few of these, however many rows. */
+const affixes = new Map<string, Pick<Written, 'sign' | 'unit'> | null>();
+
+function readAffixes(before: string, after: string): Pick<Written, 'sign' | 'unit'> | null {
+  const text = `${before}0${after}`;
+  let found = affixes.get(text);
+  if (found === undefined) {
+    const around = text.replace(/[−–]/g, '-').replace(/[\u200e\u200f]/g, '');
+    const sign = SIGNS[around.replace(/[^0()+-]/g, '')] as string | undefined;
+    const unit = unitOf(around.split(/[\s0()+-]+/).filter(Boolean));
+    if (affixes.size >= MOST_AFFIXES) affixes.clear();
+    affixes.set(text, (found = sign === undefined || unit === null ? null : { sign, unit }));
+  }
+  return found;
+}
+
 function split(text: string): Written | null {
-  const [, before, digits, noCents, after] = PARTS.exec(text) ?? [];
-  if (digits === undefined || isCode(before, digits)) return null;
-  const around = `${before}|${after}`.replace(/[−–]/g, '-').replace(/[\u200e\u200f]/g, '');
-  const sign = SIGNS[around.replace(/[^|()+-]/g, '')];
-  const unit = unitOf(around.split(/[\s|()+-]+/).filter(Boolean));
-  if (sign === undefined || unit === null || (noCents && unit === '') || `${before}${after}`.includes('|')) return null;
+  const parts = PARTS.exec(text);
+  const around = parts && readAffixes(parts[1], parts[4]);
+  if (!around) return null;
+  const [{ sign, unit }, { 1: before, 2: digits, 3: noCents, 4: after }] = [around, parts];
+  if ((noCents && unit === '') || isCode(before, digits)) return null;
   const hasPoint = digits.includes('.');
   // Those who write a decimal comma put a space before %. Prices seldom have three decimals.
   const isComma = unit === '%' ? !hasPoint && /^\s/.test(after) : hasPoint && groupsByPoint(unit);
@@ -73,7 +91,9 @@ function readWritten(text: string, mark: Mark | undefined): Quantity | null {
   // Spaces around a plain number were kept on purpose.
   if (unit === '' && (isNumber(text) || (!mark && !UNMISTAKABLE.test(text)))) return null;
   const first = mark ?? usual;
-  const size = readNumber(digits, first) ?? readNumber(digits, first === 'point' ? 'comma' : 'point');
+  const size = COMMON_DIGITS.test(digits)
+    ? digits.replaceAll(',', '')
+    : (readNumber(digits, first) ?? readNumber(digits, first === 'point' ? 'comma' : 'point'));
   if (size === null || !isNumber(size)) return null;
   const plain = sign + (unit === '%' ? parseDecimal(size)!.times('0.01').toFixed() : size);
   return { plain, currency: unit === '%' ? '' : unit };
