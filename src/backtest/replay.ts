@@ -11,6 +11,7 @@ import { DEFAULT_SETTINGS } from '../store/settings.js';
 import { readBaseline } from '../store/tags.js';
 import { missingFrom } from '../table/columns.js';
 import { Equality } from '../table/equality.js';
+import type { ColumnRename } from '../table/renames.js';
 import { selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
 import { Version } from '../table/version.js';
@@ -26,6 +27,7 @@ export interface Moment {
   changes: RowChanges;
   columnsAdded: string[];
   columnsRemoved: string[];
+  columnsRenamed: ColumnRename[];
 }
 
 /** The snapshots as they were recorded. The first has only its rows, as new data. */
@@ -66,6 +68,7 @@ export async function* recordedMoments(history: TableHistory): AsyncGenerator<Mo
       changes,
       columnsAdded: missingFrom(was, is),
       columnsRemoved: missingFrom(is, was),
+      columnsRenamed: snapshot.entries.flatMap(({ columnsRenamed }) => columnsRenamed),
     };
   }
 }
@@ -87,6 +90,7 @@ export async function* momentsByDate({ store, current }: TableHistory, zone: Tim
       changes: { newRows, drift: noDrift(table.columns) },
       columnsAdded: [],
       columnsRemoved: [],
+      columnsRenamed: [],
     };
     before = Version.of(before.patch([], [newRows]).whole(), null);
   }
@@ -107,7 +111,7 @@ export async function replayRules(
     baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag, record)).get(tag)!;
   const times: number[] = [];
   const alerts = sets.map((): BacktestAlert[][] => []);
-  for await (const { at, commit, before, changes, columnsAdded, columnsRemoved } of moments) {
+  for await (const { at, commit, before, changes, columnsAdded, columnsRemoved, columnsRenamed } of moments) {
     const equality = new Equality(
       before.columns,
       { ...record, zone },
@@ -121,7 +125,7 @@ export async function replayRules(
     const previousMeasure = times.at(-1) ?? at;
     const subject: Case = {
       tableName,
-      comparison: { stored: before, zone, equality, columnsAdded, columnsRemoved, columnsRenamed: [], duplicates: [] },
+      comparison: { stored: before, zone, equality, columnsAdded, columnsRemoved, columnsRenamed, duplicates: [] },
       steps,
       columns: [...before.columns, ...columnsAdded],
       settings: record,

@@ -93,7 +93,8 @@ export function findRenames(
     const equality = new Equality(table.columns, { ...options, text: [], exact: false }, { stored: [table] });
     const cells = rows.map((pair) => table.row(pair[side]));
     return columnPositions(table.columns, side === 0 ? removed : added).map((column) =>
-      cells.map((row) => equality.category(column, row[column])),
+      // By amount alone: a change of currency is for the comparison to find.
+      cells.map((row) => equality.category(column, equality.quantity(column, row[column])?.plain ?? row[column])),
     );
   });
   const candidates = removed

@@ -4,6 +4,7 @@ import { parseDate } from '../values/dates/dates.js';
 import { TimeZone } from '../values/dates/time-zone.js';
 import { isNumber } from '../values/numbers/decimal.js';
 import { isQuantity } from '../values/numbers/quantity.js';
+import { isPlaceholder } from '../values/numbers/written-numbers.js';
 
 const SAMPLE_ROWS = 20_000;
 const SAMPLE_COLUMNS = 40;
@@ -37,7 +38,7 @@ export function dateCandidates(table: Table): string[] {
 /** The smallest sets of columns, leaving measures aside, that tell the first rows apart. */
 export function keyCandidates(table: Table): string[][] {
   const isMeasure = (name: string, values: string[]): boolean =>
-    values.every((value) => value === '' || isQuantity(value)) &&
+    values.every((value) => isPlaceholder(value) || isQuantity(value)) &&
     !KEY_LIKE_NAME.test(name) &&
     !holdsDates(name, values);
   const columns = sample(table)

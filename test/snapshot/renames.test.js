@@ -44,6 +44,8 @@ sweep.each(['month', 'none'])('history follows a column across a rename (partiti
   expect(await connector.diff('t', { from: '2024-06-01' })).toMatchObject({ modified: 1, columnsRenamed: RENAMED });
   expect((await connector.log('t'))[1].columnsRenamed).toEqual(RENAMED);
   expect(await store.stored({ asOf: '2024-06-01' })).toContain(',amount\n');
+  const { alerts } = await connector.backtest('t', { threshold: { amount: '5%' }, alertOnSchemaChange: true });
+  expect(alerts.map(({ handler }) => handler)).toEqual(['schema', 'threshold']);
   await connector.undo('t');
   expect(await connector.explain('t', { column: 'amount', period: '2024-01' })).toMatchObject({
     first: '300',
@@ -59,6 +61,7 @@ test('only columns that agree on more than blanks are taken for one', async () =
   ]);
   expect(await renames(['id,day,refund', 0, 0, 0, 5], ['id,day,tax', 0, 0, 7, 0])).toEqual([]);
   expect(await renames(['id,day,refund', 0, 0, 0, 5], ['id,day,returned', 0, 0, 0, 7])).toHaveLength(1);
+  expect(await renames(['id,day,gross', '$1', '$2'], ['id,day,sales', '$1', '$2', '€3'])).toHaveLength(1);
   expect(await renames(['id,day,paid', 1, 1, 1, 0], ['id,day,sent', 1, 1, 0, 1])).toEqual([]);
   expect((await diff(OLD, table('id,day,hundreds', 1, 2, 3, 4), FIRST)).warnings).toEqual([
     expect.stringContaining('--rename amount=hundreds'),
