@@ -3,9 +3,10 @@ import { hasCode } from '../errors.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import type { ShapedTable } from '../shaping/shape.js';
 import { withSparseFields } from '../shaping/sparse-fields.js';
+import { learnUnits } from '../shaping/units.js';
 import { checkInSource, declaredRenames, optionsAfter, settingsAfter } from '../snapshot/follow-renames.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
-import { checkNamedColumns, resolveSettings } from '../snapshot/resolve-settings.js';
+import { checkNamedColumns, givenDecimal, resolveSettings } from '../snapshot/resolve-settings.js';
 import { learnFrom, shapeSource } from '../snapshot/shape-source.js';
 import { DEFAULT_SETTINGS, formerNames, type TableSettings } from '../store/settings.js';
 import { findColumn } from '../table/columns.js';
@@ -67,7 +68,17 @@ function shapeAcross(
   const resolved = resolveSettings(options, settingsAfter({ ...DEFAULT_SETTINGS, date }, renames));
   const warnings = checkNamedColumns(options, resolved, rawAfter, [...names, ...formerNames(null, resolved)]);
   const [before, after, settings] = shapeBoth(rawBefore, rawAfter, resolved, options);
-  return { before, after, rawAfter, settings, renames, warnings };
+  const { table } = before;
+  const stored = { columns: table.columns, length: table.length, tables: () => [table] };
+  const learnt = learnUnits(stored, after.table, settings, givenDecimal(options));
+  return {
+    before,
+    after,
+    rawAfter,
+    settings: { ...settings, ...learnt.units },
+    renames,
+    warnings: [...warnings, ...learnt.warnings],
+  };
 }
 
 /** Shapes two sources for comparing, as a snapshot would the second with the first stored. */

@@ -1,11 +1,14 @@
 import { columnPositions, findColumn, missingFrom, presentIn } from '../table/columns.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
+import { withoutDuplicateSuffix } from '../table/key-parts.js';
+import { looseKey } from '../table/loose-keys.js';
 import type { ColumnRename } from '../table/renames.js';
+import { factsOf } from '../table/row-facts.js';
 import { rowsWhere, selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { oneLine, shellWord } from '../text/display.js';
-import { type Member, rowIdentity } from './pairing.js';
+import { listed, shellWord } from '../text/display.js';
+import { rowIdentity } from './pairing.js';
 
 const MOST_ROWS = 5000;
 const MOST_COMPARISONS = 20_000_000;
@@ -19,36 +22,62 @@ interface Candidate extends ColumnRename {
   verdict: 'same' | 'perhaps' | 'other';
 }
 
-/** Stored and observed rows that are the same row. */
-function partners(stored: Table, observed: Table, options: EqualityOptions): [number, number][] {
-  if (options.key?.length !== 0) {
-    const index = new KeyIndex(observed);
-    return rowsWhere(stored.length, () => true)
-      .map((row): [number, number] => [row, index.find(stored, row)])
-      .filter(([, partner]) => partner >= 0);
+/** Stored and observed rows that nothing but the columns in question tells apart. With distinct keys, one of each. */
+type Group = [stored: number[], observed: number[]];
+
+function groupsOf(stored: Table, observed: Table, options: EqualityOptions): Group[] {
+  const isKeyless = options.key?.length === 0;
+  const index = isKeyless || options.looseKeys || factsOf(stored).maybeSuffixed ? null : new KeyIndex(observed);
+  if (index !== null) {
+    const firsts = Int32Array.from({ length: stored.length }, (_, row) => index.find(stored, row));
+    return rowsWhere(stored.length, (row) => firsts[row] >= 0).map((row) => [
+      [row],
+      index.repeats.get(firsts[row]) ?? [firsts[row]],
+    ]);
   }
-  // With no key, a row is known by its other columns. Those that they do not tell apart are taken in order of value.
   const common = presentIn(observed.columns, stored.columns);
   const equality = new Equality(common, options);
-  const [earlier, later] = [stored, observed].map((table) => {
-    const [shared, own] = [common, missingFrom(common, table.columns)].map((names) => selectColumns(table, names));
-    const groups = new Map<string, Member[]>();
+  const groups = new Map<string, Group>();
+  [stored, observed].forEach((whole, side) => {
+    const table = isKeyless ? selectColumns(whole, common) : whole;
     for (let row = 0; row < table.length; row++) {
-      const [id, member] = [rowIdentity(equality, shared.row(row)), { row, cells: own.row(row) }];
-      if (!groups.get(id)?.push(member)) groups.set(id, [member]);
+      const key = withoutDuplicateSuffix(table.key(row));
+      const id = isKeyless
+        ? rowIdentity(equality, table.row(row))
+        : options.looseKeys
+          ? looseKey(key, equality.dates)
+          : key;
+      (groups.get(id) ?? groups.set(id, [[], []]).get(id)!)[side].push(row);
     }
-    return groups;
   });
-  return [...earlier].flatMap(([id, members]) => {
-    const others = new Map<string, number[]>();
-    for (const { row, cells } of later.get(id) ?? []) if (!others.get(cells[0])?.push(row)) others.set(cells[0], [row]);
-    const alike = members.map(({ cells }) => others.get(cells[0])?.pop());
-    const rest = [...others.values()].flat();
-    return members.flatMap(({ row }, i): [number, number][] => {
-      const partner = alike[i] ?? rest.pop();
-      return partner === undefined ? [] : [[row, partner]];
+  return [...groups.values()].filter((sides) => sides.every(({ length }) => length > 0));
+}
+
+/** Two columns' values side by side. Within a group, equal values meet first, so that the order of rows says nothing. */
+function aligned(earlier: readonly string[][], later: readonly string[][]): [string[], string[]] {
+  const [was, is]: string[][] = [[], []];
+  earlier.forEach((values, group) => {
+    if (values.length === 1 && later[group].length === 1) {
+      was.push(values[0]);
+      is.push(later[group][0]);
+      return;
+    }
+    const left = new Map<string, number>();
+    for (const value of later[group]) left.set(value, (left.get(value) ?? 0) + 1);
+    const unequal = values.toSorted().filter((value) => {
+      if (!left.get(value)) return true;
+      left.set(value, left.get(value)! - 1);
+      was.push(value);
+      is.push(value);
+      return false;
     });
+    const others = [...left].flatMap(([value, count]) => new Array<string>(count).fill(value)).sort();
+    for (let i = 0; i < Math.min(unequal.length, others.length); i++) {
+      was.push(unequal[i]);
+      is.push(others[i]);
+    }
   });
+  return [was, is];
 }
 
 /** Whether one name is the other with more words, or in another style: refund and refund_eur, netSales and net_sales. */
@@ -57,7 +86,7 @@ function areNamedAlike({ from, to }: ColumnRename): boolean {
   return a === b || (Math.min(a.length, b.length) >= 3 && (a.includes(b) || b.includes(a)));
 }
 
-function judge(rename: ColumnRename, was: readonly string[], is: readonly string[], storedRows: number): Candidate {
+function judge(rename: ColumnRename, [was, is]: [string[], string[]], storedRows: number): Candidate {
   let [equal, filled, filledEqual, filledInBoth] = [0, 0, 0, 0];
   for (let i = 0; i < was.length; i++) {
     const blanks = Number(BLANKS.has(was[i])) + Number(BLANKS.has(is[i]));
@@ -70,10 +99,12 @@ function judge(rename: ColumnRename, was: readonly string[], is: readonly string
   const areFlags = [was, is].every((values) => values.every((value) => FLAGS.has(value)));
   const mostAgree = equal * 2 > was.length;
   const isShown = share > (areFlags ? 0.9 : 0.5) || (mostAgree && !areFlags && filledInBoth === filled && filled > 0);
-  // One row of several may agree by chance.
-  const isSame = (isShown && equal >= Math.min(2, storedRows)) || (equal * 2 >= was.length && areNamedAlike(rename));
+  // One row of several may agree by chance, and a new constant with whatever most rows had.
+  const isConstant = new Set(is).size === 1 && equal < was.length && equal > 1;
+  const isSame =
+    (isShown && !isConstant && equal >= Math.min(2, storedRows)) || (equal * 2 >= was.length && areNamedAlike(rename));
   const areNumbers = [was, is].every((values) => values.some((value) => value[0] === 'n'));
-  return { ...rename, share, verdict: isSame ? 'same' : mostAgree || areNumbers ? 'perhaps' : 'other' };
+  return { ...rename, share, verdict: isSame ? 'same' : mostAgree || areNumbers || share > 0 ? 'perhaps' : 'other' };
 }
 
 /** The added columns that agree with a removed one on most rows. Both tables are shaped, with keys built alike. */
@@ -84,34 +115,45 @@ export function findRenames(
 ): { renames: ColumnRename[]; warnings: string[] } {
   const removed = missingFrom([...observed.columns, ...options.ignore], stored.columns);
   const added = missingFrom(stored.columns, observed.columns);
-  const all = removed.length > 0 && added.length > 0 ? partners(stored, observed, options) : [];
+  const all = removed.length > 0 && added.length > 0 ? groupsOf(stored, observed, options) : [];
   if (all.length === 0) return { renames: [], warnings: [] };
   const most = Math.min(MOST_ROWS, Math.max(50, MOST_COMPARISONS / (removed.length * added.length)));
   const step = Math.ceil(all.length / most);
-  const rows = all.filter((_, i) => i % step === 0);
+  const groups = all.filter((_, i) => i % step === 0);
   const [earlier, later] = [stored, observed].map((table, side) => {
     const equality = new Equality(table.columns, { ...options, text: [], exact: false }, { stored: [table] });
-    const cells = rows.map((pair) => table.row(pair[side]));
+    // By amount alone: a change of currency is for the comparison to find.
+    const valueOf = (column: number, cell: string): string =>
+      equality.category(column, equality.quantity(column, cell)?.plain ?? cell);
+    const rows = groups.map((group) => group[side].map((row) => table.row(row)));
     return columnPositions(table.columns, side === 0 ? removed : added).map((column) =>
-      // By amount alone: a change of currency is for the comparison to find.
-      cells.map((row) => equality.category(column, equality.quantity(column, row[column])?.plain ?? row[column])),
+      rows.map((group) => group.map((cells) => valueOf(column, cells[column]))),
     );
   });
   const candidates = removed
-    .flatMap((from, i) => added.map((to, j) => judge({ from, to }, earlier[i], later[j], stored.length)))
+    .flatMap((from, i) => added.map((to, j) => judge({ from, to }, aligned(earlier[i], later[j]), stored.length)))
     .filter(({ verdict }) => verdict !== 'other')
     .sort((a, b) => b.share - a.share || Number(areNamedAlike(b)) - Number(areNamedAlike(a)));
 
   const renames: ColumnRename[] = [];
-  const isFree = ({ from, to }: ColumnRename): boolean => renames.every((done) => done.from !== from && done.to !== to);
+  const isFree = ({ from, to }: ColumnRename, taken: readonly ColumnRename[]): boolean =>
+    taken.every((done) => done.from !== from && done.to !== to);
   for (const { from, to, verdict } of candidates)
-    if (verdict === 'same' && isFree({ from, to })) renames.push({ from, to });
+    if (verdict === 'same' && isFree({ from, to }, renames)) renames.push({ from, to });
   renames.sort((a, b) => findColumn(removed, a.from) - findColumn(removed, b.from));
-  const doubt = candidates.find(isFree);
-  const warnings = doubt
-    ? [
-        `${oneLine(doubt.from)} is gone and ${oneLine(doubt.to)} is new, with other values, so the two were not compared. If they are one column, it needs --rename ${shellWord(`${doubt.from}=${doubt.to}`.replaceAll(',', '\\,'))}.`,
-      ]
-    : [];
-  return { renames, warnings };
+  const doubts: ColumnRename[] = [];
+  for (const candidate of candidates)
+    if (isFree(candidate, renames) && isFree(candidate, doubts)) doubts.push(candidate);
+  return { renames, warnings: doubts.length > 0 ? [describeDoubts(doubts)] : [] };
+}
+
+function describeDoubts(doubts: readonly ColumnRename[]): string {
+  const [gone, come] = (['from', 'to'] as const).map((side) =>
+    listed(
+      doubts.map((doubt) => doubt[side]),
+      5,
+    ),
+  );
+  const flag = doubts.slice(0, 5).map(({ from, to }) => `${from}=${to}`.replaceAll(',', '\\,'));
+  return `${gone} went and ${come} came with other values, so they were not compared. If that is a rename, run again with --rename ${shellWord(flag.join())}, after driftdb undo if this run was recorded.`;
 }

@@ -12,7 +12,7 @@ import { exactValue, isInfinite, type Quantity } from '../values/numbers/quantit
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { findNewCategories } from './new-categories.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, TOOLS } from './types.js';
-import { unreadableCells } from './unjudged.js';
+import { unreadableCells, withUnjudged } from './unjudged.js';
 
 export interface OutlierOptions extends TemplateOption {
   /** A new value outside the history's quartiles by more than `factor` × IQR alerts. */
@@ -106,9 +106,9 @@ function findOutliers(
   const fences = new Map(
     [...histories].map(([group, history]) => [group, history.size < minHistory ? null : history.fences(factor)]),
   );
-  const nameOf = (row: number): string => {
+  const nameOf = (row: number, joiner = ', '): string => {
     const currency = currencyOf(equality.quantity(column, fresh.cell(row, column))!);
-    return [...groups.map((position) => formatCell(fresh.cell(row, position))), currency].filter(Boolean).join(', ');
+    return [...groups.map((position) => formatCell(fresh.cell(row, position))), currency].filter(Boolean).join(joiner);
   };
   const unknown: number[] = [];
   const found = values.flatMap(({ row, quantity, group }): Outlier[] => {
@@ -128,7 +128,7 @@ function findOutliers(
       const shown = value ? formatAmounts(value)[0] : formatCell(fresh.cell(row, column));
       return { key: oneLine(fresh.key(row)), value: shown, low, high, group: nameOf(row) };
     });
-  const names = listed([...new Set(unknown.map(nameOf))], 5);
+  const names = listed([...new Set(unknown.map((row) => nameOf(row, '/')))], 5);
   const withoutHistory = `${counted(unknown.length, 'new value')} of ${oneLine(fresh.columns[column])}: too little history${names && ` for ${names}`}`;
   const unjudged = [
     ...unreadableCells(fresh, column, equality, 'judged'),
@@ -173,7 +173,7 @@ export function detectOutlierHandler(options: OutlierOptions): NewDataHandler {
     const categories = present(categoricalCols).map((column) => findNewCategories(past, fresh, column, equality));
     const rows = new Set([...numbers, ...categories].flatMap((finding) => finding.rows));
     const unjudged = [...numbers, ...categories].flatMap((finding) => finding.unjudged);
-    if (rows.size === 0) return { ...QUIET, unjudged };
+    if (rows.size === 0) return { ...QUIET, ...withUnjudged(unjudged) };
     const reports = (findings: typeof numbers): object[] =>
       findings.filter((f) => f.rows.length > 0).map((f) => f.report);
     const data = { table: context.tableName, columns: reports(numbers), categories: reports(categories) };
@@ -181,7 +181,7 @@ export function detectOutlierHandler(options: OutlierOptions): NewDataHandler {
       shouldAlert: true,
       message: templates.render('outlier-alert', data, template),
       keys: [...rows].map((row) => fresh.key(row)),
-      unjudged,
+      ...withUnjudged(unjudged),
     };
   });
 }

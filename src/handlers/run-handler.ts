@@ -38,13 +38,19 @@ export function checkHandlerColumns(handlers: Handlers, current: readonly string
 /** A built-in handler's result is sound, and its keys are not read until they are needed. */
 function checkResult(result: unknown, isBuiltIn: boolean): HandlerResult {
   if (isBuiltIn) return result as HandlerResult;
-  const { shouldAlert, keys } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
+  const { shouldAlert, keys, unjudged } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
   if (typeof result === 'function' || !('shouldAlert' in Object(result ?? { shouldAlert }))) {
     throw new Error('it must return { shouldAlert, message }');
   }
   if (keys != null && !Array.isArray(keys)) throw new Error('its keys must be an array');
+  // A custom handler may be passing on a built-in one's result.
   const message = (result as HandlerResult | undefined)?.message;
-  return { shouldAlert: Boolean(shouldAlert), message: String(message ?? ''), keys: keys?.map(String) };
+  return {
+    shouldAlert: Boolean(shouldAlert),
+    message: String(message ?? ''),
+    keys: keys?.map(String),
+    unjudged: Array.isArray(unjudged) ? unjudged.map(String) : [],
+  };
 }
 
 export interface HandlerRun<Context> {

@@ -12,7 +12,7 @@ import { UNDATED } from '../values/dates/periods.js';
 import { looksLikeAmount } from '../values/numbers/quantity.js';
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, TOOLS } from './types.js';
-import { unreadableCells } from './unjudged.js';
+import { unreadableCells, withUnjudged } from './unjudged.js';
 
 export interface ShiftHandlerOptions extends TemplateOption {
   /** By default, every column but keys, dates, identifiers and the label. */
@@ -127,7 +127,7 @@ export function distributionShiftHandler(options: ShiftHandlerOptions = {}): New
     const shifts = Object.entries(report.columns)
       .filter(([, { shifted }]) => shifted)
       .sort(([, a], [, b]) => b.effect - a.effect);
-    if (shifts.length === 0) return { ...QUIET, unjudged };
+    if (shifts.length === 0) return { ...QUIET, ...withUnjudged(unjudged) };
     const data = {
       table: context.tableName,
       rows: batch.length,
@@ -136,6 +136,6 @@ export function distributionShiftHandler(options: ShiftHandlerOptions = {}): New
       columns: shifts.slice(0, 20).map(([column, { reason }]) => ({ column: oneLine(column), reason })),
       moreColumns: Math.max(0, shifts.length - 20),
     };
-    return { shouldAlert: true, message: templates.render('shift-alert', data, template), unjudged };
+    return { shouldAlert: true, message: templates.render('shift-alert', data, template), ...withUnjudged(unjudged) };
   });
 }

@@ -4,7 +4,7 @@ import type { ModifiedPattern } from '../diff/patterns.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import type { Templates } from '../messages/templates.js';
-import type { DecimalMarks } from '../table/decimal-marks.js';
+import type { UnitMarks } from '../table/unit-marks.js';
 import type { Equality } from '../table/equality.js';
 import type { ColumnRename } from '../table/renames.js';
 import type { Table } from '../table/table.js';
@@ -46,7 +46,7 @@ export interface HandlerTools {
   /** Key parts and `--text` columns. */
   text: readonly string[];
   label: string | null;
-  unitMarks: DecimalMarks;
+  unitMarks: UnitMarks;
   /** The name that a column has now, if it was renamed. */
   follow: (name: string) => string;
   timeline: Timeline;

@@ -4,11 +4,16 @@ import type { Equality } from '../table/equality.js';
 import type { Table } from '../table/table.js';
 import { counted, oneLine, quoted } from '../text/display.js';
 import { isInfinite } from '../values/numbers/quantity.js';
+import type { HandlerResult } from './types.js';
 
 export interface Unjudged {
   handler: string;
   what: string;
 }
+
+/** For a handler's result, which has no such field when all was judged. */
+export const withUnjudged = (unjudged: readonly string[]): Pick<HandlerResult, 'unjudged'> =>
+  unjudged.length > 0 ? { unjudged } : {};
 
 /** One warning for each thing, however many handlers met it. */
 export function describeUnjudged(all: readonly Unjudged[]): string[] {

@@ -1,7 +1,7 @@
 import type { Drift } from '../diff/drift.js';
 import { pairByKey, unequalRows } from '../diff/sorted-diff.js';
 import { presentIn } from '../table/columns.js';
-import type { DecimalMarks } from '../table/decimal-marks.js';
+import type { UnitMarks } from '../table/unit-marks.js';
 import { Equality } from '../table/equality.js';
 import { rowsWhere, selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
@@ -22,7 +22,7 @@ const TABLES = ['deleted', 'modifiedFrom', 'carriedFrom', 'added', 'modifiedTo',
 export const plainEquality = (
   columns: readonly string[],
   text: readonly string[] = [],
-  unitMarks?: DecimalMarks,
+  unitMarks?: UnitMarks,
 ): Equality =>
   new Equality(columns, { text, unitMarks, nullValues: [], tolerance: {}, exact: true, zone: TimeZone.UTC });
 

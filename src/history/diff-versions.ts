@@ -48,9 +48,9 @@ export async function storedSide(
 ): Promise<StoredSide> {
   const stored = await openAsOf(store, name, asOf, flag);
   const data = new TableView(await readVersion(store, stored));
-  const { text = [], timezone = null, exact = false } = stored.record ?? {};
+  const { text = [], timezone = null } = stored.record ?? {};
   const present = presentIn(data.columns, text);
-  const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined, exact };
+  const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
   return { data, options, record: stored.record, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
 }
 
@@ -93,7 +93,14 @@ export function madeAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide
     return from !== to && findColumn(b.data.columns, to) >= 0 ? { from, to } : [];
   });
   const text = presentIn(before.data.columns, settings?.text ?? []);
-  return [{ ...before, columnsRenamed, options: { ...before.options, text } }, after];
+  return [
+    {
+      ...before,
+      columnsRenamed,
+      options: { ...before.options, text, exact: Boolean(a.record?.exact || b.record?.exact) },
+    },
+    after,
+  ];
 }
 
 export function withChanges({ result, changes }: Outcome & { changes: RowChanges }, limit = 1000): VersionDiff {

@@ -1,18 +1,18 @@
 import { DriftdbError } from '../errors.js';
 import { type Check, expecting, isRecord, oneOf, text } from '../options/checks.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { cellShapes, currenciesOf } from '../table/cell-shapes.js';
-import { columnId, findColumn, missingFrom, unknownColumn } from '../table/columns.js';
+import { type CellShape, cellShapes, currenciesOf } from '../table/cell-shapes.js';
+import { columnId, findColumn, missingFrom, ofColumn, unknownColumn } from '../table/columns.js';
 import { cellEnd } from '../table/csv-cells.js';
 import { ExactSum } from '../table/exact-sum.js';
-import { unitMarkOf } from '../table/number-reader.js';
 import { currentName } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
+import { marksOf } from '../table/unit-marks.js';
 import { counted, listed, quoted, shellWord } from '../text/display.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 import { currencyOf } from '../values/numbers/currencies.js';
 import { decimal, type Decimal, ZERO } from '../values/numbers/decimal.js';
-import { exactValue, type Mark, readQuantity } from '../values/numbers/quantity.js';
+import { exactValue, type Marks, readQuantity } from '../values/numbers/quantity.js';
 import { plainEquality } from './change-set.js';
 import { cellTest, type Condition, conditionsOf, conditionText, type Where } from './conditions.js';
 
@@ -54,7 +54,9 @@ export class Metric {
   currency: string | undefined;
   /** Whether cells that name no currency count with it. */
   private takesPlain = true;
-  private readonly mark: Mark | undefined;
+  private marks: Marks;
+  /** Whether a cell was met that only the rest of its column can explain. */
+  hasDoubts = false;
   private readonly conditions: Condition[];
   private readonly positions = new WeakMap<readonly string[], Map<string, number>>();
   /** Every column seen so far. */
@@ -65,7 +67,10 @@ export class Metric {
     private readonly stored: StoredTable,
   ) {
     this.column = options.column === undefined ? null : this.nameNow(options.column);
-    this.mark = unitMarkOf(stored.record?.unitMarks, this.column ?? '');
+    this.marks = this.marksGiven(() => {
+      this.hasDoubts = true;
+      return [];
+    });
     this.aggregate = options.aggregate ?? (this.column === null ? 'count' : 'sum');
     if (this.aggregate === 'sum' && this.column === null)
       throw new DriftdbError('INVALID_OPTION', 'A sum needs --column.');
@@ -79,15 +84,15 @@ export class Metric {
     return currentName(name, this.stored.record?.columns ?? [], this.stored.record?.renamedColumns ?? []);
   }
 
-  /** Given every row that will be added up, keeps its currencies apart. Returns warnings. */
-  chooseCurrency(tables: readonly Table[]): string[] {
+  /** Given every row that will be added up, settles how they are read, and keeps currencies apart. Returns warnings. */
+  survey(tables: readonly Table[]): string[] {
     if (this.aggregate !== 'sum') return [];
-    const counts = currenciesOf(
-      tables.flatMap((table) => {
-        const position = this.positionIn(table, this.column!);
-        return position < 0 ? [] : cellShapes([table], [position])[0];
-      }),
-    );
+    const shapes = tables.flatMap((table) => {
+      const position = this.positionIn(table, this.column!);
+      return position < 0 ? [] : cellShapes([table], [position])[0];
+    });
+    this.marks = this.marksGiven(() => [shapes]);
+    const counts = currenciesOf(shapes);
     const [commonest] = counts.keys();
     const asked = this.options.currency === undefined ? undefined : currencyNamed(this.options.currency)!;
     if (asked !== undefined && counts.size > 0 && !counts.has(asked))
@@ -172,7 +177,7 @@ export class Metric {
       const start = table.cellStart(row, position);
       const end = cellEnd(table.bytes, start);
       if (this.currency !== undefined && this.isOtherCurrency(table.cell(row, position))) return;
-      if (this.aggregate === 'sum') sum.add(table.bytes, start, end, this.mark);
+      if (this.aggregate === 'sum') sum.add(table.bytes, start, end, this.marks);
       else if (end > start) sum.add(ONE, 0, 1);
     };
   }
@@ -184,13 +189,13 @@ export class Metric {
 
   valueOf(cell: string): Decimal {
     if (this.aggregate === 'count') return cell === '' ? ZERO : decimal(1);
-    return (this.isOtherCurrency(cell) ? null : exactValue(readQuantity(cell, this.mark))) ?? ZERO;
+    return (this.isOtherCurrency(cell) ? null : exactValue(readQuantity(cell, this.marks))) ?? ZERO;
   }
 
   /** As a float, for ranking. */
   roughValueOf(cell: string): number {
     if (this.aggregate === 'count') return Number(cell !== '');
-    const value = this.isOtherCurrency(cell) ? 0 : Number(readQuantity(cell, this.mark)?.plain);
+    const value = this.isOtherCurrency(cell) ? 0 : Number(readQuantity(cell, this.marks)?.plain);
     return Number.isFinite(value) ? value : 0;
   }
 
@@ -206,8 +211,12 @@ export class Metric {
     return count > 0 ? [`${counted(count, 'value')} of ${quoted(this.column!)} in ${where} ${verbs} as zero.`] : [];
   }
 
+  private marksGiven(shapes: () => CellShape[][]): Marks {
+    return marksOf(ofColumn(this.stored.record?.unitMarks, this.column ?? ''), shapes);
+  }
+
   private isOtherCurrency(cell: string): boolean {
-    const currency = this.currency === undefined ? undefined : readQuantity(cell, this.mark)?.currency;
+    const currency = this.currency === undefined ? undefined : readQuantity(cell, this.marks)?.currency;
     return currency === '' ? !this.takesPlain : currency !== undefined && currency !== this.currency;
   }
 

@@ -42,6 +42,7 @@ export async function periodSeries(
   metric: Metric,
   period: Period,
   warnings: string[] = [],
+  isSurveyed = false,
 ): Promise<Map<string, PeriodPoint[]>> {
   const zone = await history.zone();
   const lastDayOf = perPeriod(period, zone, (lastDay) => lastDay);
@@ -78,9 +79,9 @@ export async function periodSeries(
   }
   metric.checkColumns();
   if (numbers === 0 && others > 0) metric.refuseAsText();
-  if (currencies.size > 0 && metric.currency === undefined) {
-    warnings.push(...metric.chooseCurrency(await rowsMeeting(history, metric)));
-    if (metric.currency !== undefined) return periodSeries(history, metric, period, warnings);
+  if (!isSurveyed && (currencies.size > 0 || metric.hasDoubts)) {
+    warnings.push(...metric.survey(await rowsMeeting(history, metric)));
+    if (metric.currency !== undefined || metric.hasDoubts) return periodSeries(history, metric, period, warnings, true);
   }
   warnings.push(...metric.describeLeftOut(others, "the table's history"));
   return new Map([...series].sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -10,8 +10,9 @@ import { withPlainValues } from '../table/plain-values.js';
 import { selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TableBuilder, tableOf } from '../table/table-builder.js';
-import { listed } from '../text/display.js';
+import { listed, oneLine, quoted } from '../text/display.js';
 import { sqlName } from '../text/sql.js';
+import { isQuantity } from '../values/numbers/quantity.js';
 import { listTables, openExisting } from './list-tables.js';
 import { TableHistory } from './table-history.js';
 
@@ -26,6 +27,20 @@ function inPlainSpelling(
   const plain = withPlainValues([rows], { text, unitMarks: record?.unitMarks, mixed: 'none' });
   warnings.push(...plain.warnings.filter((warning) => !warnings.includes(warning)));
   return plain.tables[0];
+}
+
+/** Says why a column that is mostly numbers is text. */
+function strayCells(rows: Table, isMentioned: (name: string) => boolean): string[] {
+  return rows.columns
+    .slice(2)
+    .filter(isMentioned)
+    .flatMap((name) => {
+      const cells = rows.column(findColumn(rows.columns, name)).filter(Boolean);
+      const strays = cells.filter((cell) => !isQuantity(cell));
+      return strays.length > 0 && strays.length * 2 <= cells.length
+        ? `${oneLine(name)} is text because of cells such as ${quoted(strays[0])}. To leave those out, write TRY_CAST(${oneLine(sqlName(name))} AS DECIMAL(38, 6)).`
+        : [];
+    });
 }
 
 /** Every state of every row, with a `valid_to` found from the key's next event. */
@@ -91,6 +106,7 @@ export async function querySql(store: Store, query: string, warnings: string[] =
   const listsTables = /^\s*show\b|information_schema|duckdb_(tables|columns|views)/.test(lower);
   const mentions = (name: string): boolean => listsTables || lower.includes(name.toLowerCase());
   const taken = new Set(names.flatMap((name) => [name.toLowerCase(), ...aliasesOf(name, names)]));
+  const loaded: Table[] = [];
   return Session.use(async (session) => {
     await session.run('CREATE SCHEMA staging');
     for (const name of names) {
@@ -98,6 +114,7 @@ export async function querySql(store: Store, query: string, warnings: string[] =
       if (!spellings.some(mentions)) continue;
       const stored = await openExisting(store, name);
       const rows = inPlainSpelling((await readVersion(store, stored)).whole(), stored, warnings);
+      loaded.push(rows);
       await loadTable(session, sqlName(name), rows, columnTypes(rows, stored.record?.text ?? []));
       for (const alias of spellings.slice(1))
         await session.run(`CREATE VIEW ${sqlName(alias)} AS FROM ${sqlName(name)}`);
@@ -112,7 +129,9 @@ export async function querySql(store: Store, query: string, warnings: string[] =
     await session.seal();
     return session.select(query).catch((error: unknown) => {
       if (error instanceof DriftdbError && /^Binder Error/.test(error.message))
-        error.message = [error.message, ...warnings].join('\n');
+        error.message = [error.message, ...warnings, ...loaded.flatMap((rows) => strayCells(rows, mentions))].join(
+          '\n',
+        );
       if (!/^Catalog Error: Table with name/.test(messageOf(error))) throw error;
       const known =
         names.length > 0

@@ -1,7 +1,7 @@
 import { decodeCell } from '../table/csv-cells.js';
 import { isNumber } from '../values/numbers/decimal.js';
 import { plainNumberAt } from '../values/numbers/plain-number.js';
-import { markOfUnit } from '../values/numbers/quantity.js';
+import { formOf } from '../values/numbers/quantity.js';
 import { isPlaceholder, readNumber } from '../values/numbers/written-numbers.js';
 import type { RawTable } from './raw-table.js';
 
@@ -44,7 +44,7 @@ export class ColumnSurvey {
     const [byPoint, byComma] = [isPlain ? text : readNumber(text, 'point'), readNumber(text, 'comma')];
     if (byPoint === null && byComma === null) {
       this.words++;
-      if (this.words <= WORDS_TO_GIVE_UP) this.hasOnlyUnits &&= markOfUnit(text) !== null;
+      if (this.words <= WORDS_TO_GIVE_UP) this.hasOnlyUnits &&= formOf(text) !== null;
       if (/^\d+([.,] ?\d+)+$/.test(text)) this.list ??= row;
       return;
     }

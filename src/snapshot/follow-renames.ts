@@ -4,7 +4,7 @@ import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import type { TableSettings } from '../store/settings.js';
-import { distinctColumns, findColumn, missingFrom, presentIn, unknownColumn } from '../table/columns.js';
+import { distinctColumns, findColumn, missingFrom, ofColumn, presentIn, unknownColumn } from '../table/columns.js';
 import { type ColumnRename, currentName, nameAfter, sameName, sameRename } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { quoted } from '../text/display.js';
@@ -30,7 +30,11 @@ export function declaredRenames(
   table: string,
 ): ColumnRename[] {
   let names = sourceNames(settings, columns);
-  return Object.entries(rename).flatMap(([old, given]) => {
+  // In a=b,b=c, b must make way first.
+  const depth = (to: string, seen = 0): number =>
+    seen < 20 && ofColumn(rename, to) !== undefined ? 1 + depth(ofColumn(rename, to)!, seen + 1) : 0;
+  const ordered = Object.entries(rename).sort(([, a], [, b]) => depth(a) - depth(b));
+  return ordered.flatMap(([old, given]) => {
     const [from, to] = [names[findColumn(names, old)] as string | undefined, given.trim()];
     const isDone = settings.renamedColumns.some((done) => sameRename(done, { from: old, to }));
     const isTaken = findColumn(names, to) >= 0;
@@ -73,6 +77,7 @@ export function settingsAfter(settings: TableSettings, renames: readonly ColumnR
     tolerance: mapNames(settings.tolerance, follow),
     decimal: mapNames(settings.decimal, follow),
     unitMarks: mapNames(settings.unitMarks, follow),
+    currencies: mapNames(settings.currencies, follow),
     label: settings.label && follow(settings.label),
     renamedColumns: [...settings.renamedColumns, ...renames],
   };

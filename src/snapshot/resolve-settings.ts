@@ -100,6 +100,7 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     decimal: withMarks(remembered.decimal, givenDecimal(options) ?? {}),
     decimalSeenWith: remembered.decimalSeenWith,
     unitMarks: remembered.unitMarks,
+    currencies: remembered.currencies,
     sparse: remembered.sparse,
     renamedColumns: remembered.renamedColumns,
     encoding: options.encoding ?? remembered.encoding,

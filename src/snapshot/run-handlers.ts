@@ -161,6 +161,12 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
     const what = `${counted(additions, 'added row')}: a table with no date has no new batches`;
     unjudged.push({ handler: nameOf(handler, 'newDataHandler'), what });
   }
+  const isKeyless = subject.settings.key?.length === 0 && steps.newRows.length + steps.drift.added.length > 0;
+  for (const handler of isKeyless ? handlers.duplicateHandler : [])
+    unjudged.push({
+      handler: nameOf(handler, 'duplicateHandler'),
+      what: 'any row: a table with no key has no duplicate keys',
+    });
   subject.warnings.push(...describeUnjudged(unjudged));
   return alerts;
 }

@@ -2,7 +2,6 @@ import { DriftdbError } from '../errors.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import { type ShapedTable, shapeTable } from '../shaping/shape.js';
 import { shapeStoredForm } from '../shaping/stored-form.js';
-import { findUnitMarks } from '../shaping/unit-marks.js';
 import { maskerFor } from '../store/mask-key.js';
 import type { TableSettings } from '../store/settings.js';
 import { distinctColumns, missingFrom, presentIn } from '../table/columns.js';
@@ -74,7 +73,6 @@ export function learnFrom(
     dateFormat: shaped.dateFormat ?? settings.dateFormat,
     decimal,
     decimalSeenWith,
-    unitMarks: withMarks(settings.unitMarks, findUnitMarks(shaped.table, { ...settings, decimal })),
     sparse: distinctColumns([...settings.sparse, ...presentIn(shaped.table.columns, raw.sparse ?? [])]),
     encoding: raw.encoding ?? settings.encoding,
   };
@@ -88,6 +86,11 @@ export function newSettings(remembered: TableSettings, asked: TableSettings, lea
   const differs = (field: keyof TableSettings): boolean =>
     JSON.stringify(asked[field]) !== JSON.stringify(remembered[field]);
   const contradicted: Partial<Record<keyof TableSettings, boolean>> = {
+    // These decide what stored cells mean, and may be all that a run has learnt.
+    currencies: JSON.stringify(learnt.currencies) !== JSON.stringify(asked.currencies),
+    unitMarks: Object.entries(asked.unitMarks).some(([name, marks]) =>
+      Object.entries(marks).some(([format, mark]) => learnt.unitMarks[name][format] !== mark),
+    ),
     dateFormat: asked.dateFormat !== null && learnt.dateFormat !== asked.dateFormat,
     decimal:
       learnt.decimalSeenWith === asked.decimalSeenWith &&

@@ -16,6 +16,7 @@ import {
 import type { DayChecksums } from '../sources/sql/checksums.js';
 import type { DecimalMarks } from '../table/decimal-marks.js';
 import type { ColumnRename } from '../table/renames.js';
+import type { UnitMarks } from '../table/unit-marks.js';
 import type { DateFormat } from '../values/dates/dates.js';
 import { type Period, PERIODS } from '../values/dates/periods.js';
 import { FORMAT_PATH } from './layout.js';
@@ -45,8 +46,10 @@ export interface TableSettings {
   decimal: DecimalMarks;
   /** The separator of the file that `decimal` was learnt from or given for. */
   decimalSeenWith: string | null;
-  /** For amounts and percentages, which are stored as written: the marks of columns that would be misread without. */
-  unitMarks: DecimalMarks;
+  /** For amounts and percentages, which are stored as written. */
+  unitMarks: UnitMarks;
+  /** For columns whose stored cells name no currency: the one that the source has shown. */
+  currencies: Record<string, string>;
   /** The fields that some of the source's objects have left out. */
   sparse: string[];
   /** Every rename that the table has been through, oldest first. */
@@ -109,6 +112,7 @@ export const DEFAULT_SETTINGS: TableSettings = {
   decimal: {},
   decimalSeenWith: null,
   unitMarks: {},
+  currencies: {},
   sparse: [],
   renamedColumns: [],
   encoding: null,
@@ -145,7 +149,8 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'my', 'iso', 'unix', 'unix-ms', 'excel'])),
   decimal: byColumn(oneOf(['point', 'comma', 'whole', 'none'])),
   decimalSeenWith: orNull(expecting('text', (value) => typeof value === 'string')),
-  unitMarks: byColumn(oneOf(['point', 'comma'])),
+  unitMarks: byColumn(byColumn(oneOf(['point', 'comma']))),
+  currencies: byColumn(text),
   sparse: texts,
   renamedColumns: expecting('a list of renames', (value) => Array.isArray(value) && value.every(isRename)),
   encoding: orNull(text),
@@ -196,6 +201,7 @@ const RARE_SETTINGS = [
   'exact',
   'looseKeys',
   'unitMarks',
+  'currencies',
   'sparse',
   'renamedColumns',
 ] as const;

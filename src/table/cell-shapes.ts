@@ -1,4 +1,4 @@
-import { type Mark, markOfUnit, readQuantity } from '../values/numbers/quantity.js';
+import { readQuantity } from '../values/numbers/quantity.js';
 import { isPlaceholder } from '../values/numbers/written-numbers.js';
 import { decodeCell } from './csv-cells.js';
 import type { Table } from './table.js';
@@ -55,13 +55,6 @@ export function currenciesOf(shapes: readonly CellShape[]): Map<string, number> 
     if (currency) counts.set(currency, (counts.get(currency) ?? 0) + count);
   }
   return new Map([...counts].sort(([, a], [, b]) => b - a));
-}
-
-/** The decimal mark that the cells with a currency or percent sign prove, if they agree. */
-export function provenMark(shapes: readonly CellShape[]): Mark | undefined {
-  const marks = shapes.map(({ example }) => markOfUnit(example));
-  const proven = new Set(marks.flatMap((found) => (found?.isCertain ? found.mark : [])));
-  return proven.size === 1 ? [...proven][0] : undefined;
 }
 
 export function areBooleans(shapes: readonly CellShape[]): boolean {

@@ -12,6 +12,11 @@ export function findColumn(columns: readonly string[], name: string): number {
   return columns.findIndex((column) => columnId(column) === id);
 }
 
+export function ofColumn<Value>(byName: Readonly<Record<string, Value>> | undefined, name: string): Value | undefined {
+  const id = columnId(name);
+  return Object.entries(byName ?? {}).find(([column]) => columnId(column) === id)?.[1];
+}
+
 /** For each of `names`, its position in `columns`, or -1. */
 export function columnPositions(columns: readonly string[], names: readonly string[]): number[] {
   const positions = new Map(columns.map((column, position) => [columnId(column), position]));

@@ -1,10 +1,9 @@
 import type { NumberStyle } from '../values/numbers/written-numbers.js';
-import { columnId } from './columns.js';
+import { ofColumn } from './columns.js';
 
 /** By column name, with `*` for the rest. `none` leaves cells as they are. */
 export type DecimalMarks = Record<string, NumberStyle | 'none'>;
 
 export function markOf(marks: DecimalMarks | undefined, name: string): DecimalMarks[string] | undefined {
-  const id = columnId(name);
-  return Object.entries(marks ?? {}).find(([column]) => columnId(column) === id)?.[1];
+  return ofColumn(marks, name);
 }

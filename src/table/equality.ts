@@ -7,21 +7,20 @@ import { differByNoise, mayBeNoisy, withoutNoise } from '../values/numbers/float
 import { exactValue, type Quantity } from '../values/numbers/quantity.js';
 import { readNumber } from '../values/numbers/written-numbers.js';
 import { isTolerated, parseTolerance, type Tolerance } from '../values/tolerance.js';
-import { areBooleans, cellShapes } from './cell-shapes.js';
+import { areBooleans } from './cell-shapes.js';
 import { columnId, findColumn, isLabelName } from './columns.js';
 import { type DecimalMarks, markOf } from './decimal-marks.js';
 import { looseKey } from './loose-keys.js';
-import { NumberReader } from './number-reader.js';
+import { NumberReader, type Units } from './number-reader.js';
 import type { Table } from './table.js';
 
-export interface EqualityOptions {
+export interface EqualityOptions extends Units {
   text: readonly string[];
   nullValues: readonly string[];
   /** By column name, with `*` for the rest. */
   tolerance: Readonly<Record<string, string | readonly string[]>>;
   zone: TimeZone;
   decimal?: DecimalMarks;
-  unitMarks?: DecimalMarks;
   dateFormat?: DateFormat | null;
   key?: readonly string[] | null;
   date?: string | null;
@@ -83,7 +82,7 @@ export class Equality {
     this.marks = columns.map((name) => markOf(options.decimal, name));
     this.isExact = options.exact ?? false;
     this.dates = new CellDates(options.zone, options.dateFormat);
-    this.numbers = new NumberReader(columns, options.unitMarks, () => (rows ? [rows.stored, rows.observed ?? []] : []));
+    this.numbers = new NumberReader(columns, options, rows?.stored, rows?.observed);
   }
 
   /** Whether the column's short, plain numbers are equal exactly when their values are. */
@@ -130,7 +129,7 @@ export class Equality {
     const quantity = this.numbers.read(column, text);
     if (quantity !== null) return this.numberIdentity(column, quantity);
     if (/^[tf]$/i.test(text) && this.holdsBooleans(column, text)) return /t/i.test(text) ? 'btrue' : 'bfalse';
-    const json = canonicalJson(fixed.slice(1));
+    const json = canonicalJson(fixed.slice(1), this.isExact);
     return json === null ? fixed : `j${json}`;
   }
 
@@ -178,7 +177,7 @@ export class Equality {
   private holdsBooleans(column: number, text: string): boolean {
     if (this.rows === undefined) return text === text.toLowerCase();
     return (this.booleans[column] ??= areBooleans(
-      cellShapes(this.rows.stored, [column])[0].filter(({ example }) => !this.isMissing(example)),
+      this.numbers.shapes[column]()[0].filter(({ example }) => !this.isMissing(example)),
     ));
   }
 }

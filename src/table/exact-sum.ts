@@ -1,6 +1,6 @@
 import { type Decimal, decimal, ZERO } from '../values/numbers/decimal.js';
 import { mayBeNoisy } from '../values/numbers/float-noise.js';
-import { exactValue, isInfinite, type Mark, readQuantity } from '../values/numbers/quantity.js';
+import { exactValue, isInfinite, type Marks, readQuantity } from '../values/numbers/quantity.js';
 import { decodeCell } from './csv-cells.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
@@ -11,7 +11,7 @@ const SCRATCH = Buffer.alloc(128);
 const FLUSH_AT = 8e15;
 
 /** Most words are ruled out undecoded. A currency has few letters, beside digits or an accountant's dash. */
-function mayBeNumber(bytes: Buffer, start: number, end: number): boolean {
+export function mayBeNumber(bytes: Buffer, start: number, end: number): boolean {
   let letters = 0;
   let hasOthers = false;
   for (let at = start; at < end && letters <= MOST_LETTERS; at++) {
@@ -34,7 +34,7 @@ export class ExactSum {
   private readonly byScale = new Float64Array(MAX_DIGITS + 1);
   private rest: Decimal = ZERO;
 
-  add(bytes: Buffer, start: number, end: number, mark?: Mark): void {
+  add(bytes: Buffer, start: number, end: number, marks?: Marks): void {
     if (start === end) return;
     const negative = bytes[start] === MINUS;
     const first = negative || bytes[start] === PLUS ? start + 1 : start;
@@ -49,7 +49,7 @@ export class ExactSum {
     }
     const leadingZero = bytes[first] === DIGIT_0 && end - first > 1 && point !== first + 1;
     if (at < end || end === first || end - first > MAX_DIGITS || leadingZero) {
-      if (mayBeNumber(bytes, start, end)) this.addSlowly(decodeCell(bytes, start, end), mark);
+      if (mayBeNumber(bytes, start, end)) this.addSlowly(decodeCell(bytes, start, end), marks);
       else this.others++;
       return;
     }
@@ -70,8 +70,8 @@ export class ExactSum {
     return total;
   }
 
-  private addSlowly(text: string, mark: Mark | undefined): void {
-    const quantity = readQuantity(text, mark);
+  private addSlowly(text: string, marks: Marks | undefined): void {
+    const quantity = readQuantity(text, marks);
     if (quantity === null || isInfinite(quantity)) return void this.others++;
     const { currency, plain } = quantity;
     this.isNoisy ||= mayBeNoisy(plain);

@@ -1,26 +1,36 @@
-import { type Mark, type Quantity, readQuantity } from '../values/numbers/quantity.js';
-import { cellShapes, currenciesOf } from './cell-shapes.js';
-import { type DecimalMarks, markOf } from './decimal-marks.js';
+import { lazy } from '../lazy.js';
+import { type Marks, type Quantity, readQuantity } from '../values/numbers/quantity.js';
+import { type CellShape, cellShapes, currenciesOf } from './cell-shapes.js';
+import { ofColumn } from './columns.js';
 import type { Table } from './table.js';
+import { marksOf, type UnitMarks } from './unit-marks.js';
 
-/** The remembered mark of a column's amounts and percentages, where the usual reading of them would be wrong. */
-export function unitMarkOf(marks: DecimalMarks | undefined, name: string): Mark | undefined {
-  const mark = markOf(marks, name);
-  return mark === 'point' || mark === 'comma' ? mark : undefined;
+/** What a table remembers of the amounts in its columns. */
+export interface Units {
+  unitMarks?: UnitMarks | undefined;
+  /** For columns whose stored cells name no currency, though the source has. */
+  currencies?: Readonly<Record<string, string>> | undefined;
 }
 
 /** Reads the cells of one table's columns as numbers, and knows which currencies each column has. */
 export class NumberReader {
-  readonly marks: readonly (Mark | undefined)[];
-  private readonly currencies: (string[] | undefined)[] = [];
+  readonly marks: readonly Marks[];
+  /** By column: the shapes of the stored cells, and of the observed ones. */
+  readonly shapes: readonly (() => CellShape[][])[];
+  private readonly currencies: readonly (() => string[])[];
 
-  /** `rows` gives all the rows in question, and is called only if a cell has a currency. */
-  constructor(
-    columns: readonly string[],
-    unitMarks?: DecimalMarks,
-    private readonly rows: () => Iterable<Table>[] = () => [],
-  ) {
-    this.marks = columns.map((name) => unitMarkOf(unitMarks, name));
+  /** The rows are read only if a cell cannot be understood alone. */
+  constructor(columns: readonly string[], units: Units, stored: Iterable<Table> = [], observed: Iterable<Table> = []) {
+    this.shapes = columns.map((_, column) =>
+      lazy(() => [stored, observed].map((tables) => cellShapes(tables, [column])[0])),
+    );
+    this.marks = columns.map((name, column) => marksOf(ofColumn(units.unitMarks, name), this.shapes[column]));
+    this.currencies = columns.map((name, column) =>
+      lazy(() => {
+        const [earlier, later] = this.shapes[column]().map((shapes) => [...currenciesOf(shapes).keys()]);
+        return [...(earlier.length > 0 ? earlier : [ofColumn(units.currencies, name) ?? []].flat()), ...later];
+      }),
+    );
   }
 
   read(column: number, cell: string): Quantity | null {
@@ -29,11 +39,7 @@ export class NumberReader {
 
   /** What keeps apart the amounts that must not be compared or added. Empty for the column's one currency, and for none. */
   currencyGroup(column: number, currency: string): string {
-    if (currency === '') return '';
-    const all = (this.currencies[column] ??= [
-      ...currenciesOf(this.rows().flatMap((tables) => cellShapes(tables, [column])[0])).keys(),
-    ]);
-    return all.every((other) => other === currency) ? '' : currency;
+    return currency === '' || this.currencies[column]().every((other) => other === currency) ? '' : currency;
   }
 
   sameCurrency(column: number, a: Quantity, b: Quantity): boolean {

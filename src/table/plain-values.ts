@@ -1,18 +1,17 @@
-import { type Mark, readQuantity } from '../values/numbers/quantity.js';
+import { readQuantity } from '../values/numbers/quantity.js';
 import { isPlaceholder } from '../values/numbers/written-numbers.js';
 import { listed, oneLine } from '../text/display.js';
-import { areBooleans, type CellShape, cellShapes, currenciesOf, provenMark } from './cell-shapes.js';
-import { columnPositions, missingFrom } from './columns.js';
+import { areBooleans, type CellShape, cellShapes, currenciesOf } from './cell-shapes.js';
+import { columnPositions, missingFrom, ofColumn } from './columns.js';
 import { decodeCell } from './csv-cells.js';
-import type { DecimalMarks } from './decimal-marks.js';
-import { unitMarkOf } from './number-reader.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from './table.js';
 import { TableBuilder } from './table-builder.js';
+import { marksOf, type UnitMarks } from './unit-marks.js';
 
 export interface PlainOptions {
   /** Columns to leave as they are. */
   text: readonly string[];
-  unitMarks?: DecimalMarks | undefined;
+  unitMarks?: UnitMarks | undefined;
   nullValues?: readonly string[] | undefined;
   /** With several currencies in a column: read the first table's commonest, or none. The others stay text. */
   mixed: 'commonest' | 'none';
@@ -39,9 +38,7 @@ function numberRespell(
   warnings: string[],
 ): Respell | null {
   const shapes = sides.flat();
-  const marks = sides.map((side): Mark | undefined => provenMark(side));
-  const agreed = new Set(marks.filter(Boolean)).size === 1 ? marks.find(Boolean) : undefined;
-  const mark = unitMarkOf(options.unitMarks, name) ?? agreed;
+  const mark = marksOf(ofColumn(options.unitMarks, name), () => sides);
   const isWord = (cell: string): boolean =>
     readQuantity(cell, mark) === null && !isPlaceholder(cell) && !options.nullValues?.includes(cell);
   const holdsNumbers = (side: readonly CellShape[]): boolean =>

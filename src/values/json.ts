@@ -1,12 +1,16 @@
 import { canonicalNumber } from './numbers/decimal.js';
+import { mayBeNoisy, withoutNoise } from './numbers/float-noise.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
+
+const steady = (number: string): string =>
+  mayBeNoisy(number) && withoutNoise(Number(number)) !== Number(number) ? String(withoutNoise(Number(number))) : number;
 
 /**
  * One spelling for a JSON object or array, whatever its spacing, escapes and order of names. Null for other text, and
  * for an object that repeats a name, since parsing would hide one of its values.
  */
-export function canonicalJson(text: string): string | null {
+export function canonicalJson(text: string, exact = true): string | null {
   if (!/^\s*[[{]/.test(text)) return null;
   let unseen = 0;
   const spell = (value: unknown): string => {
@@ -21,7 +25,7 @@ export function canonicalJson(text: string): string | null {
     // Numbers become marked strings, so that none passes through a float.
     const marked = text.replace(STRING_OR_NUMBER, (token) => {
       unseen++;
-      return token[0] === '"' ? `"s${token.slice(1)}` : `"n${canonicalNumber(token) ?? token}"`;
+      return token[0] === '"' ? `"s${token.slice(1)}` : `"n${canonicalNumber(exact ? token : steady(token)) ?? token}"`;
     });
     const spelled = spell(JSON.parse(marked));
     return unseen === 0 ? spelled : null;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { compareDistributions } from '../../src/index.ts';
+import { compareDistributions, thresholdDriftHandler } from '../../src/index.ts';
 import { diff, newStore, rows } from '../support/index.js';
 import { sweep } from '../support/sweep.js';
 
@@ -178,6 +178,23 @@ test.for([
   const before = rows('a,2024-01-05,100', 'b,2024-02-05,100');
   expect((await warningsOf(before, rows(...lines), { threshold: '5%' })).join()).toContain('--threshold-period month');
   expect((await warningsOf(before, rows(...lines), { threshold: '100%' })).join()).not.toContain('--threshold-period');
+});
+
+test('with no key, a threshold names the net move of a total', async () => {
+  const [data, options] = [
+    (v) => `date,v\n2024-01-05,100\n2024-01-06,${v}\n`,
+    { noKey: true, threshold: '5%', allowDeletions: true },
+  ];
+  expect(await warningsOf(data(100), data(1), options)).toEqual([expect.stringContaining('moves −49.5%')]);
+  expect(await warningsOf(data(100), data(100.1), options)).toEqual([]);
+});
+
+test.for(['inf', '$9.2M'])('a late %s is named, also through a handler that wraps the threshold', async (cell) => {
+  const [before, threshold] = [rows('a,2024-01-05,100'), thresholdDriftHandler({ threshold: '5%' })];
+  const warnings = await warningsOf(before, `${before}b,2024-01-04,${cell}\n`, {
+    driftHandler: (context) => threshold(context),
+  });
+  expect(warnings).toEqual([expect.stringContaining(`1 late value of v ("${cell}" in row b)`)]);
 });
 
 test('a shift is never looked for in the date or in a part of the key that names rows', async () => {

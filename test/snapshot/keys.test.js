@@ -109,6 +109,18 @@ test('with no key, thousands of rows of one day still pair within a tolerance, a
   });
 });
 
+test('with no key, a rejected row stays rejected when it is respelled', async () => {
+  const [store, options] = [newStore(), { noKey: true, alertOnDrift: true, onAlert: 'review' }];
+  const data = (...late) => ['date,v', '2024-01-05,10', ...late, ''].join('\n');
+  await store.snapshot(data(), options);
+  await store.snapshot(data('2024-01-04,25'), options);
+  await store.connector.rejectReview('t');
+  expect(await store.snapshot(data('2024-01-04,$25.00'), options)).toMatchObject({
+    alerts: [],
+    review: { state: 'rejected' },
+  });
+});
+
 test('a table with no date takes every unseen key as an addition, and says which rules that leaves idle', async () => {
   const store = newStore();
   await store.snapshot('sku,price\na,1\n', { key: 'sku', noDate: true });

@@ -84,6 +84,32 @@ test('--rename covers the key and the date, and may stay in the job with the old
   expect(await store.connector.blame('t', 'b')).toHaveLength(2);
 });
 
+test('a rename is found among respelled keys and reordered duplicates', async () => {
+  const shouted = NEW.replace(/^[a-d]/gm, (id) => id.toUpperCase());
+  expect(await diff(OLD, shouted, { ...FIRST, looseKeys: true })).toMatchObject({
+    columnsRenamed: RENAMED,
+    modified: 1,
+  });
+  const copies = (name, ...values) => values.map((value) => ({ id: 'a', day: '2024-01-05', [name]: value }));
+  expect(await diff(copies('amount', 1, 2, 3), copies('net', 3, 1, 9), FIRST)).toMatchObject({
+    columnsRenamed: RENAMED,
+    modified: 1,
+  });
+});
+
+test('--rename takes a chain in any order, and says when it comes too late', async () => {
+  const chain = await diff(table('id,day,net,rev', '1,2'), table('id,day,rev,gross', '1,2'), {
+    ...FIRST,
+    rename: { net: 'rev', rev: 'gross' },
+  });
+  expect(chain).toMatchObject({ modified: 0, columnsRenamed: [{ to: 'gross' }, { to: 'rev' }] });
+  const [store, scaled] = [await started(), table('id,day,net', 1, 2, 3, 4)];
+  await store.snapshot(scaled);
+  expect((await store.snapshot(scaled, { rename: { amount: 'net' } })).warnings).toEqual([
+    expect.stringContaining('first undo'),
+  ]);
+});
+
 test('a mistaken --rename is refused', async () => {
   const store = await started();
   await expect(store.snapshot(NEW, { rename: { amont: 'net' } })).rejects.toThrow('Did you mean');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readQuantity } from '../../src/values/numbers/quantity.ts';
+import { looksLikeAmount, readQuantity } from '../../src/values/numbers/quantity.ts';
 import { diff, newStore } from '../support/index.js';
 
 const table = (...cells) => cells.map((v, i) => ({ unique_key: `r${i}`, date: '2024-01-01', v }));
@@ -25,6 +25,9 @@ test.for([
   ['EUR 12.5', 12.5, 'EUR'],
   ['12.5 usd', 12.5, 'USD'],
   ['USD100', 100, 'USD'],
+  ['CAD5000', 5000, 'CAD'],
+  ['US $5', 5, 'USD'],
+  ['Rs.100/-', 100, 'INR'],
   ['$5 CAD', 5, 'CAD'],
   ['CA$5', 5, 'CAD'],
   ['R$ 1.234,56', 1234.56, 'BRL'],
@@ -77,6 +80,8 @@ test.for([
   ['48211.069999999992', '48211.070000000036'],
   ['1234567890123.45', '1234567890123.4502'],
   ['0', '5.55e-17'],
+  ['0', '1e-17'],
+  ['{"a":0.3}', '{"a":0.30000000000000004}'],
   ['0.00', '-2.3283064365386963e-10'],
   ['5.551115123125783e-17', '-1.1102230246251565e-16'],
   ['{"b":1.0,"a":["é"]}', '{ "a": ["\\u00e9"], "b": 1 }'],
@@ -96,6 +101,7 @@ test.for([
   ['0.1', '0.1000000000001'],
   ['0.30000000000000004', '0.3000000000100001'],
   ['0', '0.000000000000000001'],
+  ['0', '1e-9'],
   ['1.602176634e-19', '3.204353268e-19'],
   ['1.2345678901234567e-20', '1.2345678901234567e-15'],
   ['[1,2]', '[2,1]'],
@@ -124,10 +130,55 @@ test('a column that shows its decimal mark is read by it from then on', async ()
   expect((await store.connector.explain('t', { column: 'v', period: '2024' })).last).toBe('3.54');
 });
 
+test('no later cell changes what the stored amounts mean, and each currency has its own habits', async () => {
+  const store = newStore();
+  const total = async () => (await store.connector.explain('t', { column: 'v', period: '2024' })).last;
+  await store.snapshot(table('€1,250', '€3,400'));
+  const slip = await store.snapshot(table('€1,250', '€3,400', '€12,50'));
+  expect([slip.warnings, await total()]).toEqual([[expect.stringContaining('--decimal v=comma')], '4662.5']);
+  await store.snapshot(table('€1,250', '€3,400', '€12,50'), { decimal: { v: 'comma' } });
+  expect(await total()).toBe('17.15');
+  expect(await modified(['$1,250', '$3,400', '$12,50'], ['1250', '3400', '12.5'])).toBe(0);
+  expect(await modified(['1.234,50 €', '$2,500'], ['1.234,50 €', '$2.50'])).toBe(1);
+  expect(await modified(['1.234,50 €', '$2,500'], ['€1,234.50', '$2,500.00'])).toBe(0);
+  expect(await modified(['€1.459', '€1.50'], ['1.459', '1.5'])).toBe(0);
+  expect(await modified(['$9,000.00', '1,200'], ['9000', '1200'])).toBe(0);
+});
+
+test('a currency that only the source has shown is remembered', async () => {
+  const store = newStore();
+  await store.snapshot(table('100', '200'));
+  expect((await store.snapshot(table('$100', '$200'))).status).toBe('unchanged');
+  expect(await store.snapshot(table('€100', '€200'), { threshold: '5%' })).toMatchObject({ modified: 2, alerts: [{}] });
+  expect((await store.snapshot(table('100', '200'))).status).toBe('unchanged');
+});
+
+test('text that cannot be read is told from text that is no amount', () => {
+  const amounts = [
+    '12 kg',
+    '$1.2M',
+    'USD -1.2M',
+    'R100',
+    '0042.50',
+    '100 m2',
+    '１００',
+    '1 234,5',
+    '45.10 CR',
+    '~5',
+    '1.2 million',
+  ];
+  expect(amounts.filter((cell) => !looksLikeAmount(cell))).toEqual([]);
+  expect(
+    ['12 Main St', '+33 6 12 34 56 78', 'SKU12', 'v2', '555-0100', '10:30', 'open'].filter(looksLikeAmount),
+  ).toEqual([]);
+});
+
 test('--exact is remembered until it is taken back', async () => {
   const store = newStore();
+  const { commits } = await store.snapshot(table('0.3'));
   await store.snapshot(table('0.3'), { exact: true });
   expect((await store.snapshot(table(0.1 + 0.2))).modified).toBe(1);
+  expect((await store.connector.diff('t', { from: commits[0].sha })).modified).toBe(1);
   expect((await store.snapshot(table('0.3'), { exact: false })).modified).toBe(0);
 });
 

@@ -9,7 +9,7 @@ import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { formatInstant } from '../../values/dates/calendar.js';
 import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js';
 import { type NewDataContext, type NewDataHandler, type TemplateOption, type Timeline, TOOLS } from '../types.js';
-import { unreadableCells } from '../unjudged.js';
+import { unreadableCells, withUnjudged } from '../unjudged.js';
 import { type Cadence, CADENCES, findCadence, stepsOf, type Unit } from './cadence.js';
 import { dueAt } from './overdue.js';
 import { formatExpected, groupReader, type Series, seriesOf, verdictsOf } from './series.js';
@@ -77,14 +77,15 @@ function findingsIn(series: Series, verdicts: readonly (Verdict | undefined)[], 
   });
 }
 
-const nameOf = ({ group, currency }: Series): string => [...group.map(formatCell), currency].filter(Boolean).join(', ');
+const nameOf = ({ group, currency }: Series, joiner = ', '): string =>
+  [...group.map(formatCell), currency].filter(Boolean).join(joiner);
 
 /** Names the series that are too short to have been judged. */
 function withoutHistory(judged: readonly Judged[], { unit }: Cadence, steps: number): string[] {
   const short = judged.filter(({ verdicts }) => !verdicts.at(-1)?.ready).map(({ series }) => series);
   if (short.length === 0) return [];
   if (short.length === judged.length) return [`this batch: too little history, ${counted(steps, unit)} so far`];
-  const names = new Set(short.map((series) => nameOf(series) || series.column!));
+  const names = new Set(short.map((series) => nameOf(series, '/') || series.column!));
   return [`${listed([...names], 5)}: too little history`];
 }
 
@@ -159,7 +160,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
         ),
         ...(fresh.length > 0 ? withoutHistory(judged, cadence, to) : []),
       ];
-      if (findings.length === 0 && !isOverdue) return { ...QUIET, unjudged };
+      if (findings.length === 0 && !isOverdue) return { ...QUIET, ...withUnjudged(unjudged) };
       const data = {
         table: context.tableName,
         findings: findings.slice(0, SHOWN).map((finding) => describeFinding(finding, cadence)),
@@ -174,7 +175,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
         shouldAlert: true,
         message: templates.render('anomaly-alert', data, template),
         keys,
-        unjudged,
+        ...withUnjudged(unjudged),
         holdsNoRows: keys.length === 0,
       };
     },

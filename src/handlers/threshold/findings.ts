@@ -14,10 +14,9 @@ import type { Table } from '../../table/table.js';
 import { counted, listed, oneLine } from '../../text/display.js';
 import { type Period, periodLabel, periodOf } from '../../values/dates/periods.js';
 import { isNumber } from '../../values/numbers/decimal.js';
-import { isInfinite, looksLikeAmount } from '../../values/numbers/quantity.js';
 import { type DriftContext, TOOLS } from '../types.js';
-import { describeCells } from '../unjudged.js';
 import type { ThresholdRule } from './rule.js';
+import { untotalledRows } from './unjudged.js';
 
 interface Finding {
   /** The changes that alerted. */
@@ -115,19 +114,6 @@ function leftOutOf(totals: readonly MovedTotal[], columns: readonly string[], pe
   });
 }
 
-/** Rows that come or go with an amount that no total can take in. */
-function untotalledRows(context: DriftContext, { added, deleted }: Drift, column: number): string[] {
-  const { equality } = context[TOOLS];
-  const isUntotalled = (cell: string): boolean => {
-    const quantity = equality.quantity(column, cell);
-    return quantity ? isInfinite(quantity) : looksLikeAmount(cell) && equality.dates.read(cell) === null;
-  };
-  return Object.entries({ late: added, deleted }).flatMap(([kind, table]) => {
-    const rows = rowsWhere(table.length, (row) => isUntotalled(table.cell(row, column)));
-    return describeCells(table, column, rows, kind, 'left out of the total');
-  });
-}
-
 export function judgeTotals(
   context: DriftContext,
   rules: ThresholdRule[],
@@ -190,7 +176,7 @@ export function judgeTotals(
   const description = { ...describeRows(alerted), impacts, moreImpacts: totals.length - impacts.length };
   const leftOut = [
     ...leftOutOf(judged, columns, period),
-    ...[...textual].flatMap((column) => untotalledRows(context, drift, column)),
+    ...[...textual].flatMap((column) => untotalledRows(context, { late: drift.added, deleted: drift.deleted }, column)),
   ];
   return { drift: alerted, limits: limits.slice(0, MAX_TOTALS), incomparable, deletions: 0, description, leftOut };
 }

@@ -6,8 +6,10 @@ import { distinctColumns } from '../../table/columns.js';
 import { sameName } from '../../table/renames.js';
 import { type Period, PERIODS } from '../../values/dates/periods.js';
 import { type Decimal, parseAmount } from '../../values/numbers/decimal.js';
+import { formOf } from '../../values/numbers/quantity.js';
 import { checkHandlerOptions, defineHandler, paragraphs, QUIET } from '../define-handler.js';
 import { type DriftContext, type DriftHandler, type TemplateOption, TOOLS } from '../types.js';
+import { withUnjudged } from '../unjudged.js';
 import { judgeCells, judgeTotals } from './findings.js';
 import { ThresholdRule } from './rule.js';
 import { rowsThatMoveTotals, unjudgedBy } from './unjudged.js';
@@ -68,9 +70,13 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
         return entry ? parseAmount(entry[1])!.size : null;
       };
       const forAll = lookUp(thresholds, EVERY_COLUMN);
+      // Whatever a column is called, $100 is no identifier.
+      const { modifiedTo } = context[TOOLS].drift;
+      const holdsAmounts = (column: number): boolean =>
+        !equality.isText(column) && modifiedTo.length > 0 && formOf(modifiedTo.cell(0, column)) !== null;
       const rules = context.before.columns.flatMap((name, column) => {
         const own = lookUp(thresholds, name);
-        const threshold = own ?? (measures.columns.includes(column) ? forAll : null);
+        const threshold = own ?? (measures.columns.includes(column) || holdsAmounts(column) ? forAll : null);
         if (threshold === null) return [];
         const minChange = lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN);
         return [new ThresholdRule(column, equality, threshold, minChange, own !== null)];
@@ -82,7 +88,7 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
         ...unjudgedBy(context, rules, forAll && named.map(follow)),
         ...(period ? leftOut : rowsThatMoveTotals(context, rules)),
       ];
-      if (driftSize(drift) === 0) return { ...QUIET, unjudged };
+      if (driftSize(drift) === 0) return { ...QUIET, ...withUnjudged(unjudged) };
       const message = templates.render(
         'threshold-alert',
         { table: context.tableName, period, ...description, ...finding },
@@ -93,7 +99,7 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
       return {
         shouldAlert: true,
         message: template === undefined ? paragraphs(message, adviceFor(drift)) : message,
-        unjudged,
+        ...withUnjudged(unjudged),
         get keys() {
           return keys();
         },

@@ -1,15 +1,16 @@
-import { type Drift, driftSize, noDrift } from '../../diff/drift.js';
+import { type Drift, driftSize } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { movedTotals, totalDeltas } from '../../diff/totals.js';
 import { describeTotal, relativeSize } from '../../messages/describe-drift.js';
 import { cellShapes } from '../../table/cell-shapes.js';
 import { isLabelName, missingFrom } from '../../table/columns.js';
 import { factsOf } from '../../table/row-facts.js';
+import { perPeriod } from '../../table/row-periods.js';
 import { rowsWhere, selectRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import type { Version } from '../../table/version.js';
 import { counted, listed } from '../../text/display.js';
-import { isQuantity, looksLikeAmount } from '../../values/numbers/quantity.js';
+import { isInfinite, isQuantity, looksLikeAmount } from '../../values/numbers/quantity.js';
 import { isSpreadsheetError } from '../../values/numbers/written-numbers.js';
 import { type DriftContext, TOOLS } from '../types.js';
 import { describeCells, unreadableCells } from '../unjudged.js';
@@ -38,24 +39,46 @@ function datesMoved({ modifiedFrom, modifiedTo }: Drift): number[] {
   return rowsWhere(modifiedTo.length, (row) => dateOf(modifiedFrom, row) !== dateOf(modifiedTo, row));
 }
 
+/** Rows that come to or go from a column of numbers with an amount that no total can take in. */
+export function untotalledRows(context: DriftContext, kinds: Record<string, Table>, column: number): string[] {
+  const { equality } = context[TOOLS];
+  const isUntotalled = (cell: string): boolean => {
+    const quantity = equality.quantity(column, cell);
+    return quantity ? isInfinite(quantity) : looksLikeAmount(cell) && equality.dates.read(cell) === null;
+  };
+  const found = Object.entries(kinds).flatMap(([kind, table]) => {
+    const rows = rowsWhere(table.length, (row) => isUntotalled(table.cell(row, column)));
+    return describeCells(table, column, rows, kind, 'no total can include it');
+  });
+  return found.length > 0 && holdsNumbers(context.before.version, [column]) ? found : [];
+}
+
 /** A threshold on cells sees no row that comes late, twice, or under another date, though those move totals too. */
 export function rowsThatMoveTotals(context: DriftContext, rules: readonly ThresholdRule[]): string[] {
   const { drift, measures } = context[TOOLS];
   const moved = datesMoved(drift);
   if (drift.added.length + moved.length === 0) return [];
+  // Deletions are netted, since with no key a changed row is one of each.
   const unseen = {
-    ...noDrift(drift.added.columns),
-    added: drift.added,
+    ...drift,
     modifiedFrom: selectRows(drift.modifiedFrom, moved),
     modifiedTo: selectRows(drift.modifiedTo, moved),
   };
   const ruleOf = new Map(rules.map((rule) => [rule.column, rule]));
   const buckets = { ...measures, period: 'month' } as const;
-  const { deltas } = totalDeltas(unseen, [...ruleOf.keys()], buckets);
+  const monthOf = perPeriod('month', measures.zone, (lastDay) => lastDay);
+  const months = new Set(
+    [unseen.added, unseen.modifiedFrom, unseen.modifiedTo].flatMap((table) =>
+      Array.from({ length: table.length }, (_, row) => monthOf(table, row)),
+    ),
+  );
+  const { deltas: all, textual } = totalDeltas(unseen, [...ruleOf.keys()], buckets);
+  const deltas = all.filter(({ period }) => months.has(period));
+  const untotalled = [...textual].flatMap((column) => untotalledRows(context, { late: drift.added }, column));
   const [largest] = movedTotals(context.before.version, deltas, buckets)
     .filter(({ column, before, after }) => ruleOf.get(column)!.exceededBy(before, after))
     .sort((a, b) => relativeSize(b) - relativeSize(a));
-  if (largest === undefined) return [];
+  if (largest === undefined) return untotalled;
   const { period, column, change } = describeTotal(largest, drift.added.columns, 'month');
   const rows = [
     drift.added.length > 0 && counted(drift.added.length, 'late or repeated row'),
@@ -63,6 +86,7 @@ export function rowsThatMoveTotals(context: DriftContext, rules: readonly Thresh
   ];
   return [
     `${rows.filter(Boolean).join(' and ')}, by which the ${period} total of ${column} moves ${change}. To judge totals, pass --threshold-period month`,
+    ...untotalled,
   ];
 }
 

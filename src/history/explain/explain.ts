@@ -137,7 +137,7 @@ export async function explain(history: TableHistory, options: ExplainOptions): P
   const asked = [options.by ?? []].flat().map((name) => metric.nameNow(name));
   metric.checkColumns(asked);
   const everyRow = slices.flatMap(({ movements }) => movements.map(({ into }) => into));
-  const warnings = [...history.warnings, ...metric.chooseCurrency(everyRow)];
+  const warnings = [...history.warnings, ...metric.survey(everyRow)];
   const [start, end] = await findRange(history, slices, options);
   const later = slices
     .slice(start + 1, end + 1)

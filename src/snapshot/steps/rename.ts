@@ -1,10 +1,11 @@
 import { findRenames } from '../../diff/find-renames.js';
 import type { RawTable } from '../../shaping/raw-table.js';
 import { withSparseFields } from '../../shaping/sparse-fields.js';
-import { missingFrom } from '../../table/columns.js';
-import { renamedVersion } from '../../table/renames.js';
+import { findColumn, missingFrom } from '../../table/columns.js';
+import { type ColumnRename, renamedVersion, sameName } from '../../table/renames.js';
 import { concatTables } from '../../table/select.js';
 import type { Version } from '../../table/version.js';
+import { oneLine } from '../../text/display.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
 import { checkInSource, sourceNames } from '../follow-renames.js';
 import type { Inputs } from '../load-stored.js';
@@ -42,6 +43,21 @@ function detect(
   return findRenames(rows, source.table, { ...asked, key: remembered.key, zone: TimeZone.of(asked.timezone) });
 }
 
+/** --rename cannot join two columns that an earlier snapshot recorded as one removed and one added. */
+function tooLate(
+  { stored, options }: SnapshotRequest,
+  made: readonly ColumnRename[],
+  columns: readonly string[],
+): string[] {
+  return Object.entries(options.rename ?? {})
+    .filter(([from]) => findColumn(stored.record?.formerColumns ?? [], from) >= 0 && findColumn(columns, from) < 0)
+    .filter(([from]) => !made.some((done) => sameName(done.from, from)))
+    .map(
+      ([from]) =>
+        `--rename has no effect, since ${oneLine(from)} was recorded as removed. To join the two, first undo that snapshot.`,
+    );
+}
+
 /** Finds which of the source's columns are stored ones under another name, or absent only for want of a value. */
 export function rename(request: SnapshotRequest, inputs: Inputs): Renamed {
   const { stored } = request;
@@ -60,6 +76,6 @@ export function rename(request: SnapshotRequest, inputs: Inputs): Renamed {
     request: { ...request, options, reviews: reviewsUnder(request.reviews, settings.asked.renamedColumns) },
     inputs: rows === version && raw === inputs.raw ? inputs : { raw, loaded: { version: rows, checked } },
     storedParts: version.parts,
-    warnings: found.warnings,
+    warnings: [...found.warnings, ...tooLate(request, settings.asked.renamedColumns, rows.columns)],
   };
 }

@@ -1,5 +1,5 @@
 import { distinctColumns, findColumn, missingFrom } from '../../table/columns.js';
-import type { DecimalMarks } from '../../table/decimal-marks.js';
+import type { UnitMarks } from '../../table/unit-marks.js';
 import { withPlainValues } from '../../table/plain-values.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
 import { counted, listed, quoted } from '../../text/display.js';
@@ -18,7 +18,7 @@ export interface TableShiftOptions extends ShiftOptions {
   categorical?: readonly string[];
   /** Categorical too, unless they look like dates or identifiers: the parts of a key may be either. */
   labels?: readonly string[];
-  unitMarks?: DecimalMarks;
+  unitMarks?: UnitMarks;
   nullValues?: readonly string[];
 }
 

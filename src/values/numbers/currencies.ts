@@ -33,13 +33,15 @@ const SIGNS: Readonly<Record<string, string>> = {
   MYR: 'RM',
   ZAR: 'R',
   PEN: 'S/',
+  KES: 'KSh Ksh',
   BTC: '₿ BTC',
   ETH: 'ETH',
   kr: 'kr Kr',
 };
 
 /** These are also read in lower case, and straight before digits, where any other letters make a code. */
-export const MAJOR_CODE = /^(?:USD|EUR|GBP|JPY|CHF|CNY|INR)$/i;
+export const MAJOR_CODE =
+  /^(?:USD|EUR|GBP|JPY|CHF|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|SGD|HKD|KRW|AED)$/i;
 
 /** Where these are used, 1.234 is over a thousand. */
 const GROUPED_BY_POINT = new Set(

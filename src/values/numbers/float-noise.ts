@@ -32,7 +32,7 @@ function isResidue(plain: string): boolean {
   const size = Math.abs(Number(plain));
   if (!(size > 1e-21 && size < 1e-7)) return false;
   const digits = Math.min(digitsOf(plain), FEWEST_DIGITS);
-  if (digits < 2 || (digits < 6 && size > RELATIVE)) return false;
+  if (digits < 2 || (digits < 6 && size > 10 * RELATIVE)) return false;
   const unit = 2 ** (Math.floor(Math.log2(size)) - (digits - 2));
   return (Math.round(size / unit) * unit).toPrecision(digits) === size.toPrecision(digits);
 }
@@ -51,7 +51,7 @@ export function differByNoise(a: string, b: string): boolean {
     return isPrintedDouble(a) || isPrintedDouble(b);
   if (x !== 0 && y !== 0) return isResidue(a) && isResidue(b);
   const other = x === 0 ? b : a;
-  return isResidue(other) || (Math.abs(x + y) <= RELATIVE && isPrintedDouble(other));
+  return isResidue(other) || (Math.abs(x + y) < RELATIVE && (isPrintedDouble(other) || /e-/i.test(other)));
 }
 
 /** The short decimal that a float stands for, if there is one within noise. Ties that noise has broken are ties again. */
