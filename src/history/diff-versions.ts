@@ -6,7 +6,7 @@ import { respellFormerDate } from '../snapshot/rekey.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import { readVersion } from '../store/load-version.js';
 import { maskedLike } from '../store/mask-key.js';
-import { DEFAULT_SETTINGS, type TableRecord } from '../store/settings.js';
+import { DEFAULT_SETTINGS, type TableRecord, textColumns } from '../store/settings.js';
 import type { Store } from '../store/store.js';
 import { findColumn, presentIn } from '../table/columns.js';
 import { type ColumnRename, renamedVersion, renamesBetween, sameName } from '../table/renames.js';
@@ -92,7 +92,8 @@ export function madeAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide
     const to = renamed.data.columns[i];
     return from !== to && findColumn(b.data.columns, to) >= 0 ? { from, to } : [];
   });
-  const text = presentIn(before.data.columns, settings?.text ?? []);
+  // Parts of the key have no total.
+  const text = presentIn(before.data.columns, textColumns(settings));
   return [
     {
       ...before,

@@ -25,7 +25,7 @@ function inPlainSpelling(
 ): Table {
   const text = [...(record?.text ?? []), ...skip];
   const plain = withPlainValues([rows], { text, unitMarks: record?.unitMarks, mixed: 'none' });
-  warnings.push(...plain.warnings.filter((warning) => !warnings.includes(warning)));
+  warnings.push(...plain.warnings);
   return plain.tables[0];
 }
 
@@ -107,13 +107,15 @@ export async function querySql(store: Store, query: string, warnings: string[] =
   const mentions = (name: string): boolean => listsTables || lower.includes(name.toLowerCase());
   const taken = new Set(names.flatMap((name) => [name.toLowerCase(), ...aliasesOf(name, names)]));
   const loaded: Table[] = [];
+  // A table is loaded if its name may be in the query. Only the columns that are deserve a warning.
+  const mixed: string[] = [];
   return Session.use(async (session) => {
     await session.run('CREATE SCHEMA staging');
     for (const name of names) {
       const spellings = [name, ...aliasesOf(name, names)];
       if (!spellings.some(mentions)) continue;
       const stored = await openExisting(store, name);
-      const rows = inPlainSpelling((await readVersion(store, stored)).whole(), stored, warnings);
+      const rows = inPlainSpelling((await readVersion(store, stored)).whole(), stored, mixed);
       loaded.push(rows);
       await loadTable(session, sqlName(name), rows, columnTypes(rows, stored.record?.text ?? []));
       for (const alias of spellings.slice(1))
@@ -121,12 +123,14 @@ export async function querySql(store: Store, query: string, warnings: string[] =
       const pasts = spellings.map((spelling) => `${spelling}_history`).filter((past) => !taken.has(past.toLowerCase()));
       if (!pasts.some(mentions)) continue;
       const history = await TableHistory.open(store, name);
-      await loadHistory(session, history, warnings);
+      await loadHistory(session, history, mixed);
       warnings.push(...history.warnings);
       for (const past of pasts)
         await session.run(`CREATE VIEW ${sqlName(past)} AS FROM staging.${sqlName(`${name}/history`)}`);
     }
     await session.seal();
+    const named = loaded.flatMap(({ columns }) => columns.filter(mentions).map((column) => `${oneLine(column)} has `));
+    warnings.push(...new Set(mixed.filter((warning) => named.some((start) => warning.startsWith(start)))));
     return session.select(query).catch((error: unknown) => {
       if (error instanceof DriftdbError && /^Binder Error/.test(error.message))
         error.message = [error.message, ...warnings, ...loaded.flatMap((rows) => strayCells(rows, mentions))].join(

@@ -2,6 +2,7 @@ import { missingFrom } from '../../table/columns.js';
 import { ExactSum } from '../../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
 import { isQuantity } from '../../values/numbers/quantity.js';
+import { isSpreadsheetError } from '../../values/numbers/written-numbers.js';
 import type { Metric } from '../metric.js';
 import type { Movement } from '../movements.js';
 import type { Segment } from './types.js';
@@ -64,7 +65,7 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
   const isLabel =
     shares.size > 1 &&
     shares.size <= MOST_SEGMENTS &&
-    ![...shares.keys()].every((cell) => cell === '' || isQuantity(cell));
+    ![...shares.keys()].every((cell) => cell === '' || isQuantity(cell) || isSpreadsheetError(cell));
   return isLabel ? shares : null;
 }
 
