@@ -100,8 +100,13 @@ export function totalDeltas(
   return { deltas, textual };
 }
 
-/** Completes deltas with the totals they start from, reading only the periods named. */
-export function movedTotals(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): MovedTotal[] {
+/** Handlers and commits ask for the same totals of a version, and each answer is a pass over its rows. */
+const knownSums = new WeakMap<Version, Map<string, ExactSum | undefined>>();
+
+const idOf = ({ period }: Buckets, lastDay: string, column: number): string => `${period} ${lastDay} ${column}`;
+
+/** Sums the totals that these deltas start from, reading only the periods named. */
+function sumStored(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): [string, ExactSum | undefined][] {
   if (deltas.length === 0) return [];
   const columns = [...new Set(deltas.map(({ column }) => column))];
   const periods = new Set(deltas.map((delta) => delta.period));
@@ -120,8 +125,21 @@ export function movedTotals(before: Version, deltas: readonly TotalDelta[], buck
     buckets,
     periods,
   );
+  return [...periods].flatMap((lastDay) =>
+    columns.map((column, i): [string, ExactSum | undefined] => [
+      idOf(buckets, lastDay, column),
+      sums.get(lastDay)?.[i],
+    ]),
+  );
+}
+
+/** Completes deltas with the totals they start from. */
+export function movedTotals(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): MovedTotal[] {
+  const sums = knownSums.get(before) ?? knownSums.set(before, new Map()).get(before)!;
+  const unknown = deltas.filter(({ period, column }) => !sums.has(idOf(buckets, period, column)));
+  for (const [id, sum] of sumStored(before, unknown, buckets)) sums.set(id, sum);
   return deltas.map((delta) => {
-    const sum = sums.get(delta.period)?.[columns.indexOf(delta.column)];
+    const sum = sums.get(idOf(buckets, delta.period, delta.column));
     const total = totalIn(sum, delta.column, delta.currency, buckets);
     return { ...delta, before: total, after: total.plus(delta.delta), leftOut: sum?.others ?? 0 };
   });

@@ -81,13 +81,12 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
         const minChange = lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN);
         return [new ThresholdRule(column, equality, threshold, minChange, own !== null)];
       });
+      // First, since its one pass over the rows also finds most totals that the message needs.
+      const unseen = period ? [] : rowsThatMoveTotals(context, rules);
       const { drift, description, leftOut, ...finding } = period
         ? judgeTotals(context, rules, period, alertOnDeletion)
         : judgeCells(context, rules, alertOnDeletion);
-      const unjudged = [
-        ...unjudgedBy(context, rules, forAll && named.map(follow)),
-        ...(period ? leftOut : rowsThatMoveTotals(context, rules)),
-      ];
+      const unjudged = [...unjudgedBy(context, rules, forAll && named.map(follow)), ...leftOut, ...unseen];
       if (driftSize(drift) === 0) return { ...QUIET, ...withUnjudged(unjudged) };
       const message = templates.render(
         'threshold-alert',
