@@ -59,7 +59,7 @@ class Pull {
     const { record } = this.stored;
     this.columns = await connection.describe(this.from);
     // A missing key or date is refused before any row is pulled.
-    const plan = planColumns(await this.read(null), { ...settings, storedColumns: [] });
+    const plan = planColumns(await this.read(null), { ...settings, storedColumns: record?.columns ?? [] });
     const [date, key] = [this.columns[plan.date], plan.keyParts.map((position) => this.columns[position])];
     const kind = connection.dialect.timeKind(date);
     if (kind === null || (kind === 'local' && settings.timezone !== null)) {
