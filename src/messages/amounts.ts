@@ -15,9 +15,15 @@ export function withPlaces(value: Decimal, places: number): string {
   return truncate(`${rounded.lt(0) ? MINUS : ''}${groupDigits(rounded.abs().toFixed(places))}`, 60);
 }
 
+const sizeOf = (values: readonly Decimal[]): number =>
+  values.reduce((largest, value) => Math.max(largest, Math.abs(Number(value))), 0);
+
+const isNoiseBeyond = (value: Decimal, places: number, size: number): boolean =>
+  isWithinNoise(Number(value.minus(value.round(places))), size);
+
 /** The fewest places that show all but the float noise in these amounts. If they differ by no more, all are needed. */
 function placesWithoutNoise(values: readonly Decimal[], all: number): number {
-  const size = values.reduce((largest, value) => Math.max(largest, Math.abs(Number(value))), 0);
+  const size = sizeOf(values);
   const isNoise = (value: Decimal): boolean => isWithinNoise(Number(value), size);
   if (
     all <= EXACT_PLACES ||
@@ -25,18 +31,29 @@ function placesWithoutNoise(values: readonly Decimal[], all: number): number {
   )
     return all;
   let places = 0;
-  while (places < all && !values.every((value) => isNoise(value.minus(value.round(places))))) places++;
+  while (places < all && !values.every((value) => isNoiseBeyond(value, places, size))) places++;
   const distinct = (list: readonly Decimal[]): number => new Set(list.filter((value) => !value.eq(0)).map(String)).size;
   return distinct(values) > 1 && distinct(values.map((value) => value.round(places))) < 2 ? all : places;
 }
 
 /** The decimal places for amounts that are shown together: none for whole numbers, otherwise at least two. */
-export function placesFor(values: readonly Decimal[]): number {
+function placesFor(values: readonly Decimal[]): number {
   const places = placesWithoutNoise(
     values,
     values.reduce((most, value) => Math.max(most, decimalPlaces(value)), 0),
   );
   return places === 0 ? 0 : Math.max(places, 2);
+}
+
+/** The places for any amount that is shown beside `values`: theirs, and more if it has more that are not noise. */
+export function placesBeside(values: readonly Decimal[]): (value: Decimal) => number {
+  const [shared, largest] = [placesFor(values), sizeOf(values)];
+  return (value) => {
+    const [all, size] = [decimalPlaces(value), Math.max(largest, sizeOf([value]))];
+    let places = shared;
+    while (places < all && (all <= EXACT_PLACES || !isNoiseBeyond(value, places, size))) places++;
+    return places === 0 ? 0 : Math.max(places, 2);
+  };
 }
 
 export function formatAmounts(...values: Decimal[]): string[] {

@@ -1,6 +1,6 @@
 import { counted } from '../text/display.js';
 import { decimal, type Decimal } from '../values/numbers/decimal.js';
-import { placesFor, withPlaces } from './amounts.js';
+import { placesBeside, withPlaces } from './amounts.js';
 
 interface Named {
   column: string | null;
@@ -17,11 +17,12 @@ export function amountFormatter(
   values: readonly (string | Decimal)[],
 ): Record<'plain' | 'signed', (value: string | Decimal) => string> {
   const exact = (value: string | Decimal): Decimal => (typeof value === 'string' ? decimal(value) : value);
-  const places = placesFor(values.map(exact));
-  const plain = (value: string | Decimal): string => withPlaces(exact(value), places);
+  const placesOf = placesBeside(values.map(exact));
+  const plain = (value: string | Decimal): string => withPlaces(exact(value), placesOf(exact(value)));
   const signed = (value: string | Decimal): string => {
+    const places = placesOf(exact(value));
     const shown = exact(value).round(places);
-    return shown.eq(0) ? '' : `${shown.gt(0) ? '+' : ''}${plain(shown)}`;
+    return shown.eq(0) ? '' : `${shown.gt(0) ? '+' : ''}${withPlaces(shown, places)}`;
   };
   return { plain, signed };
 }

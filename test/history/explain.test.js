@@ -210,3 +210,16 @@ test('the command tells the story', async () => {
   expect(stdout).toContain('100.30 → 12.30  (−88.00, −87.7%)');
   expect(stdout).toMatch(/2024-02-01 00:00 +driftdb +\+5.00 \(1\) +\+7.00 \(1\) +\+0.20 \(1\) +−100.00 \(1\) +12.50/);
 });
+
+test.each([
+  ['1.25', '1.75'],
+  ['1.2500000000000002', '1.7499999999999998'],
+])('segments that are finer than their total keep their places, but not their noise: %s', async (fr, de) => {
+  const store = newStore();
+  await store.snapshot(table('a,2024-01-10,FR,1', 'b,2024-01-20,DE,1'), { at: '2024-02-01' });
+  await store.snapshot(table(`a,2024-01-10,FR,${fr}`, `b,2024-01-20,DE,${de}`), { at: '2024-02-02' });
+  const flags = ['--column', 'v', '--period', '2024-01', '--by', 'country', '--store', store.path];
+  const { stdout } = await driftdb(['explain', 't', ...flags]);
+  expect(stdout).toContain('2 → 3  (+1, +50.0%)');
+  expect(stdout).toMatch(/^DE +\+0\.75\nFR +\+0\.25$/m);
+});
