@@ -11,6 +11,7 @@ export interface Side {
   data: TableData;
   /** For a stored version: the options that go with it. */
   options?: ComparisonOptions;
+  text?: StoredSide['text'];
   warnings?: string[];
   columnsRenamed?: StoredSide['columnsRenamed'];
 }

@@ -33,6 +33,8 @@ export interface VersionDiff extends SnapshotResult {
 export interface StoredSide {
   data: TableView;
   options: ComparisonOptions;
+  /** Its --text columns. `options` may also take the parts of the key as text. */
+  text: string[];
   record: TableRecord | null;
   warnings: string[];
   /** The renames that `madeAlike` has made in it. */
@@ -51,7 +53,8 @@ export async function storedSide(
   const { text = [], timezone = null } = stored.record ?? {};
   const present = presentIn(data.columns, text);
   const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
-  return { data, options, record: stored.record, warnings: asOf === undefined ? [] : await gapsIn(store, name) };
+  const warnings = asOf === undefined ? [] : await gapsIn(store, name);
+  return { data, options, text: present, record: stored.record, warnings };
 }
 
 /** The rows of `side` with the key and date of `other`, or null if they lack the columns for those. */
@@ -98,6 +101,7 @@ export function madeAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide
     {
       ...before,
       columnsRenamed,
+      text: presentIn(before.data.columns, settings?.text ?? []),
       options: { ...before.options, text, exact: Boolean(a.record?.exact || b.record?.exact) },
     },
     after,

@@ -82,3 +82,14 @@ test('the command takes files, standard input and stored versions', async () => 
   for (const bad of ['a.csv c.csv', 'a.csv peple', '- -', 'a.csv b.csv --alpha x'])
     expect((await run(`compare ${bad}`)).code, bad).toBe(2);
 });
+
+test('two stored versions are not tested on a date or an identifier for being part of the key', async () => {
+  const batch = (day) => text('id,date,zip,v', (i) => `${day * 1000 + i},2024-01-0${day},${i % 4},${i % 7}`);
+  const cwd = scratch({ 'a.csv': batch(1), 'b.csv': batch(2).replace('zip', 'zone') });
+  const run = (line) => driftdbInProcess([...line.split(' '), '--store', './store'], { cwd });
+  await run('snapshot a.csv --table t --key id,date --text zip --at 2024-02-01');
+  await run('snapshot b.csv --table t --rename zip=zone --at 2024-03-01');
+  const { code, json } = await run('compare t@2024-02-15 t --json --fail-on-alert');
+  expect(Object.keys(json.columns)).toEqual(['zone', 'v']);
+  expect([code, json.columns.zone.kind]).toEqual([0, 'categorical']);
+});

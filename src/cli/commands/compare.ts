@@ -94,7 +94,7 @@ async function compare(first: string, second: string, flags: CompareFlags): Prom
     reference: reference.data,
     current: current.data,
     // A column that is stored as text holds codes, whatever they look like.
-    categorical: [...(flags.categorical ?? []), ...(reference.options?.text ?? []), ...(current.options?.text ?? [])],
+    categorical: [...(flags.categorical ?? []), ...(reference.text ?? []), ...(current.text ?? [])],
   });
   report.warnings.push(...new Set([reference, current].flatMap(({ warnings = [] }) => warnings)));
   warn(report.warnings);
