@@ -1,9 +1,9 @@
-import { eachColumnOnce } from '../diff/compare.js';
 import type { Alert } from '../handlers/types.js';
 import { Templates } from '../messages/templates.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
 import type { CommitKind } from '../store/commit-message.js';
 import { describeRenames } from '../table/renames.js';
+import { eachColumnOnce } from '../table/schema-change.js';
 import { counted, groupDigits, listed, printable, shellWord } from '../text/display.js';
 import { indent, print, style } from './output.js';
 

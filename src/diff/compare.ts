@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { lazy } from '../lazy.js';
-import { findColumn, missingFrom } from '../table/columns.js';
+import { missingFrom } from '../table/columns.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { KeyIndex } from '../table/key-index.js';
 import type { ColumnRename } from '../table/renames.js';
@@ -67,28 +67,6 @@ export interface Comparison {
   /** Set for a partial load: which dates it leaves out, and which keys it has. */
   partial?: { isOutside: (date: string) => boolean; observes: (table: Table, row: number) => boolean };
   warnings: string[];
-}
-
-export type SchemaChange = Pick<Comparison, 'columnsAdded' | 'columnsRemoved' | 'columnsRenamed'>;
-
-/** As results and handlers get it: a renamed column is also one name removed and another added. */
-export function schemaChangeOf(change: SchemaChange, columns: readonly string[]): SchemaChange {
-  const stored = change.columnsRenamed.filter(({ to }) => findColumn(columns, to) > 1);
-  return {
-    columnsAdded: [...stored.map(({ to }) => to), ...change.columnsAdded],
-    columnsRemoved: [...stored.map(({ from }) => from), ...change.columnsRemoved],
-    columnsRenamed: change.columnsRenamed.map((rename) => ({ ...rename })),
-  };
-}
-
-/** The reverse, for people: each column is named once. */
-export function eachColumnOnce({ columnsAdded, columnsRemoved, columnsRenamed }: SchemaChange): SchemaChange {
-  const without = (names: string[], side: 'from' | 'to'): string[] =>
-    missingFrom(
-      columnsRenamed.map((rename) => rename[side]),
-      names,
-    );
-  return { columnsAdded: without(columnsAdded, 'to'), columnsRemoved: without(columnsRemoved, 'from'), columnsRenamed };
 }
 
 function skippedWarning(skipped: number, since: Since | undefined): string[] {

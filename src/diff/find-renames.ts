@@ -7,7 +7,7 @@ import type { ColumnRename } from '../table/renames.js';
 import { factsOf } from '../table/row-facts.js';
 import { rowsWhere, selectColumns } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { listed, shellWord } from '../text/display.js';
+import { listed, shellList } from '../text/display.js';
 import { rowIdentity } from './pairing.js';
 
 const MOST_ROWS = 5000;
@@ -154,6 +154,6 @@ function describeDoubts(doubts: readonly ColumnRename[]): string {
       5,
     ),
   );
-  const flag = doubts.slice(0, 5).map(({ from, to }) => `${from}=${to}`.replaceAll(',', '\\,'));
-  return `${gone} went and ${come} came with other values, so they were not compared. If that is a rename, run again with --rename ${shellWord(flag.join())}, after driftdb undo if this run was recorded.`;
+  const flag = doubts.slice(0, 5).map(({ from, to }) => `${from}=${to}`);
+  return `${gone} went and ${come} came with other values, so they were not compared. If that is a rename, run again with --rename ${shellList(flag)}, after driftdb undo if this run was recorded.`;
 }

@@ -96,7 +96,7 @@ function findOutliers(
   const text = values.length === 0 ? fresh.column(column).find(Boolean) : undefined;
   if (text !== undefined)
     throw new Error(`the new rows hold no number in ${fresh.columns[column]}, only text such as ${text}`);
-  const histories = new Map(values.map(({ group }) => [group, new History()]));
+  const histories = new Map([...new Set(values.map(({ group }) => group))].map((group) => [group, new History()]));
   for (const table of past) {
     for (let row = 0; row < table.length; row++) {
       const quantity = equality.quantity(column, table.cell(row, column));

@@ -43,12 +43,12 @@ function checkResult(result: unknown, isBuiltIn: boolean): HandlerResult {
     throw new Error('it must return { shouldAlert, message }');
   }
   if (keys != null && !Array.isArray(keys)) throw new Error('its keys must be an array');
-  // A custom handler may be passing on a built-in one's result.
   const message = (result as HandlerResult | undefined)?.message;
   return {
     shouldAlert: Boolean(shouldAlert),
     message: String(message ?? ''),
     keys: keys?.map(String),
+    // A custom handler may be passing on a built-in one's result.
     unjudged: Array.isArray(unjudged) ? unjudged.map(String) : [],
   };
 }

@@ -1,6 +1,6 @@
-import { eachColumnOnce } from '../diff/compare.js';
 import { flag } from '../options/checks.js';
 import { describeRenames } from '../table/renames.js';
+import { eachColumnOnce } from '../table/schema-change.js';
 import { listed } from '../text/display.js';
 import { checkHandlerOptions, defineHandler, QUIET } from './define-handler.js';
 import { type SchemaContext, type SchemaHandler, type TemplateOption, TOOLS } from './types.js';

@@ -46,13 +46,14 @@ function changeTo(changes: CommitChanges, key: string): RowChange | undefined {
   return undefined;
 }
 
+const differing = (row: Row, last: Row): string[] =>
+  Object.keys(row).filter((name) => row[name] !== (last[name] ?? ''));
+
 /** What a new key did to the row. Under its key, the commit may also have removed or changed another row. */
 function acrossKeys(change: RowChange | undefined, previous: Row | null): RowChange | undefined {
   if (!change?.after) return undefined;
-  const { after } = change;
   if (previous === null) return { ...change, change: 'added', before: null, columns: [] };
-  const columns = Object.keys(after).filter((name) => after[name] !== (previous[name] ?? ''));
-  return { ...change, change: 'modified', before: previous, columns };
+  return { ...change, change: 'modified', before: previous, columns: differing(change.after, previous) };
 }
 
 /** Every value that a row has had, oldest first. */
@@ -76,9 +77,7 @@ export async function blame(history: TableHistory, key: string): Promise<BlameEn
       if (!found || (found.change === 'modified' && found.columns.length === 0)) continue;
       const { sha, at, author, kind, alerts, review } = commit.entry;
       const last = found.before === null ? entries.findLast(({ row }) => row !== null)?.row : undefined;
-      const columns = last
-        ? Object.keys(found.after!).filter((name) => found.after![name] !== (last[name] ?? ''))
-        : found.columns;
+      const columns = last ? differing(found.after!, last) : found.columns;
       entries.push({
         commit: sha,
         at,

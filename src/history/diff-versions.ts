@@ -1,6 +1,7 @@
 import { compareTables } from '../compare/diff-tables.js';
 import type { RowChanges } from '../diff/row-changes.js';
 import { lazy } from '../lazy.js';
+import { settingsLike } from '../snapshot/follow-renames.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import { respellFormerDate } from '../snapshot/rekey.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
@@ -12,7 +13,7 @@ import { findColumn, presentIn } from '../table/columns.js';
 import { type ColumnRename, renamedVersion, renamesBetween, sameName } from '../table/renames.js';
 import { TableView } from '../table/table-view.js';
 import { Version } from '../table/version.js';
-import { isRekeyed, rekeyedLike, settingsLike } from './key-changes.js';
+import { isRekeyed, rekeyedLike } from './key-changes.js';
 import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
 import { gapsIn, openAsOf } from './show.js';
 

@@ -1,6 +1,6 @@
 import { hasCode } from '../errors.js';
 import { masksKey } from '../shaping/mask.js';
-import { settingsAfter } from '../snapshot/follow-renames.js';
+import { settingsLike } from '../snapshot/follow-renames.js';
 import { rekey } from '../snapshot/rekey.js';
 import { reconfigurations } from '../snapshot/resolve-settings.js';
 import { loadVersion } from '../store/load-version.js';
@@ -11,11 +11,6 @@ import type { StoredTable } from '../store/stored-table.js';
 import { findColumn } from '../table/columns.js';
 import { renamedTable, renamesBetween } from '../table/renames.js';
 import { KEY_COLUMN, type Table } from '../table/table.js';
-
-/** One version's settings, under the column names of another. */
-export function settingsLike(own: TableSettings | null, other: TableSettings | null): TableSettings {
-  return settingsAfter(own ?? DEFAULT_SETTINGS, renamesBetween(own?.renamedColumns, other?.renamedColumns));
-}
 
 /** Whether --reconfigure came between two versions, and gave the rows other keys or dates. */
 export function isRekeyed(from: TableSettings | null, to: TableSettings | null): boolean {

@@ -1,5 +1,6 @@
 import { hasCode } from '../errors.js';
 import { findSortedKey } from '../table/patch.js';
+import { KEY_COLUMN } from '../table/table.js';
 import { listed } from '../text/display.js';
 import { isRekeyed, keyPairs } from './key-changes.js';
 import type { CommitChanges, TableHistory } from './table-history.js';
@@ -13,14 +14,15 @@ async function pairsAt(history: TableHistory, position: number): Promise<[string
   }
 }
 
+const mayRekey = ({ kind }: CommitChanges['entry']): boolean => kind === 'maintenance' || kind === 'undo';
+
 /** Whether a commit gave the rows other keys, or an undo gave them back their earlier ones. */
 async function rekeys(
   history: TableHistory,
   position: number,
   { entry, deleted, modifiedTo }: CommitChanges,
 ): Promise<boolean> {
-  if (position === 0 || !['maintenance', 'undo'].includes(entry.kind) || deleted.length + modifiedTo.length === 0)
-    return false;
+  if (position === 0 || !mayRekey(entry) || deleted.length + modifiedTo.length === 0) return false;
   const [before, after] = [await history.tableAt(position - 1), await history.tableAt(position)];
   return after.record !== null && isRekeyed(before.record, after.record);
 }
@@ -41,6 +43,8 @@ export async function followKey(
   keys: string[],
   warnings: string[],
 ): Promise<Map<number, string[]>> {
+  // Most tables keep their keys, and need not be read twice.
+  if (!history.entries.some(mayRekey)) return new Map([[0, keys]]);
   const starts = [0];
   let [position, own] = [0, 0];
   for await (const { changes } of history) {
@@ -64,7 +68,7 @@ export async function followKey(
       const { key } = (await history.tableAt(start)).record!;
       if (pairs === null)
         warnings.push(
-          `The row could not be followed across the change of key to ${listed(key ?? ['unique_key']) || 'none'}.`,
+          `The row could not be followed across the change of key to ${listed(key ?? [KEY_COLUMN]) || 'none'}.`,
         );
     }
   }

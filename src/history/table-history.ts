@@ -121,14 +121,9 @@ export class TableHistory {
     return list;
   }
 
-  /** The table as a snapshot left it. */
-  tableAfter({ entries, position }: Snapshot): Promise<StoredTable> {
-    return this.tableAt(position + entries.length - 1);
-  }
-
-  /** Its rows then, under today's names. */
-  async rowsAfter(snapshot: Snapshot): Promise<Table> {
-    const stored = await this.tableAfter(snapshot);
+  /** The table's rows as a snapshot left them, under today's names. */
+  async rowsAfter({ entries, position }: Snapshot): Promise<Table> {
+    const stored = await this.tableAt(position + entries.length - 1);
     return renamedTable(
       (await readVersion(this.store, stored)).whole(),
       this.renamesSince(stored.record?.renamedColumns),

@@ -1,5 +1,5 @@
 import type { Comparison } from '../diff/compare.js';
-import { findColumn, isLabelName } from '../table/columns.js';
+import { isLabelName } from '../table/columns.js';
 import type { NumberReader } from '../table/number-reader.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 
@@ -15,9 +15,8 @@ export function measuresOf(
   { before, equality, zone }: Pick<Comparison, 'before' | 'equality' | 'zone'>,
   key: readonly string[] | null,
 ): Measures {
-  const columns = before.columns.flatMap((name, column) => {
-    const isLabel = isLabelName(name) || findColumn(key ?? [], name) >= 0;
-    return equality.isText(column) || isLabel ? [] : [column];
-  });
+  const columns = before.columns.flatMap((name, column) =>
+    equality.isText(column) || isLabelName(name, key) ? [] : [column],
+  );
   return { columns, zone, numbers: equality.numbers };
 }

@@ -1,18 +1,18 @@
+import { eachColumnOnce } from '../table/schema-change.js';
 import { counted } from '../text/display.js';
 import type { Notice, ReviewNotice } from './notice.js';
 
 /** "3 new rows, 1 modification". It holds none of the users' text, so it needs no escaping. */
 export function describeChanges(notice: Notice): string {
-  const renamed = notice.columnsRenamed ?? [];
-  const twice = renamed.filter(({ to }) => notice.columnsAdded.includes(to)).length;
+  const { columnsAdded, columnsRemoved, columnsRenamed } = eachColumnOnce(notice);
   const counts: [number, string, string?][] = [
     [notice.newRows, 'new row'],
     [notice.added, 'late addition'],
     [notice.modified, 'modification'],
     [notice.deleted, 'deletion'],
-    [notice.columnsAdded.length - twice, 'column added', 'columns added'],
-    [notice.columnsRemoved.length - twice, 'column removed', 'columns removed'],
-    [renamed.length, 'column renamed', 'columns renamed'],
+    [columnsAdded.length, 'column added', 'columns added'],
+    [columnsRemoved.length, 'column removed', 'columns removed'],
+    [columnsRenamed.length, 'column renamed', 'columns renamed'],
   ];
   const parts = counts.filter(([count]) => count > 0).map((count) => counted(...count));
   return parts.join(', ') || 'no changes';

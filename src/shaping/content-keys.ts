@@ -11,6 +11,7 @@ import { readQuantity } from '../values/numbers/quantity.js';
 const FLOAT = new DataView(new ArrayBuffer(8));
 const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
+// Not shared with the index's hash, which may change: these keys are stored.
 const mix = (hash: number, word: number): number => {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);

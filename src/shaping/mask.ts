@@ -1,12 +1,10 @@
 import { createHmac } from 'node:crypto';
 import { DriftdbError } from '../errors.js';
 import { columnPositions, findColumn, presentIn } from '../table/columns.js';
-import { decodeCell } from '../table/csv-cells.js';
 import { Equality, type EqualityOptions } from '../table/equality.js';
 import { joinKey, splitKey, withoutDuplicateSuffix } from '../table/key-parts.js';
-import { rowsWhere } from '../table/select.js';
+import { mapCells, rowsWhere } from '../table/select.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../table/table.js';
-import { TableBuilder } from '../table/table-builder.js';
 import { counted, oneLine } from '../text/display.js';
 import { TimeZone } from '../values/dates/time-zone.js';
 import type { ColumnPlan } from './column-plan.js';
@@ -108,18 +106,7 @@ export class Masker {
       const isText = findColumn(verbatim, named.get(column) ?? '') >= 0;
       return named.has(column) ? (value: string) => this.cell(value, isText) : column === 0 ? keyOf : undefined;
     });
-    const builder = new TableBuilder(table.columns, table.byteLength, table.length);
-    const bounds = new Uint32Array(table.columns.length + 1);
-    for (let row = 0; row < table.length; row++) {
-      table.locateCells(row, bounds);
-      for (let column = 0; column < changes.length; column++) {
-        const [start, end, change] = [bounds[column], bounds[column + 1] - 1, changes[column]];
-        if (change) builder.addCell(change(decodeCell(table.bytes, start, end)));
-        else builder.copyCells(table, start, end);
-      }
-      builder.endRow();
-    }
-    return builder.finish();
+    return mapCells(table, changes);
   }
 
   /** Rows that were stored before their columns were masked. Their keys may need sorting afterwards. */

@@ -1,9 +1,9 @@
 import { DriftdbError } from '../errors.js';
-import { decodeCell } from '../table/csv-cells.js';
-import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
+import { ofColumn } from '../table/columns.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
+import { mapCells } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { TableBuilder } from '../table/table-builder.js';
-import { listed, quoted, shellWord } from '../text/display.js';
+import { listed, quoted, shellList } from '../text/display.js';
 import { isNumber } from '../values/numbers/decimal.js';
 import { type NumberStyle, readNumber } from '../values/numbers/written-numbers.js';
 import { type ColumnSurvey, surveyNumbers } from './number-survey.js';
@@ -78,13 +78,13 @@ class NumberColumns {
   isKnown(column: number): boolean {
     const { givenDecimal, decimal } = this.options;
     return (
-      (markOf(givenDecimal, this.name(column)) ?? (this.raw.numbers && markOf(decimal, this.name(column)))) !==
+      (ofColumn(givenDecimal, this.name(column)) ?? (this.raw.numbers && ofColumn(decimal, this.name(column)))) !==
       undefined
     );
   }
 
   given(column: number): DecimalMarks[string] | undefined {
-    return markOf(this.options.givenDecimal, this.name(column)) ?? this.options.givenDecimal?.['*'];
+    return ofColumn(this.options.givenDecimal, this.name(column)) ?? this.options.givenDecimal?.['*'];
   }
 
   /** Null leaves the column as it is. */
@@ -121,7 +121,7 @@ class NumberColumns {
   }
 
   private remembered(column: number): DecimalMarks[string] | undefined {
-    return markOf(this.options.decimal, this.name(column)) ?? this.options.decimal?.['*'];
+    return ofColumn(this.options.decimal, this.name(column)) ?? this.options.decimal?.['*'];
   }
 
   /** For a column of nothing but numbers such as 1,234 or 1.234. */
@@ -176,7 +176,7 @@ class NumberColumns {
   }
 
   private word(column: number, suffix = ''): string {
-    return shellWord(this.name(column).replaceAll(',', '\\,') + suffix);
+    return shellList([this.name(column) + suffix]);
   }
 
   private error(code: 'AMBIGUOUS_NUMBER' | 'INPUT_MALFORMED', column: number, message: string): DriftdbError {
@@ -189,21 +189,16 @@ function respell(
   styles: readonly (NumberStyle | undefined)[],
   nullValues: readonly string[],
 ): Table {
-  const builder = new TableBuilder(table.columns, table.byteLength, table.length);
-  const bounds = new Uint32Array(table.columns.length + 1);
-  for (let row = 0; row < table.length; row++) {
-    table.locateCells(row, bounds);
-    for (let column = 0; column < table.columns.length; column++) {
-      const [start, end, style] = [bounds[column], bounds[column + 1] - 1, styles[column]];
-      const text = style && decodeCell(table.bytes, start, end);
+  const plainly =
+    (style: NumberStyle, column: number) =>
+    (text: string): string | null => {
       const stays = !text || nullValues.includes(text) || (numbers?.typed?.has(column) && isNumber(text));
-      const number = stays ? null : readNumber(text, style);
-      if (number === null) builder.copyCells(table, start, end);
-      else builder.addCell(number);
-    }
-    builder.endRow();
-  }
-  return builder.finish();
+      return stays ? null : readNumber(text, style);
+    };
+  return mapCells(
+    table,
+    styles.map((style, column) => style && plainly(style, column)),
+  );
 }
 
 /** Respells the numbers in `columns` plainly. `decimal` has the style of each column that needed it. */

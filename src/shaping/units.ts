@@ -1,10 +1,10 @@
 import { lazy } from '../lazy.js';
 import { type CellShape, cellShapes, currenciesOf } from '../table/cell-shapes.js';
 import { findColumn, missingFrom, ofColumn } from '../table/columns.js';
-import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
 import type { Table } from '../table/table.js';
 import { type FormatMarks, formsOf, marksShownBy, proofFor, type UnitMarks } from '../table/unit-marks.js';
-import { oneLine, quoted, shellWord } from '../text/display.js';
+import { oneLine, quoted, shellList } from '../text/display.js';
 import { formOf, readQuantity } from '../values/numbers/quantity.js';
 
 const SAMPLE_CELLS = 2000;
@@ -37,7 +37,7 @@ function learnMarks(
     const mark = (marks[format] = isGiven ? given : (known[format] ?? shown()[format]));
     const proof = proofFor(form, forms);
     if (isGiven || !proof || (proof.mark === mark && (format in known || mark === form.mark))) continue;
-    const flag = shellWord(`${name.replaceAll(',', '\\,')}=${mark === 'point' ? 'comma' : 'point'}`);
+    const flag = shellList([`${name}=${mark === 'point' ? 'comma' : 'point'}`]);
     warnings.push(
       `Read ${quoted(form.example)} in ${oneLine(name)} with a decimal ${mark}, ${proof.mark === mark ? 'like' : 'unlike'} ${quoted(proof.example)}. If that is wrong, pass --decimal ${flag}.`,
     );
@@ -66,7 +66,7 @@ export function learnUnits(
     const column = findColumn(stored.columns, name);
     const earlier = lazy(() => (column < 0 ? [] : cellShapes(stored.tables(), [column])[0]));
     const known = ofColumn(unitMarks, name) ?? {};
-    const marks = learnMarks(name, [earlier, found[i]], known, markOf(given, name) ?? given?.['*'], warnings);
+    const marks = learnMarks(name, [earlier, found[i]], known, ofColumn(given, name) ?? given?.['*'], warnings);
     if (Object.keys(marks).length > 0) unitMarks[name] = marks;
 
     // 100 equals $100 and stays as it is stored, so only this tells that a later €100 is another currency.

@@ -3,9 +3,9 @@
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
 import type { RawTable } from '../shaping/raw-table.js';
-import type { TableSettings } from '../store/settings.js';
+import { DEFAULT_SETTINGS, type TableSettings } from '../store/settings.js';
 import { distinctColumns, findColumn, missingFrom, ofColumn, presentIn, unknownColumn } from '../table/columns.js';
-import { type ColumnRename, currentName, nameAfter, sameName, sameRename } from '../table/renames.js';
+import { type ColumnRename, currentName, nameAfter, renamesBetween, sameName, sameRename } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { quoted } from '../text/display.js';
 import type { TableOptions } from './options.js';
@@ -81,6 +81,11 @@ export function settingsAfter(settings: TableSettings, renames: readonly ColumnR
     label: settings.label && follow(settings.label),
     renamedColumns: [...settings.renamedColumns, ...renames],
   };
+}
+
+/** One version's settings, under the column names of another. */
+export function settingsLike(own: TableSettings | null, other: TableSettings | null): TableSettings {
+  return settingsAfter(own ?? DEFAULT_SETTINGS, renamesBetween(own?.renamedColumns, other?.renamedColumns));
 }
 
 /** `settings` and `columns` are the table's after all its renames. */

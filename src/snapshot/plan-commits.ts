@@ -1,4 +1,3 @@
-import { schemaChangeOf } from '../diff/compare.js';
 import { changeCount, type RowChanges } from '../diff/row-changes.js';
 import type { RaisedAlert } from '../handlers/run-handler.js';
 import type { Stage } from '../handlers/types.js';
@@ -8,6 +7,7 @@ import { formerNames } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { distinctColumns } from '../table/columns.js';
+import { schemaChangeOf } from '../table/schema-change.js';
 import { listed } from '../text/display.js';
 import { formatInstant } from '../values/dates/calendar.js';
 import { chainCommits, type Step, stepsForRows } from './commit-chain.js';

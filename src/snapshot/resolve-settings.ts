@@ -5,8 +5,8 @@ import type { Expectations } from '../sources/read-options.js';
 import { maskKeyCheck, maskKeyFor } from '../store/mask-key.js';
 import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/settings.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { columnId, missingFrom, unknownColumn } from '../table/columns.js';
-import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
+import { columnId, missingFrom, ofColumn, unknownColumn } from '../table/columns.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
 import { type ColumnRename, columnsAfter } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
@@ -54,8 +54,8 @@ export function givenDecimal({ decimal }: TableOptions): DecimalMarks | undefine
 /** A new mark for all columns replaces those learnt for single ones. */
 export function withMarks(earlier: DecimalMarks, later: DecimalMarks): DecimalMarks {
   if (later['*'] !== undefined && later['*'] !== earlier['*']) return later;
-  const kept = Object.entries(earlier).map(([name, mark]) => [name, markOf(later, name) ?? mark] as const);
-  return Object.fromEntries([...kept, ...Object.entries(later).filter(([name]) => !markOf(earlier, name))]);
+  const kept = Object.entries(earlier).map(([name, mark]) => [name, ofColumn(later, name) ?? mark] as const);
+  return Object.fromEntries([...kept, ...Object.entries(later).filter(([name]) => !ofColumn(earlier, name))]);
 }
 
 /** What the reader of a file may use to break ties. */

@@ -1,4 +1,4 @@
-import { type Comparison, schemaChangeOf } from '../diff/compare.js';
+import type { Comparison } from '../diff/compare.js';
 import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
@@ -6,6 +6,7 @@ import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Delivery } from '../notify/options.js';
 import type { Counts, SnapshotKind } from '../store/commit-message.js';
 import type { ColumnRename } from '../table/renames.js';
+import { schemaChangeOf } from '../table/schema-change.js';
 import { counted, quoted } from '../text/display.js';
 import type { ChangedPartition } from './pushdown/checked.js';
 

@@ -1,4 +1,4 @@
-import { type Comparison, schemaChangeOf } from '../diff/compare.js';
+import type { Comparison } from '../diff/compare.js';
 import { applyDrift, type Drift, driftSize, splitDrift } from '../diff/drift.js';
 import { withLabelsArrived } from '../diff/late-labels.js';
 import { modifiedPatterns } from '../diff/patterns.js';
@@ -20,6 +20,7 @@ import type { Measures } from '../messages/measures.js';
 import { type TableSettings, textColumns } from '../store/settings.js';
 import { findColumn } from '../table/columns.js';
 import { currentName } from '../table/renames.js';
+import { schemaChangeOf } from '../table/schema-change.js';
 import { TableView } from '../table/table-view.js';
 import { counted } from '../text/display.js';
 import type { RowSteps } from './row-steps.js';

@@ -4,8 +4,8 @@ import { type ShapedTable, shapeTable } from '../shaping/shape.js';
 import { shapeStoredForm } from '../shaping/stored-form.js';
 import { maskerFor } from '../store/mask-key.js';
 import type { TableSettings } from '../store/settings.js';
-import { distinctColumns, missingFrom, presentIn } from '../table/columns.js';
-import { type DecimalMarks, markOf } from '../table/decimal-marks.js';
+import { distinctColumns, missingFrom, ofColumn, presentIn } from '../table/columns.js';
+import type { DecimalMarks } from '../table/decimal-marks.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../values/dates/time-zone.js';
 import type { TableOptions } from './options.js';
@@ -47,7 +47,7 @@ export function shapeSource(
 function withoutHabits(marks: DecimalMarks, given: DecimalMarks | undefined): DecimalMarks {
   return Object.fromEntries(
     Object.entries(marks).flatMap(([name, mark]): [string, DecimalMarks[string]][] =>
-      mark === 'none' || markOf(given, name) ? [[name, mark]] : name === '*' ? [] : [[name, 'whole']],
+      mark === 'none' || ofColumn(given, name) ? [[name, mark]] : name === '*' ? [] : [[name, 'whole']],
     ),
   );
 }
@@ -62,7 +62,7 @@ export function learnFrom(
   const separator = raw.numbers?.separator ?? '';
   // A column with no fraction today still has the mark it had.
   const marks = Object.entries(shaped.decimal).filter(
-    ([name, mark]) => mark !== 'whole' || !markOf(settings.decimal, name),
+    ([name, mark]) => mark !== 'whole' || !ofColumn(settings.decimal, name),
   );
   const decimalSeenWith = marks.length > 0 || options.decimal !== undefined ? separator : settings.decimalSeenWith;
   const isSameTool = decimalSeenWith === settings.decimalSeenWith;

@@ -40,8 +40,9 @@ export function distinctColumns(names: readonly string[]): string[] {
   return names.filter((name) => !seen.has(columnId(name)) && seen.add(columnId(name)));
 }
 
-/** Columns whose numbers name things, and measure nothing. */
-export function isLabelName(name: string): boolean {
+/** Columns whose numbers name things, and measure nothing, as those of the `key` do. */
+export function isLabelName(name: string, key?: readonly string[] | null): boolean {
+  if (key && findColumn(key, name) >= 0) return true;
   return /(?:^|[^a-z])(?:id|zip|postcode)$|^(?:year|quarter|month|week)$/i.test(name) || /[a-z]I[dD]$/.test(name);
 }
 

@@ -8,8 +8,8 @@ import { exactValue, type Quantity } from '../values/numbers/quantity.js';
 import { readNumber } from '../values/numbers/written-numbers.js';
 import { isTolerated, parseTolerance, type Tolerance } from '../values/tolerance.js';
 import { areBooleans } from './cell-shapes.js';
-import { columnId, findColumn, isLabelName } from './columns.js';
-import { type DecimalMarks, markOf } from './decimal-marks.js';
+import { columnId, findColumn, isLabelName, ofColumn } from './columns.js';
+import type { DecimalMarks } from './decimal-marks.js';
 import { looseKey } from './loose-keys.js';
 import { NumberReader, type Units } from './number-reader.js';
 import type { Table } from './table.js';
@@ -44,7 +44,7 @@ export function tolerancesOf(columns: readonly string[], options: Omit<EqualityO
   return columns.map((name, column) => {
     const own = given.get(columnId(name)) ?? (column === 1 ? given.get(columnId(options.date ?? '')) : undefined);
     // One identifier is not close to another.
-    const isLabel = column > 1 && (isLabelName(name) || findColumn(options.key ?? [], name) >= 0);
+    const isLabel = column > 1 && isLabelName(name, options.key);
     const bounds = own ?? (isLabel ? undefined : given.get('*'));
     const isText = column === 0 || (column > 1 && findColumn(options.text, name) >= 0);
     const tolerance = bounds === undefined || isText ? null : parseTolerance(bounds);
@@ -79,7 +79,7 @@ export class Equality {
     this.tolerances = tolerancesOf(columns, options);
     this.nullValues = new Set(options.nullValues);
     this.hasNumericNull = options.nullValues.some((text) => canonicalNumber(text) !== null);
-    this.marks = columns.map((name) => markOf(options.decimal, name));
+    this.marks = columns.map((name) => ofColumn(options.decimal, name));
     this.isExact = options.exact ?? false;
     this.dates = new CellDates(options.zone, options.dateFormat);
     this.numbers = new NumberReader(columns, options, rows?.stored, rows?.observed);

@@ -3,9 +3,8 @@ import { isPlaceholder } from '../values/numbers/written-numbers.js';
 import { listed, oneLine } from '../text/display.js';
 import { areBooleans, type CellShape, cellShapes, currenciesOf } from './cell-shapes.js';
 import { columnPositions, missingFrom, ofColumn } from './columns.js';
-import { decodeCell } from './csv-cells.js';
+import { type CellChange, mapCells } from './select.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from './table.js';
-import { TableBuilder } from './table-builder.js';
 import { marksOf, type UnitMarks } from './unit-marks.js';
 
 export interface PlainOptions {
@@ -17,13 +16,11 @@ export interface PlainOptions {
   mixed: 'commonest' | 'none';
 }
 
-type Respell = (cell: string) => string;
-
 const count = (shapes: readonly CellShape[], test: (cell: string) => boolean): number =>
   shapes.reduce((sum, shape) => sum + (test(shape.example) ? shape.count : 0), 0);
 
 /** Rows that came later may spell true and false in another way than the stored ones. */
-function booleanRespell(shapes: readonly CellShape[]): Respell | null {
+function booleanRespell(shapes: readonly CellShape[]): CellChange | null {
   const letters = new Set(shapes.map(({ example }) => example).filter((cell) => /^[tf]$/i.test(cell)));
   const hasWords = shapes.some(({ example }) => /^(?:true|false)$/i.test(example));
   const hasBothCases = /[tf]/.test([...letters].join()) && /[TF]/.test([...letters].join());
@@ -36,7 +33,7 @@ function numberRespell(
   sides: readonly CellShape[][],
   options: PlainOptions,
   warnings: string[],
-): Respell | null {
+): CellChange | null {
   const shapes = sides.flat();
   const mark = marksOf(ofColumn(options.unitMarks, name), () => sides);
   const isWord = (cell: string): boolean =>
@@ -55,21 +52,6 @@ function numberRespell(
     const quantity = options.nullValues?.includes(cell) ? null : readQuantity(cell, mark);
     return quantity && (quantity.currency === '' || quantity.currency === currencies[0]) ? quantity.plain : cell;
   };
-}
-
-function respelled(table: Table, respells: ReadonlyMap<number, Respell>): Table {
-  const builder = new TableBuilder(table.columns, table.byteLength, table.length);
-  const bounds = new Uint32Array(table.columns.length + 1);
-  for (let row = 0; row < table.length; row++) {
-    table.locateCells(row, bounds);
-    for (let column = 0; column < table.columns.length; column++) {
-      const [start, end, respell] = [bounds[column], bounds[column + 1] - 1, respells.get(column)];
-      if (respell) builder.addCell(respell(decodeCell(table.bytes, start, end)));
-      else builder.copyCells(table, start, end);
-    }
-    builder.endRow();
-  }
-  return builder.finish();
 }
 
 /**
@@ -94,8 +76,8 @@ export function withPlainValues(
     return booleanRespell(sides.flat()) ?? numberRespell(name, sides, options, warnings);
   });
   const plain = tables.map((table, side) => {
-    const own = respells.flatMap((respell, i) => (respell ? [[positions[side][i], respell] as const] : []));
-    return own.length > 0 ? respelled(table, new Map(own)) : table;
+    const own = table.columns.map((_, column) => respells[positions[side].indexOf(column)]);
+    return own.some(Boolean) ? mapCells(table, own) : table;
   });
   return { tables: plain, warnings };
 }

@@ -1,5 +1,5 @@
 import { columnPositions } from './columns.js';
-import { cellEnd, encodeRow, viewOf } from './csv-cells.js';
+import { cellEnd, decodeCell, encodeRow, viewOf } from './csv-cells.js';
 import { Table } from './table.js';
 import { TableBuilder } from './table-builder.js';
 
@@ -101,6 +101,26 @@ export function selectColumns(table: Table, columns: readonly string[]): Table {
     for (const source of sources) {
       if (source < 0) builder.addCell('');
       else builder.copyCells(table, bounds[source], bounds[source + 1] - 1);
+    }
+    builder.endRow();
+  }
+  return builder.finish();
+}
+
+/** A cell's new text, or null to keep it. */
+export type CellChange = (cell: string) => string | null;
+
+/** `changes` go by the columns' positions. A column with none is copied without being decoded. */
+export function mapCells(table: Table, changes: readonly (CellChange | null | undefined)[]): Table {
+  const builder = new TableBuilder(table.columns, table.byteLength, table.length);
+  const bounds = new Uint32Array(table.columns.length + 1);
+  for (let row = 0; row < table.length; row++) {
+    table.locateCells(row, bounds);
+    for (let column = 0; column < table.columns.length; column++) {
+      const [start, end] = [bounds[column], bounds[column + 1] - 1];
+      const changed = changes[column]?.(decodeCell(table.bytes, start, end)) ?? null;
+      if (changed === null) builder.copyCells(table, start, end);
+      else builder.addCell(changed);
     }
     builder.endRow();
   }

@@ -42,6 +42,11 @@ export function shellWord(text: string): string {
   return /^[\p{L}\p{N}_,./=:-]+$/u.test(text) ? text : `'${oneLine(text, 200).replaceAll("'", "'\\''")}'`;
 }
 
+/** The value of a flag that takes a list, as it must be typed. */
+export function shellList(items: readonly string[]): string {
+  return shellWord(items.map((item) => item.replaceAll(',', '\\,')).join());
+}
+
 /** A time for people: 2024-03-01 08:00 UTC reads better than its ISO form. */
 export function shortTime(iso: string): string {
   return `${iso.slice(0, 10)} ${iso.slice(11, 16)}`;

@@ -3,8 +3,11 @@ import { mayBeNoisy, withoutNoise } from './numbers/float-noise.js';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/g;
 
-const steady = (number: string): string =>
-  mayBeNoisy(number) && withoutNoise(Number(number)) !== Number(number) ? String(withoutNoise(Number(number))) : number;
+function steady(number: string): string {
+  if (!mayBeNoisy(number)) return number;
+  const short = withoutNoise(Number(number));
+  return short === Number(number) ? number : String(short);
+}
 
 /**
  * One spelling for a JSON object or array, whatever its spacing, escapes and order of names. Null for other text, and

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { eachColumnOnce } from '../../diff/compare.js';
 import { describeRenames } from '../../table/renames.js';
 import type { LogEntry } from '../../history/log.js';
+import { eachColumnOnce } from '../../table/schema-change.js';
 import { counted, listed, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';

@@ -2,20 +2,14 @@ import { type Drift, noDrift, splitRows } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { type MovedTotal, movedTotals, totalDeltas } from '../../diff/totals.js';
 import { formatAmounts, formatCellPair, formatChange } from '../../messages/amounts.js';
-import {
-  describeDrift,
-  describeRows,
-  describeTotal,
-  type DriftDescription,
-  relativeSize,
-} from '../../messages/describe-drift.js';
+import { describeDrift, describeRows, describeTotal, type DriftDescription } from '../../messages/describe-drift.js';
 import { filterRows, rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { counted, listed, oneLine } from '../../text/display.js';
 import { type Period, periodLabel, periodOf } from '../../values/dates/periods.js';
 import { isNumber } from '../../values/numbers/decimal.js';
 import { type DriftContext, TOOLS } from '../types.js';
-import type { ThresholdRule } from './rule.js';
+import { exceededTotals, type ThresholdRule } from './rule.js';
 import { untotalledRows } from './unjudged.js';
 
 interface Finding {
@@ -131,9 +125,7 @@ export function judgeTotals(
   if (untotalled !== undefined)
     throw new Error(`changed rows hold text in ${columns[untotalled]}, which cannot be totalled`);
   const judged = movedTotals(context.before.version, deltas, buckets);
-  const totals = judged
-    .filter(({ column, before, after }) => ruleOf.get(column)!.exceededBy(before, after))
-    .sort((a, b) => relativeSize(b) - relativeSize(a));
+  const totals = exceededTotals(judged, ruleOf);
 
   const moved = new Map<string, number[]>();
   for (const { period: lastDay, column } of totals) moved.set(lastDay, [...(moved.get(lastDay) ?? []), column]);

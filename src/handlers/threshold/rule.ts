@@ -1,3 +1,5 @@
+import type { MovedTotal } from '../../diff/totals.js';
+import { relativeSize } from '../../messages/describe-drift.js';
 import type { Equality } from '../../table/equality.js';
 import type { Decimal } from '../../values/numbers/decimal.js';
 import { exactValue, isInfinite } from '../../values/numbers/quantity.js';
@@ -51,4 +53,14 @@ export class ThresholdRule {
     if ([was, is].some((quantity) => quantity && isInfinite(quantity))) return true;
     return was !== null && is !== null && !this.equality.numbers.sameCurrency(this.column, was, is);
   }
+}
+
+/** The totals that moved past their columns' thresholds, the largest move first. */
+export function exceededTotals(
+  totals: readonly MovedTotal[],
+  ruleOf: ReadonlyMap<number, ThresholdRule>,
+): MovedTotal[] {
+  return totals
+    .filter(({ column, before, after }) => ruleOf.get(column)!.exceededBy(before, after))
+    .sort((a, b) => relativeSize(b) - relativeSize(a));
 }

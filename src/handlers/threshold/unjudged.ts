@@ -1,9 +1,10 @@
 import { type Drift, driftSize } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { movedTotals, totalDeltas } from '../../diff/totals.js';
-import { describeTotal, relativeSize } from '../../messages/describe-drift.js';
+import { describeTotal } from '../../messages/describe-drift.js';
 import { cellShapes } from '../../table/cell-shapes.js';
 import { isLabelName, missingFrom } from '../../table/columns.js';
+import type { Equality } from '../../table/equality.js';
 import { factsOf } from '../../table/row-facts.js';
 import { perPeriod } from '../../table/row-periods.js';
 import { rowsWhere, selectRows } from '../../table/select.js';
@@ -14,9 +15,11 @@ import { isInfinite, isQuantity, looksLikeAmount } from '../../values/numbers/qu
 import { isSpreadsheetError } from '../../values/numbers/written-numbers.js';
 import { type DriftContext, TOOLS } from '../types.js';
 import { describeCells, unreadableCells } from '../unjudged.js';
-import type { ThresholdRule } from './rule.js';
+import { exceededTotals, type ThresholdRule } from './rule.js';
 
 const FIRST_ROWS = 50;
+
+const isAmount = (cell: string, { dates }: Equality): boolean => looksLikeAmount(cell) && dates.read(cell) === null;
 
 /** Whether any of the columns has a number. The first rows nearly always tell. */
 function holdsNumbers(version: Version, columns: readonly number[]): boolean {
@@ -44,7 +47,7 @@ export function untotalledRows(context: DriftContext, kinds: Record<string, Tabl
   const { equality } = context[TOOLS];
   const isUntotalled = (cell: string): boolean => {
     const quantity = equality.quantity(column, cell);
-    return quantity ? isInfinite(quantity) : looksLikeAmount(cell) && equality.dates.read(cell) === null;
+    return quantity ? isInfinite(quantity) : isAmount(cell, equality);
   };
   const found = Object.entries(kinds).flatMap(([kind, table]) => {
     const rows = rowsWhere(table.length, (row) => isUntotalled(table.cell(row, column)));
@@ -75,9 +78,7 @@ export function rowsThatMoveTotals(context: DriftContext, rules: readonly Thresh
   const { deltas: all, textual } = totalDeltas(unseen, [...ruleOf.keys()], buckets);
   const deltas = all.filter(({ period }) => months.has(period));
   const untotalled = [...textual].flatMap((column) => untotalledRows(context, { late: drift.added }, column));
-  const [largest] = movedTotals(context.before.version, deltas, buckets)
-    .filter(({ column, before, after }) => ruleOf.get(column)!.exceededBy(before, after))
-    .sort((a, b) => relativeSize(b) - relativeSize(a));
+  const [largest] = exceededTotals(movedTotals(context.before.version, deltas, buckets), ruleOf);
   if (largest === undefined) return untotalled;
   const { period, column, change } = describeTotal(largest, drift.added.columns, 'month');
   const rows = [
@@ -95,13 +96,16 @@ function unreadAmounts(context: DriftContext, rules: readonly ThresholdRule[]): 
   const { drift, equality } = context[TOOLS];
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const tallies = rules.filter(({ named }) => !named).map(({ column }) => ({ column, rows: [] as number[] }));
-  const isAmount = (cell: string): boolean => looksLikeAmount(cell) && equality.dates.read(cell) === null;
   for (let row = 0; row < pair.to.length && tallies.length > 0; row++) {
     pair.moveTo(row);
     for (const { column, rows } of tallies) {
       if (!pair.differs(column) || !Number.isNaN(pair.oldNumber(column))) continue;
       const cells = [pair.oldCell(column), pair.newCell(column)];
-      if (cells.some(isAmount) && cells.every((cell) => equality.quantity(column, cell) === null)) rows.push(row);
+      if (
+        cells.some((cell) => isAmount(cell, equality)) &&
+        cells.every((cell) => equality.quantity(column, cell) === null)
+      )
+        rows.push(row);
     }
   }
   return tallies.flatMap(({ column, rows }) => describeCells(pair.to, column, rows, 'changed', 'not a number'));

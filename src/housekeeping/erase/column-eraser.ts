@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { DriftdbError } from '../../errors.js';
-import { settingsLike } from '../../history/key-changes.js';
 import { isMasked, type Masker, masksKey } from '../../shaping/mask.js';
+import { settingsLike } from '../../snapshot/follow-renames.js';
 import { givenMaskKey, MASK_KEY, maskerFor, maskKeyCheck, maskKeyFor } from '../../store/mask-key.js';
 import { DEFAULT_SETTINGS, type TableRecord, type TableSettings, textColumns } from '../../store/settings.js';
 import { distinctColumns, findColumn, missingFrom } from '../../table/columns.js';

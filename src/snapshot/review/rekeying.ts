@@ -2,9 +2,8 @@ import { DriftdbError } from '../../errors.js';
 import type { TableSettings } from '../../store/settings.js';
 import type { Store } from '../../store/store.js';
 import type { StoredTable } from '../../store/stored-table.js';
-import { renamesBetween } from '../../table/renames.js';
 import { shellWord } from '../../text/display.js';
-import { settingsAfter } from '../follow-renames.js';
+import { settingsLike } from '../follow-renames.js';
 import { readRebasedReviews } from './rebased-reviews.js';
 import type { ReviewCase } from './review-case.js';
 
@@ -16,8 +15,7 @@ export async function checkRekeying(
 ): Promise<string[]> {
   const asked = reviewBase.start.record;
   const keyingOf = ({ key, date, mask }: TableSettings): string => JSON.stringify([key, date, mask]).toLowerCase();
-  const known = record && settingsAfter(record, renamesBetween(record.renamedColumns, asked.renamedColumns));
-  if (known === null || keyingOf(known) === keyingOf(asked)) return [];
+  if (record === null || keyingOf(settingsLike(record, asked)) === keyingOf(asked)) return [];
   const { open, rejected } = await readRebasedReviews(store, name);
   if (open !== null) {
     throw new DriftdbError(
