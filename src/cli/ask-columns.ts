@@ -12,6 +12,8 @@ interface Candidates {
 /** Asks a person at a terminal for the column that `error` says is missing. Null when nobody can or will answer. */
 export async function askForColumn(error: unknown): Promise<TableOptions | null> {
   if (!(error instanceof DriftdbError) || (error.code !== 'MISSING_KEY' && error.code !== 'MISSING_DATE')) return null;
+  // No column is the answer then, and the error says what is.
+  if (error.details.unpivot) return null;
   if (!process.stdin.isTTY || !process.stderr.isTTY || process.env.CI) return null;
   const { columns, keyCandidates, dateCandidates } = error.details as unknown as Candidates;
   const isKey = error.code === 'MISSING_KEY';

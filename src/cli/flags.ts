@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { KEPT_PERIODS } from '../shaping/period-kinds.js';
 import { ALERT_MODES, DECIMAL_MARKS } from '../snapshot/options.js';
 import { FORMATS } from '../sources/read-options.js';
 import { PERIODS } from '../values/dates/periods.js';
@@ -91,6 +92,11 @@ export function addFileFlags(command: Command): Command {
     .option('--encoding <name>', 'such as utf-8, windows-1250 or shift_jis')
     .option('--delimiter <character>', 'what separates cells, such as ";" or tab')
     .option('--header-line <number>', 'the line that holds the column names', wholeNumber)
+    .option('--header-rows <number>', 'how many lines name the columns together', wholeNumber)
+    .option('--footer-lines <number>', 'how many lines at the end are no rows', wholeNumber)
+    .option('--keep-totals', 'keep total rows and section headings as data')
+    .option('--no-keep-totals', 'set them aside, even those that the table stores')
+    .option('--number-repeated', 'read the second of two columns called a as a_2')
     .option('--trim', 'drop spaces around cells')
     .option('--no-trim', 'keep spaces around cells')
     .option('--sheet <name|number>', "a workbook's sheet, or the JSON property that holds the rows")
@@ -98,6 +104,19 @@ export function addFileFlags(command: Command): Command {
       '--decimal <mark>',
       'point (1,234.5), comma (1.234,5) or none; or by column, as amount=comma',
       decimalMarks,
+    );
+}
+
+export function addDateFlags(command: Command): Command {
+  return command
+    .option('--date-format <format>', 'a pattern such as DD/MM/YYYY or YYYYMMDDHH; or unix, unix-ms or excel')
+    .option('--date-locale <language>', 'the language of month names, such as pl')
+    .option('--first-year <year>', 'the earliest year that two digits can mean', wholeNumber)
+    .option('--timezone <zone>', 'the zone of times written without one (default: UTC)')
+    .addOption(
+      new Option('--keep-period <kind>', 'the rows to keep, where years stand beside quarters or months').choices(
+        KEPT_PERIODS,
+      ),
     );
 }
 
@@ -114,8 +133,9 @@ export function addComparisonFlags(command: Command): Command {
     .option('--no-loose-keys', 'pair only keys that are spelled alike again')
     .option('--date <column>', 'the column that says when a row happened (default: date)')
     .option('--no-date', 'no column does: every unseen key is an addition')
-    .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
-    .option('--timezone <zone>', 'the zone of times written without one (default: UTC)')
+    .option('--unpivot', 'there is a column for each period: make a row of each cell')
+    .option('--no-unpivot', 'there no longer is');
+  addDateFlags(command)
     .optionsGroup('Comparing:')
     .option('--ignore <columns>', 'leave these columns out', list)
     .option('--mask <columns>', 'store these as hashes, keyed by DRIFTDB_MASK_KEY', list)

@@ -2,6 +2,7 @@ import { DriftdbError, hasCode } from '../errors.js';
 import { anything, checkOptions, expecting, names, pickOptions, requireOption, texts } from '../options/checks.js';
 import { withPlainNumbers } from '../shaping/number-columns.js';
 import type { RawTable } from '../shaping/raw-table.js';
+import { readReport } from '../shaping/report/read-report.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from '../snapshot/options.js';
 import { givenDecimal } from '../snapshot/resolve-settings.js';
 import { readData, type TableData } from '../sources/read-data.js';
@@ -89,11 +90,14 @@ export async function compareDistributions(options: DistributionOptions): Promis
   requireOption(options, 'reference', 'compareDistributions');
   requireOption(options, 'current', 'compareDistributions');
   const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected: NO_EXPECTATIONS };
-  const [{ compareDistributionsOf }, reference, current] = await Promise.all([
+  const [{ compareDistributionsOf }, ...sources] = await Promise.all([
     import('../stats/shift/compare-tables.js'),
     readData(options.reference, 'reference', reading),
     readData(options.current, 'current', reading),
   ]);
+  const { keepTotals, numberRepeated } = options;
+  const reference = readReport(sources[0], { keepTotals, numberRepeated }).rows().raw;
+  const current = readReport(sources[1], { keepTotals, numberRepeated, known: reference.table.columns }).rows().raw;
   checkColumns([reference, current], options);
   let raws: RawTable[];
   try {

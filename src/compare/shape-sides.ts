@@ -4,6 +4,7 @@ import type { RawTable } from '../shaping/raw-table.js';
 import type { ShapedTable } from '../shaping/shape.js';
 import { withSparseFields } from '../shaping/sparse-fields.js';
 import { learnUnits } from '../shaping/units.js';
+import { SourceFit } from '../snapshot/fit-source.js';
 import { checkInSource, declaredRenames, optionsAfter, settingsAfter } from '../snapshot/follow-renames.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import { checkNamedColumns, givenDecimal, resolveSettings } from '../snapshot/resolve-settings.js';
@@ -16,28 +17,29 @@ import { TimeZone } from '../values/dates/time-zone.js';
 
 /** Either table may settle the order of day and month, or the decimal mark, for both. */
 function shapeBoth(
-  before: RawTable,
-  after: RawTable,
+  sources: [RawTable, RawTable],
   asked: TableSettings,
   options: ComparisonOptions,
-): [ShapedTable, ShapedTable, TableSettings] {
+): { before: ShapedTable; after: ShapedTable; rawAfter: RawTable; settings: TableSettings } {
   let settings = asked;
-  const shape = (raw: RawTable, other?: ShapedTable): ShapedTable => {
-    const shaped = shapeSource(raw, settings, options, other?.table.columns ?? []);
+  const shape = (given: RawTable, other?: ShapedTable): ShapedTable & { raw: RawTable } => {
+    const columns = other?.table.columns ?? [];
+    const raw = new SourceFit(given, settings, options, columns).rows(() => [other!.table]);
+    const shaped = shapeSource(raw, settings, options, columns);
     settings = learnFrom(raw, shaped, settings, options);
-    return shaped;
+    return { ...shaped, raw };
   };
-  let first: ShapedTable;
+  let before: ShapedTable;
   try {
-    first = shape(before);
+    before = shape(sources[0]);
   } catch (error) {
     if (!hasCode(error, 'AMBIGUOUS_DATE', 'AMBIGUOUS_NUMBER', 'INPUT_EMPTY')) throw error;
-    first = shape(before, shape(after));
+    before = shape(sources[0], shape(sources[1]));
   }
   const marks = JSON.stringify(settings.decimal);
-  const second = shape(after, first);
-  if (JSON.stringify(settings.decimal) !== marks) first = shape(before);
-  return [first, second, settings];
+  const after = shape(sources[1], before);
+  if (JSON.stringify(settings.decimal) !== marks) before = shape(sources[0]);
+  return { before, after, rawAfter: after.raw, settings };
 }
 
 interface Sides {
@@ -52,7 +54,7 @@ interface Sides {
 /** Shapes both tables with the earlier one's columns under their later names. */
 function shapeAcross(
   given: RawTable,
-  rawAfter: RawTable,
+  later: RawTable,
   asked: ComparisonOptions,
   made: ColumnRename[],
   pending: ColumnRename[],
@@ -63,12 +65,16 @@ function shapeAcross(
   const rawBefore = { ...given, table: given.table.withColumns(names), sparse };
   const remembered = { ...DEFAULT_SETTINGS, renamedColumns: renames };
   const options = optionsAfter(asked, remembered, [KEY_COLUMN, DATE_COLUMN, ...names]);
-  const isUndated = [names, rawAfter.table.columns].every((columns) => findColumn(columns, DATE_COLUMN) < 0);
-  const date = isUndated && options.since === undefined ? null : DATE_COLUMN;
+  const isUndated = [names, later.table.columns].every((columns) => findColumn(columns, DATE_COLUMN) < 0);
+  const date = isUndated && options.since === undefined && !options.unpivot ? null : DATE_COLUMN;
   const resolved = resolveSettings(options, settingsAfter({ ...DEFAULT_SETTINGS, date }, renames));
-  const warnings = checkNamedColumns(options, resolved, rawAfter, [...names, ...formerNames(null, resolved)]);
-  const [before, after, settings] = shapeBoth(rawBefore, rawAfter, resolved, options);
+  const { before, after, rawAfter, settings } = shapeBoth([rawBefore, later], resolved, options);
   const { table } = before;
+  const warnings = checkNamedColumns(options, resolved, rawAfter, [
+    ...names,
+    ...table.columns,
+    ...formerNames(null, resolved),
+  ]);
   const stored = { columns: table.columns, length: table.length, tables: () => [table] };
   const learnt = learnUnits(stored, after.table, settings, givenDecimal(options));
   return {

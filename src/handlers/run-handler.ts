@@ -1,5 +1,6 @@
 import { messageOf } from '../errors.js';
 import { missingFrom, unknownColumn } from '../table/columns.js';
+import { currentName } from '../table/renames.js';
 import { listed, oneLine, truncate } from '../text/display.js';
 import { redact } from '../text/redact.js';
 import { paragraphs } from './define-handler.js';
@@ -28,7 +29,8 @@ export function nameOf(handler: Handler<never>, stage: Stage): string {
 export function checkHandlerColumns(handlers: Handlers, current: readonly string[], former: readonly string[]): void {
   for (const stage of Object.keys(handlers) as Stage[]) {
     for (const handler of handlers[stage]) {
-      const [unknown] = missingFrom([...current, ...former], handler.columns ?? []);
+      const meant = handler.columns?.map((name) => currentName(name, current, [])) ?? [];
+      const [unknown] = missingFrom([...current, ...former], meant);
       if (unknown !== undefined)
         throw unknownColumn(`The ${nameOf(handler, stage)} handler`, unknown, 'the table', current);
     }

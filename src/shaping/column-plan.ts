@@ -4,6 +4,8 @@ import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, quoted, shellWord } from '../text/display.js';
 import { dateCandidates, keyCandidates, suggestFlags } from './candidates.js';
 import type { RawTable } from './raw-table.js';
+import { headerOf, repeatedName } from './report/column-names.js';
+import { periodColumns } from './report/period-columns.js';
 
 export interface ColumnOptions {
   /** Null takes the `unique_key` column as given. With no parts, the table has no key. */
@@ -36,8 +38,8 @@ function findKeyColumn(columns: readonly string[]): number {
 }
 
 /** Positions of the columns that have names. Refuses a repeated name, and values under no name. */
-function namedColumns({ name, table, headerLine }: RawTable, warnings: string[]): number[] {
-  const header = `${name}, ${headerLine === undefined ? 'header' : `line ${headerLine}`}`;
+function namedColumns(raw: RawTable, warnings: string[]): number[] {
+  const { name, table } = raw;
   const seen = new Map<string, number>();
   table.columns.forEach((column, position) => {
     const id = columnId(column);
@@ -45,13 +47,9 @@ function namedColumns({ name, table, headerLine }: RawTable, warnings: string[])
     if (position === 0 && DATAFRAME_INDEX.test(column.trim())) {
       warnings.push(`Dropped the unnamed first column of ${name}, which looks like a dataframe's index.`);
     } else if (id === '') {
-      throw new DriftdbError('INPUT_MALFORMED', `${header}: column ${position + 1} has values but no name.`);
-    } else if (seen.has(id)) {
-      throw new DriftdbError(
-        'INPUT_MALFORMED',
-        `${header}: the column name ${quoted(column)} is repeated (columns ${seen.get(id)! + 1} and ${position + 1}).`,
-      );
-    } else seen.set(id, position);
+      throw new DriftdbError('INPUT_MALFORMED', `${headerOf(raw)}: column ${position + 1} has values but no name.`);
+    } else if (seen.has(id)) throw repeatedName(raw, seen.get(id)!, position);
+    else seen.set(id, position);
   });
   return [...seen.values()];
 }
@@ -59,20 +57,29 @@ function namedColumns({ name, table, headerLine }: RawTable, warnings: string[])
 function refuseWithoutKeyOrDate({ name, table }: RawTable, noKey: boolean, noDate: boolean): never {
   const keys = noKey ? keyCandidates(table) : [];
   const dates = noDate ? dateCandidates(table) : [];
+  const periods = noDate ? periodColumns(table.columns) : [];
+  const isWide = periods.length > (dates.length > 0 ? 1 : 0);
   const joined = keys.map((parts) => parts.join(','));
   const advice = [
     noKey && `Name the columns that identify a row: ${suggestFlags('--key', joined, 'COLUMN[,COLUMN]')}`,
     noKey && 'If none do, pass --no-key.',
-    noDate && `Name the column that says when it happened: ${suggestFlags('--date', dates, 'COLUMN')}`,
+    isWide &&
+      `It has a column for each period, such as ${quoted(table.columns[periods[0].column])}. Pass --unpivot to make a row of each cell.`,
+    noDate &&
+      (!isWide || dates.length > 0) &&
+      `Name the column that says when it happened: ${suggestFlags('--date', dates, 'COLUMN')}`,
     noDate && 'If there is none, pass --no-date.',
   ];
   const lacking = [noKey && KEY_COLUMN, noDate && DATE_COLUMN].filter(Boolean).join(' or ');
   throw new DriftdbError(
     noKey ? 'MISSING_KEY' : 'MISSING_DATE',
-    [`${name} has no ${lacking} column. Its columns are: ${listed(table.columns)}.`, ...advice]
+    [
+      `${name} has no ${lacking} column. Its columns are: ${listed(table.columns.filter((column) => column.trim()))}.`,
+      ...advice,
+    ]
       .filter(Boolean)
       .join('\n'),
-    { columns: table.columns, keyCandidates: keys, dateCandidates: dates },
+    { columns: table.columns, keyCandidates: keys, dateCandidates: dates, ...(isWide && { unpivot: true }) },
   );
 }
 

@@ -8,25 +8,28 @@ import { replaceKeys } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import { TableBuilder } from '../table/table-builder.js';
 import { counted, listed } from '../text/display.js';
-import type { DateFormat } from '../values/dates/dates.js';
 import { type ColumnOptions, type ColumnPlan, planColumns } from './column-plan.js';
 import { withContentKeys } from './content-keys.js';
-import { DateColumn, type DateOptions } from './date-column.js';
+import { DateColumn } from './date-column.js';
+import type { DateHabits, DateOptions } from './date-guesses.js';
 import { checkRowSizes, MAX_COLUMNS, MAX_ROW_BYTES, rowTooLarge, tooManyColumns } from './limits.js';
 import type { Masker } from './mask.js';
 import { type NumberOptions, withPlainNumbers } from './number-columns.js';
+import { checkPeriodKinds, type KeptPeriod } from './period-kinds.js';
 import type { RawTable } from './raw-table.js';
 
 export interface ShapeOptions extends ColumnOptions, DateOptions, NumberOptions {
   text?: readonly string[];
   masker?: Masker | undefined;
+  /** Null checks that the dates are of one kind. */
+  keepPeriod?: KeptPeriod | null;
 }
 
 /** An observation with `unique_key` and `date` first, in input order. Keys may still repeat. */
 export interface ShapedTable {
   table: Table;
   warnings: string[];
-  dateFormat: DateFormat | undefined;
+  dateHabits: Partial<DateHabits>;
   /** How each column whose numbers were respelled had written them. */
   decimal: DecimalMarks;
   /** The UTC offsets its dates were written with. */
@@ -59,13 +62,14 @@ function rewrite(raw: RawTable, plan: ColumnPlan, dates: DateColumn, options: Sh
   const [firstPart] = plan.keyParts;
   const copiesKey = plan.keyParts.length === 1 && firstPart !== plan.date;
   const isDated = plan.date >= 0;
+  const mayCopyDate = copiesKey && isDated && dates.takesIso;
   const undated: number[] = [];
 
   for (let row = 0; row < table.length; row++) {
     table.locateCells(row, bounds);
     const dateStart = bounds[plan.date];
     const copiesDate =
-      copiesKey && isDated && storedDayAt(table.bytes, table.view, dateStart) > 0 && !isNull(dateStart, dateStart + 10);
+      mayCopyDate && storedDayAt(table.bytes, table.view, dateStart) > 0 && !isNull(dateStart, dateStart + 10);
     const date = copiesDate ? null : isDated ? dates.read(text(plan.date), row) : '';
     if (date === '' && isDated) undated.push(row);
 
@@ -129,14 +133,17 @@ export function shapeTable(given: RawTable, options: ShapeOptions): ShapedTable 
   const raw = masked ? { ...plain, table: options.masker!.columns(plain.table, masked) } : plain;
   const dates = new DateColumn(raw, plan.date, options);
   const warnings = [...raw.warnings, ...plan.warnings, ...(options.masker?.checkKeys(given, masked!, plan) ?? [])];
-  const table = isShapedAlready(raw.table, plan, options)
-    ? raw.table.withColumns(plan.columns)
-    : rewrite(raw, plan, dates, options, warnings);
+  const table =
+    dates.takesIso && isShapedAlready(raw.table, plan, options)
+      ? raw.table.withColumns(plan.columns)
+      : rewrite(raw, plan, dates, options, warnings);
   checkRowSizes(raw, table);
+  const use = { isStored: options.isStored ?? false, isKeyPart: plan.keyParts.includes(plan.date) };
+  if (options.keepPeriod === null) warnings.push(...checkPeriodKinds(raw, plan.date, dates, table, use));
   return {
     table: withComposedKeys(table),
-    warnings: [...warnings, ...dates.warnings],
-    dateFormat: dates.format,
+    warnings: [...warnings, ...dates.guesses.warnings],
+    dateHabits: dates.guesses.habits,
     decimal,
     offsets: dates.offsets,
   };

@@ -29,13 +29,18 @@ export function shapeStoredForm(raw: RawTable, options: ShapeOptions): ShapedTab
   const date = options.date !== null && wasRenamed ? DATE_COLUMN : options.date;
   // With no date, the empty column of that name is the store's own.
   const ignore = [...options.ignore, ...(date === null ? [DATE_COLUMN] : [])];
-  if (key === null) return shapeTable(raw, { ...options, date, ignore });
+  // Its dates are in the stored form, whatever the source's are in.
+  const own = {
+    ...options,
+    date,
+    ignore,
+    ...(wasRenamed && { given: {}, remembered: { ...options.remembered, datePattern: null } }),
+  };
+  if (key === null) return shapeTable(raw, own);
   const shaped = shapeTable(
     { ...raw, table: selectColumns(table, table.columns.slice(1)), numbers: withoutFirstColumn(raw.numbers) },
     {
-      ...options,
-      date,
-      ignore,
+      ...own,
       key: key.map((part) => (date && columnId(part) === columnId(options.date!) ? date : part)),
     },
   );

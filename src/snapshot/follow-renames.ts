@@ -74,6 +74,7 @@ export function settingsAfter(settings: TableSettings, renames: readonly ColumnR
     mask: both(settings.mask),
     text: settings.text.map(follow),
     sparse: settings.sparse.map(follow),
+    totalsIn: settings.totalsIn.map(follow),
     tolerance: mapNames(settings.tolerance, follow),
     decimal: mapNames(settings.decimal, follow),
     unitMarks: mapNames(settings.unitMarks, follow),
@@ -94,7 +95,6 @@ export function optionsAfter<Options extends TableOptions>(
   settings: TableSettings,
   columns: readonly string[],
 ): Options {
-  if (settings.renamedColumns.length === 0) return options;
   const names = sourceNames({ ...settings, ignore: [] }, columns);
   const follow = (name: string): string => currentName(name, names, settings.renamedColumns);
   const { key, date, text, mask, ignore, tolerance, decimal, label } = options;

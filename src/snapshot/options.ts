@@ -18,6 +18,7 @@ import {
   texts,
 } from '../options/checks.js';
 import type { OnProgress } from '../progress.js';
+import { KEPT_PERIODS, type KeptPeriod } from '../shaping/period-kinds.js';
 import type { TableData } from '../sources/read-data.js';
 import { FILE_CHECKS, type FileOptions } from '../sources/read-options.js';
 import { SQL_CHECKS, type SqlOptions } from '../sources/sql/sql-options.js';
@@ -44,8 +45,16 @@ export interface ComparisonOptions extends HandlerOptions, FileOptions {
   date?: string | false;
   /** The table has no date, so every unseen key is an addition. Also `date: false`. Remembered. */
   noDate?: boolean;
-  /** `DD/MM/YYYY`, `MM/DD/YYYY`, `unix`, `unix-ms` or `excel`, where the column itself does not tell. Remembered. */
+  /** A pattern such as `DD/MM/YYYY`, or `unix`, `unix-ms` or `excel`, where the column itself does not tell. Remembered. */
   dateFormat?: string;
+  /** The language of month names, such as `pl`, where the column itself does not tell. Remembered. */
+  dateLocale?: string;
+  /** Two-digit years are the hundred from this one on. Remembered. */
+  firstYear?: number;
+  /** The kind of period to keep, where the dates mix years, quarters and so on; or `all`. Remembered. */
+  keepPeriod?: KeptPeriod;
+  /** The source has a column for each period. Each cell becomes a row with `date` and `value`. Remembered. */
+  unpivot?: boolean;
   /** The zone of times written without one; UTC by default. Remembered. */
   timezone?: string;
   /** The decimal mark, for all columns or by column, where a file's own numbers do not tell. Remembered. */
@@ -110,6 +119,10 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   date: (value) => (value === false ? null : text(value)),
   noDate: flag,
   dateFormat: text,
+  dateLocale: text,
+  firstYear: expecting('a year, such as 1950', (value) => Number.isInteger(value) && /^\d{4}$/.test(String(value))),
+  keepPeriod: oneOf(KEPT_PERIODS),
+  unpivot: flag,
   timezone: text,
   ignore: names,
   mask: names,

@@ -44,7 +44,7 @@ export function rekey(
   const raw = { name: 'the stored table', table: asSource(table, from, keepKey), locate: () => '', warnings: [] };
   const options = { ...to, zone: TimeZone.of(to.timezone), storedColumns: table.columns, ignore: [] };
   return unlessRefused(() =>
-    withDistinctKeys(shapeTable(raw, { ...options, dateFormat: undefined, rememberedFormat: to.dateFormat }).table),
+    withDistinctKeys(shapeTable(raw, { ...options, remembered: to, isStored: true, keepPeriod: 'all' }).table),
   );
 }
 
@@ -55,7 +55,7 @@ export function respellFormerDate(base: Version, observed: Table, from: TableSet
   const [column, source] = [findColumn(base.columns, name), findColumn(observed.columns, name)];
   if (column < 2 || source < 2) return base;
   const raw = { name: 'the input', table: observed, locate: () => '', warnings: [] };
-  const dates = new DateColumn(raw, source, { zone: TimeZone.of(from.timezone), rememberedFormat: from.dateFormat });
+  const dates = new DateColumn(raw, source, { zone: TimeZone.of(from.timezone), remembered: from, isStored: true });
   const spellings = new Map<string, string>();
   const index = new KeyIndex(observed);
   const meaning = (row: number): string | null => unlessRefused(() => dates.read(observed.cell(row, source), row));

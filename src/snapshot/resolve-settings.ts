@@ -1,16 +1,18 @@
 import { DriftdbError } from '../errors.js';
 import type { Amount } from '../options/checks.js';
+import type { DateHabits } from '../shaping/date-guesses.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import type { Expectations } from '../sources/read-options.js';
 import { maskKeyCheck, maskKeyFor } from '../store/mask-key.js';
 import { DEFAULT_SETTINGS, settingsOf, type TableSettings } from '../store/settings.js';
 import type { StoredTable } from '../store/stored-table.js';
-import { columnId, missingFrom, ofColumn, unknownColumn } from '../table/columns.js';
+import { columnId, distinctColumns, missingFrom, ofColumn, unknownColumn } from '../table/columns.js';
 import type { DecimalMarks } from '../table/decimal-marks.js';
-import { type ColumnRename, columnsAfter } from '../table/renames.js';
+import { type ColumnRename, columnsAfter, currentName } from '../table/renames.js';
 import { DATE_COLUMN, KEY_COLUMN } from '../table/table.js';
 import { listed, oneLine } from '../text/display.js';
-import { parseDateFormat } from '../values/dates/dates.js';
+import { parseDateFormat } from '../values/dates/date-format.js';
+import { checkLocale } from '../values/dates/month-names.js';
 import { declaredRenames, optionsAfter, settingsAfter } from './follow-renames.js';
 import { checkMask } from './masking.js';
 import type { TableOptions } from './options.js';
@@ -47,6 +49,23 @@ function givenKey({ key, noKey }: TableOptions): string[] | null | undefined {
   return parts.length === 1 && columnId(parts[0]) === KEY_COLUMN ? null : parts;
 }
 
+/** An unpivoted row is one cell, so its period completes its key. */
+function withPeriod(key: string[] | null): string[] {
+  return key?.length === 0 ? key : distinctColumns([...(key ?? [KEY_COLUMN]), DATE_COLUMN]);
+}
+
+export function givenDates({
+  dateFormat,
+  dateLocale,
+  firstYear,
+}: Pick<TableOptions, 'dateFormat' | 'dateLocale' | 'firstYear'>): Partial<DateHabits> {
+  return {
+    ...(dateFormat !== undefined && parseDateFormat(dateFormat)),
+    ...(dateLocale !== undefined && { dateLocale: checkLocale(dateLocale) }),
+    ...(firstYear !== undefined && { firstYear }),
+  };
+}
+
 export function givenDecimal({ decimal }: TableOptions): DecimalMarks | undefined {
   return typeof decimal === 'string' ? { '*': decimal } : decimal;
 }
@@ -59,8 +78,12 @@ export function withMarks(earlier: DecimalMarks, later: DecimalMarks): DecimalMa
 }
 
 /** What the reader of a file may use to break ties. */
-export function expectationsOf({ key, date, encoding, sheet }: TableSettings): Expectations {
-  return { columns: [...(key ?? [KEY_COLUMN]), ...(date === null ? [] : [date])], encoding, sheet };
+export function expectationsOf(
+  { key, date, unpivot, encoding, sheet }: TableSettings,
+  stored: readonly string[] = [],
+): Expectations {
+  const columns = [...(key ?? [KEY_COLUMN]), ...(date === null ? [] : [date])];
+  return { columns: unpivot ? missingFrom([DATE_COLUMN], columns) : columns, stored: stored.slice(2), encoding, sheet };
 }
 
 /** This run's options over the table's remembered ones. */
@@ -72,10 +95,20 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     options.tolerance &&
     Object.fromEntries(Object.entries(options.tolerance).map(([name, bounds]) => [name, spelled(bounds)]));
   const givenDate = lacks('date', options.date, options.noDate) ? null : options.date || undefined;
-  const date = unlessSame(remembered.date, givenDate, (name) => name && columnId(name));
+  const unpivot = options.unpivot ?? remembered.unpivot;
+  if (unpivot && givenDate !== undefined && columnId(givenDate ?? '') !== DATE_COLUMN)
+    throw new DriftdbError(
+      'INVALID_OPTION',
+      `--unpivot takes the dates from the header, so leave out --${givenDate ? '' : 'no-'}date.`,
+    );
+  const date = unlessSame(remembered.date, unpivot ? DATE_COLUMN : givenDate, (name) => name && columnId(name));
+  const key = givenKey(options);
+  const { dateFormat, datePattern, dateLocale, firstYear } = { ...remembered, ...givenDates(options) };
   const mask = unlessSame(remembered.mask, options.mask?.slice(), asSet);
   return {
-    key: unlessSame(remembered.key, givenKey(options), (key) => keyIdentity({ ...remembered, key, date })),
+    key: unlessSame(remembered.key, unpivot ? withPeriod(key === undefined ? remembered.key : key) : key, (parts) =>
+      keyIdentity({ ...remembered, key: parts, date }),
+    ),
     date,
     partition: options.partition === 'none' ? null : (options.partition ?? remembered.partition),
     ignore: unlessSame(
@@ -96,7 +129,15 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     exact: options.exact ?? remembered.exact,
     looseKeys: options.looseKeys ?? remembered.looseKeys,
     timezone: options.timezone === 'UTC' ? null : (options.timezone ?? remembered.timezone),
-    dateFormat: options.dateFormat === undefined ? remembered.dateFormat : parseDateFormat(options.dateFormat),
+    dateFormat,
+    datePattern,
+    dateLocale,
+    firstYear,
+    keepPeriod: options.keepPeriod ?? remembered.keepPeriod,
+    unpivot,
+    numberRepeated: options.numberRepeated ?? remembered.numberRepeated,
+    keepTotals: options.keepTotals ?? remembered.keepTotals,
+    totalsIn: remembered.totalsIn,
     decimal: withMarks(remembered.decimal, givenDecimal(options) ?? {}),
     decimalSeenWith: remembered.decimalSeenWith,
     unitMarks: remembered.unitMarks,
@@ -151,7 +192,7 @@ export function checkNamedColumns(
     );
   const columns = [...raw.table.columns, ...known];
   const named = {
-    '--mask': options.mask ?? [],
+    '--mask': options.mask?.map((name) => currentName(name, columns, [])) ?? [],
     '--text': options.text ?? [],
     '--label': options.label ? [options.label] : [],
     '--tolerance': missingFrom(['*', DATE_COLUMN], Object.keys(options.tolerance ?? {})),

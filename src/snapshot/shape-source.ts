@@ -1,4 +1,5 @@
 import { DriftdbError } from '../errors.js';
+import type { DateOptions } from '../shaping/date-guesses.js';
 import type { RawTable } from '../shaping/raw-table.js';
 import { type ShapedTable, shapeTable } from '../shaping/shape.js';
 import { shapeStoredForm } from '../shaping/stored-form.js';
@@ -8,8 +9,23 @@ import { distinctColumns, missingFrom, ofColumn, presentIn } from '../table/colu
 import type { DecimalMarks } from '../table/decimal-marks.js';
 import { DATE_COLUMN, KEY_COLUMN, Table } from '../table/table.js';
 import { TimeZone } from '../values/dates/time-zone.js';
+import { measureTime } from './measure-time.js';
 import type { TableOptions } from './options.js';
-import { givenDecimal, withMarks } from './resolve-settings.js';
+import { givenDates, givenDecimal, withMarks } from './resolve-settings.js';
+
+export function dateOptionsOf(
+  settings: TableSettings,
+  options: TableOptions,
+  storedColumns: readonly string[],
+): DateOptions {
+  return {
+    zone: TimeZone.of(settings.timezone),
+    given: givenDates(options),
+    remembered: settings,
+    thisYear: new Date(measureTime(options.at, Date.now(), settings.timezone)).getUTCFullYear(),
+    isStored: storedColumns.length > 0,
+  };
+}
 
 /** Shapes a source by the table's settings. */
 export function shapeSource(
@@ -21,11 +37,9 @@ export function shapeSource(
 ): ShapedTable {
   const shapeOptions = {
     ...settings,
-    zone: TimeZone.of(settings.timezone),
+    ...dateOptionsOf(settings, options, storedColumns),
     storedColumns,
     keepDateSource,
-    dateFormat: options.dateFormat === undefined ? undefined : settings.dateFormat!,
-    rememberedFormat: settings.dateFormat,
     givenDecimal: givenDecimal(options),
     masker: settings.mask.length > 0 ? maskerFor(settings) : undefined,
   };
@@ -37,7 +51,7 @@ export function shapeSource(
   return {
     table: Table.empty([KEY_COLUMN, DATE_COLUMN, ...columns]),
     warnings: [],
-    dateFormat: undefined,
+    dateHabits: {},
     decimal: {},
     offsets: new Set(),
   };
@@ -70,7 +84,8 @@ export function learnFrom(
   const decimal = withMarks(earlier, Object.fromEntries(marks));
   return {
     ...settings,
-    dateFormat: shaped.dateFormat ?? settings.dateFormat,
+    ...shaped.dateHabits,
+    totalsIn: distinctColumns([...settings.totalsIn, ...(raw.totalsIn ?? [])]),
     decimal,
     decimalSeenWith,
     sparse: distinctColumns([...settings.sparse, ...presentIn(shaped.table.columns, raw.sparse ?? [])]),

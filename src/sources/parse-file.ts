@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { RawTable } from '../shaping/raw-table.js';
-import { findLayout } from './csv/csv-layout.js';
+import { findLayout, withoutFooter } from './csv/csv-layout.js';
 import { parseCanonical, parseDelimited } from './csv/parse-csv.js';
 import { binaryKind, textKind } from './file-kinds.js';
 import { malformed } from './malformed.js';
@@ -19,9 +19,10 @@ async function parseUtf8(marked: Buffer, reading: Reading): Promise<RawTable> {
   const format = reading.format ?? textKind(bytes, reading.name);
   if (format === 'json' || format === 'jsonl')
     return (await import('./json/json-table.js')).parseJsonTable(bytes, reading);
-  const layout = findLayout(bytes, reading);
-  const raw = parseCanonical(bytes, reading.name, layout) ?? parseDelimited(bytes, reading.name, layout);
-  return { ...raw, warnings: layout.warnings };
+  const body = withoutFooter(bytes, reading);
+  const layout = findLayout(body, reading);
+  const raw = parseCanonical(body, reading.name, layout) ?? parseDelimited(body, reading.name, layout);
+  return { ...raw, warnings: layout.warnings, lines: { ...raw.lines!, footer: reading.footerLines } };
 }
 
 async function parseText(bytes: Buffer, reading: Reading): Promise<RawTable> {

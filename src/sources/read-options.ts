@@ -1,4 +1,4 @@
-import { type Check, expecting, flag, oneOf, text } from '../options/checks.js';
+import { type Check, expecting, flag, oneOf, text, wholeNumber } from '../options/checks.js';
 
 export const FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'xlsx', 'parquet'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -12,6 +12,14 @@ export interface FileOptions {
   delimiter?: string | undefined;
   /** The line, or a sheet's row, that holds the column names. Those above it are skipped. */
   headerLine?: number | undefined;
+  /** How many lines name the columns together, such as 2 for `Spain` over `Actual`. */
+  headerRows?: number | undefined;
+  /** How many lines at the end, or rows of a sheet, are no data. Empty ones among them count. */
+  footerLines?: number | undefined;
+  /** Keeps total rows and section headings as data. Remembered. `false` also removes any that the table stores. */
+  keepTotals?: boolean | undefined;
+  /** Reads the second of two columns called `a` as `a_2`, instead of refusing them. Remembered. */
+  numberRepeated?: boolean | undefined;
   /** Whether spaces around an unquoted cell are layout rather than data. */
   trim?: boolean | undefined;
   /** A workbook's sheet, by name or from 1, or the property of a JSON object that holds the rows. Remembered. */
@@ -22,11 +30,13 @@ export interface FileOptions {
 export interface Expectations {
   /** The names of its key and date columns. */
   columns: readonly string[];
+  /** The names of its other stored columns. */
+  stored: readonly string[];
   encoding: string | null;
   sheet: string | null;
 }
 
-export const NO_EXPECTATIONS: Expectations = { columns: [], encoding: null, sheet: null };
+export const NO_EXPECTATIONS: Expectations = { columns: [], stored: [], encoding: null, sheet: null };
 
 /** One file to read. */
 export interface Reading extends FileOptions {
@@ -54,6 +64,10 @@ export const FILE_CHECKS: Record<keyof FileOptions, Check> = {
     (value) => typeof value === 'string' && delimiterCode(value) !== null,
   ),
   headerLine: expecting('a line number, from 1', isPosition),
+  headerRows: expecting('a number of lines, from 1', isPosition),
+  footerLines: wholeNumber,
+  keepTotals: flag,
+  numberRepeated: flag,
   trim: flag,
   sheet: expecting("a sheet's name or number", (value) => text(value) === null || isPosition(value)),
 };

@@ -2,6 +2,10 @@ import { fileURLToPath } from 'node:url';
 import { DriftdbError } from '../errors.js';
 import { checkOptions, pickOptions, text } from '../options/checks.js';
 import type { RawTable } from '../shaping/raw-table.js';
+import { numberRepeated, repeatedName } from '../shaping/report/column-names.js';
+import { readReport } from '../shaping/report/read-report.js';
+import { keepColumns } from '../table/select.js';
+import type { Table } from '../table/table.js';
 import { type Row, rowObject } from '../table/table-view.js';
 import { parseFile } from './parse-file.js';
 import { readFileBytes, readStreamBytes } from './read-bytes.js';
@@ -43,17 +47,37 @@ export class TableFile implements AsyncIterable<Row> {
     const bytes =
       this.bytes ?? (typeof source === 'string' ? readFileBytes(source, name) : readStreamBytes(source, name));
     this.bytes = typeof source === 'string' ? undefined : bytes;
-    return parseFile(await bytes, { ...reading, ...pickOptions<FileOptions>(this.options, FILE_CHECKS), name });
+    const own = pickOptions<FileOptions>(this.options, FILE_CHECKS);
+    const raw = await parseFile(await bytes, { ...reading, ...own, name });
+    return { ...(own.numberRepeated ? numberRepeated(raw) : raw), keepTotals: own.keepTotals ?? false };
   }
 
-  /** The file's records in order, with its own columns and spellings. */
+  /** Nothing can warn of a guess here, so totals stay unless they are asked to go. */
+  private async records(): Promise<Table> {
+    const read = await this.read();
+    // Rows that are passed on to a snapshot still show it a dataframe's index.
+    const hasIndex = read.table.columns[0] === '';
+    const { raw } = readReport(read, { keepTotals: this.options.keepTotals ?? true }).rows();
+    const names = raw.table.columns.map((name, column) => (column === 0 && hasIndex ? '' : name));
+    const seen = new Map<string, number>();
+    names.forEach((name, column) => {
+      if (seen.has(name)) throw repeatedName(raw, seen.get(name)!, column);
+      if (name !== '') seen.set(name, column);
+    });
+    return keepColumns(
+      raw.table.withColumns(names),
+      names.flatMap((name, column) => (name !== '' || (column === 0 && hasIndex) ? column : [])),
+    );
+  }
+
+  /** The file's records in order, with its own columns and spellings, and without its title and footer. */
   async *[Symbol.asyncIterator](): AsyncIterator<Row> {
-    const { table } = await this.read();
+    const table = await this.records();
     for (let row = 0; row < table.length; row++) yield rowObject(table, row);
   }
 
   async toRows(): Promise<Row[]> {
-    const { table } = await this.read();
+    const table = await this.records();
     return Array.from({ length: table.length }, (_, row) => rowObject(table, row));
   }
 }

@@ -34,7 +34,7 @@ function adopt(bytes: Buffer, path: string, stored: StoredTable): Table {
     const raw = withoutPythonMissingDates(
       parseCsv(bytes.subarray(bytes.toString('utf8', 0, 3) === '\ufeff' ? 3 : 0), name),
     );
-    const { dateFormat: rememberedFormat, timezone } = stored.record ?? {};
+    const { dateFormat, firstYear, timezone } = stored.record ?? {};
     const options = {
       key: null,
       date: DATE_COLUMN,
@@ -42,7 +42,12 @@ function adopt(bytes: Buffer, path: string, stored: StoredTable): Table {
       nullValues: [],
       storedColumns: stored.record?.columns ?? [],
     };
-    return shapeTable(raw, { ...options, zone: TimeZone.of(timezone), rememberedFormat }).table;
+    return shapeTable(raw, {
+      ...options,
+      zone: TimeZone.of(timezone),
+      remembered: { dateFormat, firstYear },
+      isStored: true,
+    }).table;
   } catch (error) {
     if (!(error instanceof DriftdbError) || !isInputError(error)) throw error;
     const advice = stored.record

@@ -13,18 +13,19 @@ import {
   texts,
   wholeNumber,
 } from '../options/checks.js';
+import type { DateHabits } from '../shaping/date-guesses.js';
+import { KEPT_PERIODS, type KeptPeriod } from '../shaping/period-kinds.js';
 import type { DayChecksums } from '../sources/sql/checksums.js';
 import type { DecimalMarks } from '../table/decimal-marks.js';
 import type { ColumnRename } from '../table/renames.js';
 import type { UnitMarks } from '../table/unit-marks.js';
-import type { DateFormat } from '../values/dates/dates.js';
 import { type Period, PERIODS } from '../values/dates/periods.js';
 import { FORMAT_PATH } from './layout.js';
 
 const FORMAT_VERSION = 1;
 
 /** How a table is read and compared. Remembered, so that later runs need not repeat it. */
-export interface TableSettings {
+export interface TableSettings extends DateHabits {
   /** Null when the source gives `unique_key`, and empty for a table with no key. */
   key: string[] | null;
   /** Null for a table with no date. */
@@ -42,7 +43,12 @@ export interface TableSettings {
   exact: boolean;
   looseKeys: boolean;
   timezone: string | null;
-  dateFormat: DateFormat | null;
+  keepPeriod: KeptPeriod | null;
+  unpivot: boolean;
+  numberRepeated: boolean;
+  keepTotals: boolean;
+  /** The columns in which a bare label such as Total has proved to mark a total. */
+  totalsIn: string[];
   decimal: DecimalMarks;
   /** The separator of the file that `decimal` was learnt from or given for. */
   decimalSeenWith: string | null;
@@ -109,6 +115,14 @@ export const DEFAULT_SETTINGS: TableSettings = {
   looseKeys: false,
   timezone: null,
   dateFormat: null,
+  datePattern: null,
+  dateLocale: null,
+  firstYear: null,
+  keepPeriod: null,
+  unpivot: false,
+  numberRepeated: false,
+  keepTotals: false,
+  totalsIn: [],
   decimal: {},
   decimalSeenWith: null,
   unitMarks: {},
@@ -147,6 +161,14 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   looseKeys: flag,
   timezone: orNull(text),
   dateFormat: orNull(oneOf(['dmy', 'mdy', 'ymd', 'my', 'iso', 'unix', 'unix-ms', 'excel'])),
+  datePattern: orNull(text),
+  dateLocale: orNull(text),
+  firstYear: orNull(wholeNumber),
+  keepPeriod: orNull(oneOf(KEPT_PERIODS)),
+  unpivot: flag,
+  numberRepeated: flag,
+  keepTotals: flag,
+  totalsIn: names,
   decimal: byColumn(oneOf(['point', 'comma', 'whole', 'none'])),
   decimalSeenWith: orNull(expecting('text', (value) => typeof value === 'string')),
   unitMarks: byColumn(byColumn(oneOf(['point', 'comma']))),
@@ -204,6 +226,14 @@ const RARE_SETTINGS = [
   'currencies',
   'sparse',
   'renamedColumns',
+  'datePattern',
+  'dateLocale',
+  'firstYear',
+  'keepPeriod',
+  'unpivot',
+  'numberRepeated',
+  'keepTotals',
+  'totalsIn',
 ] as const;
 
 /** Settings that few tables have are left out until they are used, so that other tables' files stay as they were. */

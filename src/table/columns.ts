@@ -7,6 +7,13 @@ export function columnId(name: string): string {
   return name.trim().normalize('NFC').toLowerCase();
 }
 
+/** What `Issued On`, `issued_on` and `issuedOn` share. */
+export function wordsId(name: string): string {
+  return columnId(name)
+    .replace(/(?<=\d)[\s_.()-]+(?=\d)/g, '/')
+    .replace(/[\s_.()-]+/g, '');
+}
+
 export function findColumn(columns: readonly string[], name: string): number {
   const id = columnId(name);
   return columns.findIndex((column) => columnId(column) === id);

@@ -1,4 +1,4 @@
-import { columnId, findColumn } from './columns.js';
+import { columnId, findColumn, wordsId } from './columns.js';
 import type { Table } from './table.js';
 import type { Version } from './version.js';
 
@@ -16,10 +16,13 @@ export function nameAfter(name: string, renames: readonly ColumnRename[]): strin
   return renames.reduce((current, { from, to }) => (sameName(current, from) ? to : current), name);
 }
 
-/** What a user's name for a column means now: one of `columns`, else the last column that had it. */
+/** What a user's name for a column means now: one of `columns`, else the last column that had it, else one with its words. */
 export function currentName(name: string, columns: readonly string[], renames: readonly ColumnRename[]): string {
-  const last = findColumn(columns, name) < 0 ? renames.findLastIndex(({ from }) => sameName(from, name)) : -1;
-  return last < 0 ? name : nameAfter(name, renames.slice(last));
+  if (findColumn(columns, name) >= 0) return name;
+  const last = renames.findLastIndex(({ from }) => sameName(from, name));
+  if (last >= 0) return nameAfter(name, renames.slice(last));
+  const alike = columns.filter((column) => wordsId(column) === wordsId(name));
+  return alike.length > 0 && alike.every((column) => sameName(column, alike[0])) ? alike[0] : name;
 }
 
 /** A shaped table's columns. One that held the new name before was another column, and makes way. */

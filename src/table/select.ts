@@ -89,7 +89,15 @@ export function concatTables(columns: readonly string[], tables: readonly Table[
 
 /** The same rows under other columns, matched by name. A column the table lacks is empty. */
 export function selectColumns(table: Table, columns: readonly string[]): Table {
-  const sources = columnPositions(table.columns, columns);
+  return keepColumns(table, columnPositions(table.columns, columns), columns);
+}
+
+/** The same rows with the columns at these positions. -1 is an empty one. */
+export function keepColumns(
+  table: Table,
+  sources: readonly number[],
+  columns: readonly string[] = sources.map((source) => table.columns[source]),
+): Table {
   if (sources.length === table.columns.length && sources.every((source, i) => source === i)) {
     return table.withColumns(columns);
   }

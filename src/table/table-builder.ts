@@ -100,8 +100,13 @@ export class TableBuilder {
   dropRowIfBlank(): boolean {
     for (let at = this.offsets[this.rows]; at < this.at; at++)
       if (this.bytes[at] !== COMMA && this.bytes[at] !== 32) return false;
-    this.at = this.offsets[this.rows];
+    this.dropRow();
     return true;
+  }
+
+  /** Drops the row being written. */
+  dropRow(): void {
+    this.at = this.offsets[this.rows];
   }
 
   addRow(cells: readonly string[]): void {

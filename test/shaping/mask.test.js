@@ -87,7 +87,7 @@ test.each([
   [people(ONE), { mask: ['email', 'day'] }, 'cannot hide the date'],
   [people(ONE), { text: ['email'] }, 'hashes would change'],
   [people(ONE), { mask: ['email', 'amount'], threshold: { amount: 0.1 } }, 'no rule can measure'],
-  [people(ONE).replace('email', 'e_mail'), {}, 'may only have moved'],
+  [people(ONE).replace('email', 'contact'), {}, 'may only have moved'],
 ])('what would leak or mislead is refused: %#', async (data, options, message) => {
   const store = newStore();
   await store.snapshot(people(ONE), { ...SETTINGS, mask: ['email'] });
@@ -162,4 +162,13 @@ test('masking is no change against an earlier version or a baseline', SWEEP, asy
   expect(counts(await store.connector.diff('t', { from: 'BASE' }))).toEqual({ ...NO_CHANGES, newRows: 300 });
   await expect(store.connector.explain('t', { column: 'amount', period: '2024' })).rejects.toThrow('is masked');
   expect((await store.connector.drop('t')).warnings).toEqual([expect.stringContaining('--mask')]);
+});
+
+test('a masked column stays masked under another spelling of its name', async () => {
+  const store = newStore();
+  await store.snapshot(people(ONE), { ...SETTINGS, mask: ['email'] });
+  const before = await store.stored();
+  for (const options of [{}, { mask: ['E-Mail'] }])
+    await store.snapshot(people(ONE).replace('email', 'E-Mail'), options);
+  expect(await store.stored()).toBe(before);
 });

@@ -163,3 +163,38 @@ test('the store is verbatim, and an export for spreadsheets runs no formula', as
   const { stdout } = await driftdbInProcess(['show', 't', '--store', store.path, '--escape-formulas']);
   expect(stdout).toBe(table("'=1+1", "'@SUM(A1)", '-5', "'-5+A1", "' +A1", "x;'=A1", 'a-b'));
 });
+
+test('an inline string that also has a value is read once', async () => {
+  const sheet = `${textRow('a', 'b')}<row><c t="inlineStr"><v>25</v><is><t>25</t></is></c><c t="inlineStr"><v>7</v></c></row>`;
+  expect(await csv(rawWorkbook(sheet)).toRows()).toEqual([{ a: '25', b: '7' }]);
+});
+
+test('a merged cell fills its rows, but an amount counts once', async () => {
+  const first = '<row><c><v>2024</v></c><c t="str"><v>North</v></c><c t="str"><v>a</v></c><c><v>5</v></c></row>';
+  const sheet = textRow('year', 'area', 'item', 'postage') + first + textRow('', '', 'b') + textRow('2025', '', 'c');
+  const read = await csv(rawWorkbook(sheet, { merges: ['A2:A3', 'B2:B3', 'D2:D1048576'] })).toRows();
+  expect(read.map((row) => Object.values(row).join())).toEqual(['2024,North,a,5', '2024,North,b,', '2025,,c,']);
+});
+
+test('a sheet has footers, and unnamed columns however far down their values start', async () => {
+  const lines = Array.from({ length: 70 }, (_, i) => textRow(`k${i}`, '2024-01-01', ...(i === 69 ? ['late'] : [])));
+  const book = rawWorkbook(textRow('id', 'date') + lines.join('') + textRow('Source: the ledger'));
+  expect((await csv(book).toRows()).at(-1)).toEqual({ id: 'k69', date: '2024-01-01', date_2: 'late' });
+  expect(await csv(book, { footerLines: 3 }).toRows()).toHaveLength(68);
+});
+
+test('Parquet intervals read as DuckDB spells them', async () => {
+  const spellings = ['1 year 2 months 3 days 04:05:06.007', '1 day', '00:00:00', '30:00:00'];
+  const query = `SELECT text::INTERVAL v, text::INTERVAL::VARCHAR spelled FROM unnest(['${spellings.join("','")}']) t(text)`;
+  expect(await csv(await parquet(query)).toRows()).toEqual(spellings.map((v) => ({ v, spelled: v })));
+});
+
+test("Parquet's row groups overrule its footer's count, with a warning", async () => {
+  const bytes = await parquet("SELECT 'k' || range unique_key, DATE '2024-01-01' date FROM range(3)");
+  // The file's count is the Thrift field before its list of row groups.
+  bytes[bytes.indexOf(Buffer.from([0x16, 6, 0x19, 0x1c])) + 1] = 0;
+  expect(await newStore().snapshot(csv(bytes))).toMatchObject({
+    rows: 3,
+    warnings: [expect.stringContaining('counts 0 rows')],
+  });
+});

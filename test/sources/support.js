@@ -14,7 +14,7 @@ export async function parquet(query, options = '') {
 }
 
 /** A workbook from the XML of its one sheet, for what a writing library will not produce. */
-export function rawWorkbook(sheetData, { strings = '', formats = [], properties = '' } = {}) {
+export function rawWorkbook(sheetData, { strings = '', formats = [], properties = '', merges = [] } = {}) {
   const relation = (id, type, target) =>
     `<Relationship Id="${id}" Type="http://example.com/${type}" Target="${target}"/>`;
   const codes = formats.map((code, i) => `<numFmt numFmtId="${164 + i}" formatCode="${code}"/>`).join('');
@@ -22,7 +22,7 @@ export function rawWorkbook(sheetData, { strings = '', formats = [], properties 
   const parts = {
     'xl/workbook.xml': `<x:workbook><x:workbookPr ${properties}/><x:sheets><x:sheet name="S" r:id="a"/></x:sheets></x:workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${relation('a', 'worksheet', '/xl/s.xml')}${relation('b', 'sharedStrings', 't.xml')}${relation('c', 'styles', 'f.xml')}</Relationships>`,
-    'xl/s.xml': `<worksheet><sheetData>${sheetData}</sheetData></worksheet>`,
+    'xl/s.xml': `<worksheet><sheetData>${sheetData}</sheetData><mergeCells>${merges.map((range) => `<mergeCell ref="${range}"/>`).join('')}</mergeCells></worksheet>`,
     'xl/t.xml': `<sst>${strings}</sst>`,
     'xl/f.xml': `<styleSheet><numFmts>${codes}</numFmts><cellXfs><xf numFmtId="0"/>${styles}</cellXfs></styleSheet>`,
   };

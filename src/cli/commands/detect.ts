@@ -3,8 +3,13 @@ import { DriftdbError } from '../../errors.js';
 import { pickOptions } from '../../options/checks.js';
 import { dateCandidates, suggestFlags } from '../../shaping/candidates.js';
 import { DateColumn } from '../../shaping/date-column.js';
+import type { DateOptions } from '../../shaping/date-guesses.js';
 import { withPlainNumbers } from '../../shaping/number-columns.js';
+import { checkPeriodKinds, withOnePeriod } from '../../shaping/period-kinds.js';
 import type { RawTable } from '../../shaping/raw-table.js';
+import { readReport } from '../../shaping/report/read-report.js';
+import type { TableOptions } from '../../snapshot/options.js';
+import { givenDates } from '../../snapshot/resolve-settings.js';
 import { FILE_CHECKS, type FileOptions, NO_EXPECTATIONS } from '../../sources/read-options.js';
 import type { DetectorSpec, Verdict } from '../../stats/detectors/index.js';
 import { findColumn, unknownColumn } from '../../table/columns.js';
@@ -13,11 +18,10 @@ import type { DecimalMarks } from '../../table/decimal-marks.js';
 import { withPlainValues } from '../../table/plain-values.js';
 import { selectColumns } from '../../table/select.js';
 import { quoted } from '../../text/display.js';
-import { parseDateFormat } from '../../values/dates/dates.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
 import { isNumber } from '../../values/numbers/decimal.js';
 import { isQuantity } from '../../values/numbers/quantity.js';
-import { addFileFlags, addJsonFlag, examples, list, wholeNumber } from '../flags.js';
+import { addDateFlags, addFileFlags, addJsonFlag, examples, list, wholeNumber } from '../flags.js';
 import { inputFile } from '../input-file.js';
 import { print, warn } from '../output.js';
 
@@ -27,10 +31,10 @@ const RESULT_COLUMNS = ['anomaly_score', 'anomaly', 'expected_low', 'expected_hi
 const SAMPLE_ROWS = 1000;
 const ROWS_PER_WRITE = 5000;
 
-interface DetectFlags extends FileOptions {
+interface DetectFlags
+  extends FileOptions, Pick<TableOptions, 'dateFormat' | 'dateLocale' | 'firstYear' | 'keepPeriod' | 'timezone'> {
   date?: string;
   value?: string;
-  dateFormat?: string;
   decimal?: DecimalMarks;
   nullValues?: string[];
   detector: string;
@@ -95,11 +99,8 @@ function readValues(raw: RawTable, column: number, nullValues: readonly string[]
   });
 }
 
-function readDates(raw: RawTable, column: number, { dateFormat }: DetectFlags): string[] {
-  const reader = new DateColumn(raw, column, {
-    zone: TimeZone.UTC,
-    dateFormat: dateFormat ? parseDateFormat(dateFormat) : undefined,
-  });
+function readDates(raw: RawTable, column: number, options: DateOptions, mayMix: boolean): string[] {
+  const reader = new DateColumn(raw, column, options);
   const dates = raw.table.column(column).map((text, row) => reader.read(text, row));
   const empty = dates.indexOf('');
   if (empty >= 0)
@@ -107,7 +108,8 @@ function readDates(raw: RawTable, column: number, { dateFormat }: DetectFlags): 
       'INVALID_DATE',
       `${raw.locate(empty)}: column ${quoted(raw.table.columns[column])} has no date.`,
     );
-  warn(reader.warnings);
+  if (!mayMix) warn(checkPeriodKinds(raw, column, reader, null, { isStored: false, isKeyPart: true }));
+  warn(reader.guesses.warnings);
   return dates;
 }
 
@@ -126,7 +128,8 @@ async function detect(file: string, flags: DetectFlags): Promise<void> {
   checkSpec(spec);
   const { nullValues = [] } = flags;
   const expected = { ...NO_EXPECTATIONS, columns: [flags.date ?? [], flags.value ?? []].flat() };
-  const given = await inputFile(file).read({ ...pickOptions<FileOptions>(flags, FILE_CHECKS), expected });
+  const read = await inputFile(file).read({ ...pickOptions<FileOptions>(flags, FILE_CHECKS), expected });
+  const given = readReport(read, flags).rows().raw;
   const date = columnFor(given, 'date', flags.date, () => dateCandidates(given.table));
   const value = columnFor(given, 'value', flags.value, () => valueCandidates(given, date, nullValues));
   const names = [date, value].map((column) => given.table.columns[column]);
@@ -138,9 +141,14 @@ async function detect(file: string, flags: DetectFlags): Promise<void> {
       'INVALID_OPTION',
       `${given.name}: rename column ${quoted(taken)}, since the output has one of that name.`,
     );
-  const { raw } = withPlainNumbers(given, [value], { givenDecimal: flags.decimal, nullValues });
+  const dateOptions = { zone: TimeZone.of(flags.timezone), given: givenDates(flags), nullValues };
+  const series = withOnePeriod(given, date, flags.keepPeriod ?? null, dateOptions);
+  const { raw } = withPlainNumbers(series, [value], { givenDecimal: flags.decimal, nullValues });
   warn(raw.warnings);
-  const [dates, values] = [readDates(raw, date, flags), readValues(raw, value, nullValues)];
+  const [dates, values] = [
+    readDates(raw, date, dateOptions, flags.keepPeriod !== undefined),
+    readValues(raw, value, nullValues),
+  ];
   const times = dates.map((stored) => Date.parse(stored));
   const early = times.findIndex((time, row) => time < times[row - 1]);
   if (early >= 0)
@@ -169,8 +177,8 @@ export function addDetect(program: Command): void {
     .optionsGroup('Columns:')
     .option('--date <column>', 'the column of times (default: the only one)')
     .option('--value <column>', 'the column of numbers (default: the only one)')
-    .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
-    .option('--null-values <texts>', 'texts that mean a missing value, such as NA,-999', list)
+    .option('--null-values <texts>', 'texts that mean a missing value, such as NA,-999', list);
+  addDateFlags(command)
     .optionsGroup('Detector:')
     .addOption(new Option('--detector <type>', 'how to judge').choices(DETECTORS).default('default'))
     .option('--season <steps>', 'the length of the cycle, or 1 for none (default: from the first times)', wholeNumber)

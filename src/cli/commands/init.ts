@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { listed, oneLine, printable } from '../../text/display.js';
-import { addFileFlags, addJsonFlag, examples } from '../flags.js';
+import { addDateFlags, addFileFlags, addJsonFlag, examples } from '../flags.js';
 import type { InitOptions, InitResult } from '../init/set-up.js';
 import { print, printJson, style, warn } from '../output.js';
 
@@ -60,8 +60,9 @@ export function addInit(program: Command): void {
     .option('--no-key', 'no columns do')
     .option('--date <column>', 'the column that says when a row happened (default: a guess)')
     .option('--no-date', 'no column does')
-    .option('--date-format <format>', 'DD/MM/YYYY, MM/DD/YYYY, unix, unix-ms or excel')
-    .option('--text <columns>', 'compare these as text', columns)
+    .option('--unpivot', 'there is a column for each period (default: a guess)')
+    .option('--text <columns>', 'compare these as text', columns);
+  addDateFlags(command)
     .optionsGroup('Workflow:')
     .option('--schedule <cron>', 'when to run, in UTC', cron, DAILY)
     .option(

@@ -15,6 +15,11 @@ export const READING_CHECKS = {
   key: anything,
   date: anything,
   dateFormat: anything,
+  dateLocale: anything,
+  firstYear: anything,
+  timezone: anything,
+  keepPeriod: anything,
+  unpivot: anything,
   decimal: anything,
   text: anything,
   ...FILE_CHECKS,
@@ -36,6 +41,7 @@ const MAX_FOUND = 10;
 function candidatesFrom(error: unknown): Columns | null {
   if (!(error instanceof DriftdbError) || (error.code !== 'MISSING_KEY' && error.code !== 'MISSING_DATE')) return null;
   const { keyCandidates, dateCandidates } = error.details as { keyCandidates: string[][]; dateCandidates: string[] };
+  if (error.details.unpivot && dateCandidates.length === 0) return { unpivot: true };
   const [key, date] = [keyCandidates.at(0), dateCandidates.at(0)];
   if (error.code === 'MISSING_KEY') return key ? { key } : null;
   return date ? { date } : null;

@@ -5,6 +5,7 @@ import { digestOf } from '../../digest.js';
 import { planColumns } from '../../shaping/column-plan.js';
 import { keyedHash } from '../../shaping/mask.js';
 import type { RawTable } from '../../shaping/raw-table.js';
+import { matchNames } from '../../shaping/report/column-names.js';
 import { parseCsv } from '../../sources/csv/parse-csv.js';
 import { Checksummer, type DayChecksums, rowsIn } from '../../sources/sql/checksums.js';
 import { readSql, resultAsSource, withConnection } from '../../sources/sql/connect.js';
@@ -24,6 +25,7 @@ import { Part } from '../../table/version.js';
 import { quoted } from '../../text/display.js';
 import type { Period } from '../../values/dates/periods.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
+import { knownNames } from '../fit-source.js';
 import { loadAgainst, type Loaded } from '../load-against.js';
 import { type Inputs, loadStored } from '../load-stored.js';
 import type { TableOptions } from '../options.js';
@@ -133,14 +135,15 @@ class Pull {
         ? Table.empty(this.columns.map(({ name }) => name))
         : await this.connection.read(this.from, this.columns, where);
     this.options.onProgress?.({ phase: 'reading', fraction: 0.2, rows: (this.rowsRead += table.length) });
-    return resultAsSource(table, this.options);
+    return matchNames(
+      resultAsSource(table, this.options),
+      knownNames(this.settings, this.stored.record?.columns ?? []),
+    );
   }
 
   private async load(raw: RawTable, checked?: Checked): Promise<Inputs> {
-    return {
-      raw,
-      loaded: { ...(await loadStored(this.store, this.stored, Promise.resolve(raw), this.options)), checked },
-    };
+    const inputs = await loadStored(this.store, this.stored, Promise.resolve(raw), this.options);
+    return { ...inputs, loaded: { ...inputs.loaded, checked } };
   }
 
   /** Without a transaction, a checksum is known to describe the pulled rows only if it is the same afterwards. */
@@ -228,10 +231,10 @@ export async function pullSource(
   measuredAt: number,
 ): Promise<Inputs> {
   const { from } = options;
-  const { partition, date } = settingsFor(stored, options).asked;
-  if (typeof from === 'string' && partition !== null && date !== null)
+  const { partition, date, unpivot } = settingsFor(stored, options).asked;
+  if (typeof from === 'string' && partition !== null && date !== null && !unpivot && options.keepTotals !== false)
     return withConnection(from, (connection) => new Pull(connection, store, stored, options).run(measuredAt));
   const raw = await readSql(options);
   options.onProgress?.({ phase: 'reading', fraction: 0.2, rows: raw.table.length });
-  return { raw, loaded: await loadStored(store, stored, Promise.resolve(raw), options) };
+  return loadStored(store, stored, Promise.resolve(raw), options);
 }

@@ -17,14 +17,11 @@ export function sourceOf(
 ): (stored: StoredTable) => Promise<Inputs> {
   if (options.from !== undefined)
     return async (stored) => (await import('../pushdown/pull.js')).pullSource(store, stored, options, measuredAt);
-  const expected = expectationsOf(settingsFor(first, options).asked);
+  const expected = expectationsOf(settingsFor(first, options).asked, first.record?.columns);
   const reading = { ...pickOptions<FileOptions>(options, FILE_CHECKS), expected };
   // A tick later, so that the stored file is being inflated on another thread while rows are encoded on this one.
   const source = Promise.resolve().then(() => readData(options.data, 'data', reading, options.onProgress));
-  return async (stored) => {
-    const [loaded, raw] = await Promise.all([loadStored(store, stored, source, options), source]);
-    return { raw, loaded };
-  };
+  return (stored) => loadStored(store, stored, source, options);
 }
 
 /** Reads the source, and as much of the stored table as comparing with it needs. */

@@ -14,6 +14,8 @@ export interface CsvLayout {
   /** Where the header starts. */
   at: number;
   line: number;
+  /** For a header of several lines: their joined names. `at` is then at the last of them. */
+  names?: string[] | undefined;
 }
 
 export const PLAIN_CSV: CsvLayout = { delimiter: COMMA, trim: false, at: 0, line: 1 };

@@ -1,7 +1,8 @@
 import { DriftdbError } from '../../errors.js';
 import { MAX_COLUMNS } from '../../shaping/limits.js';
-import { COMMA } from '../../table/csv-cells.js';
-import { findHeader, SAMPLE_RECORDS, skippedTitle } from '../header-row.js';
+import { COMMA, CR, LF } from '../../table/csv-cells.js';
+import { findHeader, hasValues, namesColumns, SAMPLE_RECORDS, skippedTitle } from '../header-row.js';
+import { joinHeader } from '../join-header.js';
 import { malformed } from '../malformed.js';
 import { delimiterCode, type Reading } from '../read-options.js';
 import { CsvCursor, type CsvLayout } from './csv-cursor.js';
@@ -43,7 +44,9 @@ function sample(bytes: Buffer, delimiter: number, from: Pick<Sampled, 'at' | 'li
 }
 
 /** `rows` starts with the header. Rows that agree with it count most, then its width. */
-function score([header, ...rows]: readonly Sampled[]): number {
+function score([header, ...lines]: readonly Sampled[]): number {
+  // A footer has no separators, unless they are its sentences' commas.
+  const rows = lines.slice(0, lines.findLastIndex(({ cells }) => cells.length > 1) + 1 || undefined);
   const width = header?.cells.findLastIndex(Boolean) + 1;
   if (!(header?.cells.length > 1)) return 0;
   const agree = rows.filter(({ cells }) => cells.length >= width && !cells.slice(width).some(Boolean));
@@ -79,13 +82,39 @@ export function findLayout(bytes: Buffer, reading: Reading): CsvLayout & { warni
     const cells = records.map((record) => record.cells);
     const header = headerLine === undefined ? findHeader(cells, expected.columns) : 0;
     const rows = records.slice(header);
+    const isNamed = cells[header]?.length > 1 && namesColumns(cells[header], expected.columns);
+    const trust = (isNamed ? 1 : header > 0 && hasValues(cells, header) ? -1 : 0) * MAX_COLUMNS * 4;
     // A separator that needs no title explains the file better.
-    return { code, rows, titles: cells.slice(0, header), score: score(rows) - header / SAMPLE_RECORDS };
+    return { code, records, cells, header, score: score(rows) && score(rows) + trust - header / SAMPLE_RECORDS };
   });
   const best = readings.reduce((a, b) => (b.score > a.score ? b : a));
-  const { code, rows, titles } = best.score > 0 ? best : readings.at(-1)!;
-  const { at, line } = rows[0] ?? start;
-  if (rows[0]?.cells.some((cell) => cell.includes('\0'))) throw malformed(name, line, 'this is binary data, not text.');
-  const trim = reading.trim ?? isPadded(rows);
-  return { delimiter: code, trim, at, line, warnings: skippedTitle(name, titles, 'line') };
+  const { code, records, cells, header } = best.score > 0 ? best : readings.at(-1)!;
+  if (records.length === 0) return { ...start, delimiter: code, trim: false, warnings: [] };
+  const lines = records.map((record) => record.line);
+  if (cells[header].some((cell) => cell.includes('\0')))
+    throw malformed(name, lines[header], 'this is binary data, not text.');
+  const { first, last, names, warnings } = joinHeader(cells, lines, header, reading, 'line');
+  const { at, line } = records[last];
+  return {
+    delimiter: code,
+    trim: reading.trim ?? isPadded(records.slice(last)),
+    at,
+    line,
+    names: first < last ? names : undefined,
+    warnings: [...skippedTitle(name, cells.slice(0, first), lines, 'line'), ...warnings],
+  };
+}
+
+/** Without the last `footerLines` lines. Empty lines at the very end are not counted. */
+export function withoutFooter(bytes: Buffer, { name, footerLines = 0 }: Reading): Buffer {
+  if (footerLines === 0) return bytes;
+  const isBreak = (at: number): boolean => bytes[at] === LF || bytes[at] === CR;
+  let end = bytes.length;
+  while (isBreak(end - 1)) end--;
+  for (let left = footerLines; left > 0; left--) {
+    if (left < footerLines) end -= bytes[end - 1] === LF && bytes[end - 2] === CR ? 2 : 1;
+    while (end > 0 && !isBreak(end - 1)) end--;
+    if (end <= 0) throw malformed(name, null, `--footer-lines ${footerLines} would leave no line.`);
+  }
+  return bytes.subarray(0, end);
 }

@@ -57,6 +57,17 @@ function checkChunks(fields: readonly SchemaTree[], { row_groups: groups }: File
   for (const { columns, num_rows: rows } of groups) {
     if (rows > 0 && JSON.stringify(columns.map((column) => column.meta_data?.path_in_schema)) !== expected)
       throw new Error('its data does not match its list of columns');
+    // The groups' counts decide what is read, so each must agree with its plain columns.
+    const plain = columns.filter(({ meta_data: chunk }) =>
+      fields.some(
+        (field) =>
+          field.children.length === 0 &&
+          field.element.repetition_type !== 'REPEATED' &&
+          field.element.name === chunk?.path_in_schema[0],
+      ),
+    );
+    if (plain.some(({ meta_data: chunk }) => chunk!.num_values !== rows))
+      throw new Error('a row group miscounts its rows');
   }
 }
 
@@ -97,10 +108,13 @@ async function readRows(file: ArrayBuffer, name: string): Promise<RawTable> {
         onComplete: add,
       });
   }
-  if (collector.rows !== Number(stated.num_rows))
-    throw new Error(`it promises ${stated.num_rows} rows, and has ${collector.rows}`);
+  if (collector.rows !== rowEnd) throw new Error(`it promises ${rowEnd} rows, and has ${collector.rows}`);
   const typed = new Set(kept.flatMap(({ field }, column) => (field.element.type === 'BYTE_ARRAY' ? [] : column)));
   const warnings = kept.length < fields.length ? [`Dropped the dataframe's index from ${name}.`] : [];
+  if (rowEnd !== Number(stated.num_rows))
+    warnings.push(
+      `The footer of ${name} counts ${stated.num_rows} rows, but its row groups hold ${rowEnd}. Read those.`,
+    );
   return {
     ...collector.finish(),
     warnings,

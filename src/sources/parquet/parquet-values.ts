@@ -18,7 +18,19 @@ function decimalText(value: unknown, scale: number): string {
   return `${units < 0n ? '-' : ''}${scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits}`;
 }
 
-/** For the types that hyparquet would round, or leave as a count. */
+/** Months, days and milliseconds, spelled as DuckDB's CSV export spells an interval. */
+function intervalText(value: unknown): string {
+  const bytes = Buffer.from(value as Uint8Array);
+  const [months, days, ms] = [0, 4, 8].map((at) => bytes.readUInt32LE(at));
+  const units = { year: Math.floor(months / 12), month: months % 12, day: days };
+  const parts = Object.entries(units).flatMap(([unit, count]) =>
+    count > 0 ? `${count} ${unit}${count > 1 ? 's' : ''}` : [],
+  );
+  const time = String(Math.floor(ms / 3_600_000)).padStart(2, '0') + timestampText(BigInt(ms), 1000n).slice(13);
+  return [...parts, ...(ms > 0 || parts.length === 0 ? [time] : [])].join(' ');
+}
+
+/** For the types that hyparquet would round, refuse, or leave as a count. */
 export function exactReader({
   type,
   converted_type: old,
@@ -44,6 +56,7 @@ export function exactReader({
     if ((timed?.type ?? oldKind) === 'TIME') return (count) => text(count).slice(11);
     return (timed?.isAdjustedToUTC ?? true) ? (count) => text(count).replace(/\d$/, '$&Z') : text;
   }
+  if (old === 'INTERVAL' || logical?.type === 'INTERVAL') return intervalText;
   if (type === 'FLOAT') return (value) => (Number.isNaN(value) ? null : new ExactNumber(float32Text(value as number)));
   return null;
 }

@@ -15,10 +15,10 @@ export interface SheetRow {
   typed: number[];
 }
 
-export const columnLetters = (column: number): string =>
+const columnLetters = (column: number): string =>
   (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : '') + String.fromCharCode(65 + (column % 26));
 
-function columnOf(reference: string): number {
+export function columnOf(reference: string): number {
   let column = 0;
   for (let at = 0; reference.charCodeAt(at) >= 65; at++) column = column * 26 + (reference.charCodeAt(at) & 31);
   return column - 1;
@@ -34,14 +34,16 @@ export function visitRows(
   hasEnough?: () => boolean,
 ): Promise<void> {
   let row: SheetRow = { number: 0, cells: [], typed: [] };
-  let cell = { column: -1, type: 'n', style: 0, text: '', isFormula: false };
+  let cell = { column: -1, type: 'n', style: 0, text: '', inline: '', isFormula: false };
   const refuse = (cause: string): never => {
     throw new DriftdbError(
       'INPUT_MALFORMED',
       `${sheetName(file, sheet)}, row ${row.number}: cell ${columnLetters(cell.column)}${row.number} ${cause}`,
     );
   };
-  const valueOf = ({ type, style, text, isFormula }: typeof cell): string => {
+  const valueOf = ({ type, style, text, inline, isFormula }: typeof cell): string => {
+    // Some writers give an inline string a value as well.
+    if (inline !== '' && (type === 'inlineStr' || text === '')) return unescapeText(inline);
     // A sheet that is only being looked over need not be whole.
     if (text === '' && isFormula && type !== 'str' && !hasEnough)
       refuse('is a formula with no saved result. Open the workbook in a spreadsheet, and save it again.');
@@ -65,6 +67,7 @@ export function visitRows(
           type,
           style: Number(style ?? 0),
           text: '',
+          inline: '',
           isFormula: false,
         };
         if (cell.column < 0 || cell.column >= MOST_COLUMNS)
@@ -72,7 +75,8 @@ export function visitRows(
       } else if (tag === 'f') cell.isFormula = true;
     },
     text(text, inside) {
-      if (inside.at(-1) === 'v' || (inside.at(-1) === 't' && !inside.includes('rPh'))) cell.text += text;
+      if (inside.at(-1) === 'v') cell.text += text;
+      else if (inside.at(-1) === 't' && !inside.includes('rPh')) cell.inline += text;
     },
     close(tag) {
       const value = tag === 'c' ? valueOf(cell) : '';

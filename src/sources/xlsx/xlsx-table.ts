@@ -1,13 +1,16 @@
 import { DriftdbError, messageOf } from '../../errors.js';
 import type { RawTable } from '../../shaping/raw-table.js';
-import { columnId } from '../../table/columns.js';
+import { columnId, findColumn, isLabelName } from '../../table/columns.js';
+import { filterRows } from '../../table/select.js';
 import { listed, oneLine, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { findHeader, namesColumns, SAMPLE_RECORDS, skippedTitle } from '../header-row.js';
+import { joinHeader } from '../join-header.js';
 import { checkExpansion, malformed } from '../malformed.js';
 import type { Reading } from '../read-options.js';
 import { RowCollector } from '../row-collector.js';
-import { columnLetters, sheetName, type SheetRow, visitRows } from './sheet-rows.js';
+import { mergeFiller, readMerges } from './merged-cells.js';
+import { sheetName, type SheetRow, visitRows } from './sheet-rows.js';
 import { readWorkbook, type Sheet } from './workbook.js';
 import { XmlArchive } from './xml-archive.js';
 
@@ -16,14 +19,19 @@ type Book = Parameters<typeof visitRows>[0];
 /** The top of a sheet. */
 interface Head {
   sheet: Sheet;
-  titles: string[][];
   header: string[];
+  /** The header's last row. */
   headerLine: number;
+  /** The table's first column. */
+  left: number;
+  width: number;
+  warnings: string[];
 }
 
 const dense = ({ cells }: SheetRow): string[] => Array.from(cells, (cell) => cell ?? '');
 
-async function readHead(book: Book, sheet: Sheet, { headerLine, expected }: Reading): Promise<Head | null> {
+async function readHead(book: Book, sheet: Sheet, reading: Reading): Promise<Head | null> {
+  const { headerLine, expected } = reading;
   const rows: SheetRow[] = [];
   const take = (row: SheetRow): unknown =>
     row.number >= (headerLine ?? 1) && rows.length < SAMPLE_RECORDS && rows.push(row);
@@ -31,18 +39,22 @@ async function readHead(book: Book, sheet: Sheet, { headerLine, expected }: Read
   if (rows.length === 0) return null;
   // A table may start in any column.
   const left = Math.min(...rows.map(({ cells }) => cells.findIndex(Boolean)));
-  const records = rows.map(dense);
-  const at =
-    headerLine === undefined
-      ? findHeader(
-          records.map((cells) => cells.slice(left)),
-          expected.columns,
-        )
-      : 0;
-  return { sheet, titles: records.slice(0, at), header: records[at], headerLine: rows[at].number };
+  const records = rows.map((row) => dense(row).slice(left));
+  const lines = rows.map(({ number }) => number);
+  const name = sheetName(book.file, sheet);
+  const at = headerLine === undefined ? findHeader(records, expected.columns) : 0;
+  const { first, last, names, warnings } = joinHeader(records, lines, at, { ...reading, name }, 'row');
+  return {
+    sheet,
+    header: names,
+    headerLine: lines[last],
+    left,
+    width: Math.max(names.length, ...records.slice(last).map(({ length }) => length)),
+    warnings: [...skippedTitle(name, records.slice(0, first), lines, 'row'), ...warnings],
+  };
 }
 
-async function chooseSheet(book: Book, reading: Reading): Promise<Head & { warnings: string[] }> {
+async function chooseSheet(book: Book, reading: Reading): Promise<Head> {
   const { name, sheet: given, expected } = reading;
   const { sheets } = book.workbook;
   const names = sheets.map((sheet) => sheet.name);
@@ -66,11 +78,51 @@ async function chooseSheet(book: Book, reading: Reading): Promise<Head & { warni
     );
   const head = heads.find(({ header }) => namesColumns(header, expected.columns)) ?? heads[0];
   const others = listed(heads.filter((other) => other !== head).map(({ sheet }) => sheet.name));
+  const choice = `Read the sheet ${quoted(head.sheet.name)} of ${name}, and not ${others}. Choose with --sheet.`;
+  return { ...head, warnings: [...(others ? [choice] : []), ...head.warnings] };
+}
+
+async function readRows(book: Book, head: Head, reading: Reading, size: number): Promise<RawTable> {
+  const { sheet, header, headerLine, left, width, warnings } = head;
+  const name = sheetName(reading.name, sheet);
+  const columns = Array.from({ length: width }, (_, column) => header[column] ?? '');
+  const numbers: number[] = [];
+  const afterBlank = new Set<number>();
+  const collector = new RowCollector(name, columns, undefined, (row) => `${name}, row ${numbers[row]}`);
+  const isLabel = (column: number): boolean =>
+    column === 0 ||
+    isLabelName(columns[column] ?? '') ||
+    findColumn(reading.expected.columns, columns[column] ?? '') >= 0;
+  const merges = (await readMerges(book.archive, sheet)).filter(({ top }) => top > headerLine);
+  const fill = mergeFiller(merges, (column) => isLabel(column - left));
+  const values = columns.map(() => '');
+  let [from, to] = [left, left + width];
+  await visitRows(book, sheet, (row) => {
+    const { number, cells, typed } = row;
+    if (number <= headerLine) return;
+    fill(row);
+    [from, to] = [Math.min(from, cells.findIndex(Boolean)), Math.max(to, cells.length)];
+    for (let column = 0; column < width; column++) values[column] = cells[left + column] ?? '';
+    for (const column of typed) collector.typed.add(column - left);
+    if (number > (numbers.at(-1) ?? headerLine) + 1) afterBlank.add(numbers.length);
+    numbers.push(number);
+    collector.addValues(values);
+    // One shared text can fill any number of cells.
+    checkExpansion(reading.name, size, collector.bytes);
+  });
+  // The first rows did not show how wide the table is.
+  if (to - from > width) {
+    const wider = [...new Array<string>(left - from).fill(''), ...header];
+    return readRows(book, { ...head, header: wider, left: from, width: to - from }, reading, size);
+  }
+  const { footerLines: footer } = reading;
+  const raw = collector.finish();
   return {
-    ...head,
-    warnings: others
-      ? [`Read the sheet ${quoted(head.sheet.name)} of ${name}, and not ${others}. Choose with --sheet.`]
-      : [],
+    ...raw,
+    table: footer ? filterRows(raw.table, (row) => numbers[row] <= numbers.at(-1)! - footer) : raw.table,
+    warnings,
+    numbers: { separator: '', typed: collector.typed },
+    lines: { unit: 'row', of: (row) => numbers[row], afterBlank, misfits: new Map(), footer },
   };
 }
 
@@ -84,26 +136,7 @@ async function readSheet(bytes: Buffer, reading: Reading): Promise<RawTable> {
       'this is a zip archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV.',
     );
   const book = { archive, workbook, file: reading.name };
-  const { sheet, titles, header, headerLine, warnings } = await chooseSheet(book, reading);
-  const name = sheetName(reading.name, sheet);
-  const numbers: number[] = [];
-  const collector = new RowCollector(name, header, undefined, (row) => `${name}, row ${numbers[row]}`);
-  const values = header.map(() => '');
-  await visitRows(book, sheet, ({ number, cells, typed }) => {
-    if (number <= headerLine) return;
-    const stray =
-      cells.length > header.length ? cells.findIndex((cell, column) => column >= header.length && cell?.trim()) : -1;
-    if (stray >= 0)
-      throw malformed(`${name}, row ${number}`, null, `column ${columnLetters(stray)} has a value but no name.`);
-    for (let column = 0; column < values.length; column++) values[column] = cells[column] ?? '';
-    for (const column of typed) collector.typed.add(column);
-    numbers.push(number);
-    collector.addValues(values);
-    // One shared text can fill any number of cells.
-    checkExpansion(reading.name, bytes.length, collector.bytes);
-  });
-  warnings.push(...skippedTitle(name, titles, 'row'));
-  return { ...collector.finish(), warnings, numbers: { separator: '', typed: collector.typed } };
+  return readRows(book, await chooseSheet(book, reading), reading, bytes.length);
 }
 
 export async function parseXlsx(bytes: Buffer, reading: Reading): Promise<RawTable> {

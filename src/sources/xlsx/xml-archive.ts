@@ -58,19 +58,26 @@ export class XmlArchive {
     return this.entries.has(path.toLowerCase());
   }
 
-  async visit(path: string, visitor: XmlVisitor): Promise<void> {
+  /** A part's bytes. Its checksum is tested once they have all been taken. */
+  async *chunks(path: string): AsyncGenerator<Buffer> {
     const entry = this.entries.get(path.toLowerCase());
     if (entry === undefined) throw new Error(`it lacks ${path}`);
     checkExpansion(this.name, entry.compressedSize, entry.uncompressedSize);
-    const parser = parserFor(visitor);
-    const decoder = new TextDecoder('utf-8', { fatal: true });
     let checksum = 0;
     for await (const chunk of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
       checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+    if (checksum !== entry.crc32) throw new Error(`${path} fails its checksum`);
+  }
+
+  async visit(path: string, visitor: XmlVisitor): Promise<void> {
+    const parser = parserFor(visitor);
+    const decoder = new TextDecoder('utf-8', { fatal: true });
+    for await (const chunk of this.chunks(path)) {
       parser.write(decoder.decode(chunk, { stream: true }));
       if (visitor.hasEnough?.()) return;
     }
-    if (checksum !== entry.crc32) throw new Error(`${path} fails its checksum`);
     parser.close();
   }
 }

@@ -3,10 +3,23 @@ import { DAY_MS, isRealDay, utcMidnight } from './calendar.js';
 /** Which comes first in a date such as 01/02/2024. */
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
+/** What a date may name, shortest first. */
+export const PERIOD_KINDS = ['day', 'week', 'month', 'quarter', 'half', 'year'] as const;
+export type PeriodKind = (typeof PERIOD_KINDS)[number];
+
+/** Gives a two-digit year its century. */
+export type Century = (year: number) => number;
+
+export const POSIX_FIRST_YEAR = 1969;
+export const posixCentury: Century = (year) => year + (year < POSIX_FIRST_YEAR % 100 ? 2000 : 1900);
+
 export interface DayParts {
   year: number;
   month: number;
   day: number;
+  kind: PeriodKind;
+  /** The year still lacks its century. */
+  isShort?: boolean;
 }
 
 export interface TimeParts {
@@ -17,7 +30,9 @@ export interface TimeParts {
   offset: number | null;
 }
 
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+export const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/i;
 const TIME =
   /(?:T|,? +(?:at )?)(\d{1,2}):(\d{2})(?::(\d{2})(?:[.,](\d+))?)?\s?([ap]m)? ?(Z|UTC|GMT)?(?:([+-])(\d{2})(?::?(\d{2})(?::(\d{2}))?)?)?$/i;
@@ -47,22 +62,28 @@ function monthNumber(name: string): number {
   return name.length < 3 ? 0 : MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
 }
 
-/** Two-digit years follow POSIX: 69 to 99 are 19xx, and the rest 20xx. */
-function fullYear(digits: string): number {
-  const year = Number(digits);
-  return digits.length > 2 ? year : year + (year < 69 ? 2000 : 1900);
-}
-
-function isoWeekDay(year: number, week: number, weekday: number): DayParts | null {
+function isoWeekDay(year: number, week: number, weekday: string | undefined): DayParts | null {
   const january4 = utcMidnight(year, 1, 4);
   const monday = january4 + ((week - 1) * 7 - ((new Date(january4).getUTCDay() + 6) % 7)) * DAY_MS;
   if (new Date(monday + 3 * DAY_MS).getUTCFullYear() !== year) return null;
-  const date = new Date(monday + (weekday - 1) * DAY_MS);
-  return { year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() };
+  const date = new Date(monday + (Number(weekday ?? 1) - 1) * DAY_MS);
+  return {
+    year: date.getUTCFullYear(),
+    month: date.getUTCMonth() + 1,
+    day: date.getUTCDate(),
+    kind: weekday ? 'day' : 'week',
+  };
 }
 
-function parts(year: string, month: string | number, day: string | number = 1): DayParts {
-  return { year: fullYear(year), month: Number(month), day: Number(day) };
+function parts(year: string, month: string | number, day?: string): DayParts {
+  const kind = day === undefined ? 'month' : 'day';
+  return { year: Number(year), month: Number(month), day: Number(day ?? 1), kind, isShort: year.length <= 2 };
+}
+
+const MONTHS_IN = { quarter: 3, half: 6, year: 12 };
+
+function longer(kind: keyof typeof MONTHS_IN, year: string, number = '1'): DayParts {
+  return { ...parts(year, (Number(number) - 1) * MONTHS_IN[kind] + 1), kind };
 }
 
 const SPELLINGS: [RegExp, (match: RegExpExecArray) => DayParts | null][] = [
@@ -72,17 +93,19 @@ const SPELLINGS: [RegExp, (match: RegExpExecArray) => DayParts | null][] = [
   // 240101 is not a month of the year 2401, nor is 0315 a year.
   [/^(\d{4}(?=\.)|(?:1[7-9]|20)\d{2})\.?(\d{2})$/, (m) => parts(m[1], m[2])],
   [/^(\d{1,2})[/.-](\d{4})$/, (m) => parts(m[2], m[1])],
-  [/^[1-9]\d{3}$/, (m) => parts(m[0], 1)],
-  [/^(\d{4})[ /-]?Q([1-4])$/i, (m) => parts(m[1], Number(m[2]) * 3 - 2)],
-  [/^Q([1-4])[ /-]?(\d{4})$/i, (m) => parts(m[2], Number(m[1]) * 3 - 2)],
-  [/^(\d{4})[ -]?W(\d{1,2})(?:-?([1-7]))?$/i, (m) => isoWeekDay(Number(m[1]), Number(m[2]), Number(m[3] ?? 1))],
+  [/^[1-9]\d{3}$/, (m) => longer('year', m[0])],
+  [/^(\d{4})[ /-]?Q([1-4])$/i, (m) => longer('quarter', m[1], m[2])],
+  [/^Q([1-4])[ /-]?(\d{4})$/i, (m) => longer('quarter', m[2], m[1])],
+  [/^(\d{4})[ /-]?[HS]([12])$/, (m) => longer('half', m[1], m[2])],
+  [/^[HS]([12])[ /-](\d{4})$/, (m) => longer('half', m[2], m[1])],
+  [/^(\d{4})[ -]?W(\d{1,2})(?:-?([1-7]))?$/i, (m) => isoWeekDay(Number(m[1]), Number(m[2]), m[3])],
   [
     /^(\d{1,2})(?:st|nd|rd|th|\.)?[ /-]?([a-z]+)\.?,?[ /-]?(\d{4}|\d{2})$/i,
     (m) => parts(m[3], monthNumber(m[2]), m[1]),
   ],
   [/^([a-z]+)\.?[ /-]+(\d{1,2})(?:st|nd|rd|th)?,?[ /-]+(\d{4})$/i, (m) => parts(m[3], monthNumber(m[1]), m[2])],
   [/^([a-z]+)\.?,?[ /-](\d{4})$/i, (m) => parts(m[2], monthNumber(m[1]))],
-  [/^(\d{4})[ /-]([a-z]+)(?:[ /-](\d{1,2}))?$/i, (m) => parts(m[1], monthNumber(m[2]), m[3] ?? 1)],
+  [/^(\d{4})[ /-]([a-z]+)(?:[ /-](\d{1,2}))?$/i, (m) => parts(m[1], monthNumber(m[2]), m[3])],
 ];
 
 function readParts(text: string, order: () => DateOrder): DayParts | null {
@@ -99,7 +122,8 @@ function readParts(text: string, order: () => DateOrder): DayParts | null {
 }
 
 /** The day a text names; a month, quarter, year or week means its first. `order` is called only when it matters. */
-export function parseDay(text: string, order: () => DateOrder): DayParts | null {
+export function parseDay(text: string, order: () => DateOrder, century = posixCentury): DayParts | null {
   const found = readParts(text.replace(WEEKDAY, ''), order);
+  if (found?.isShort && found.month > 0) found.year = century(found.year);
   return found && isRealDay(found.year, found.month, found.day) ? found : null;
 }

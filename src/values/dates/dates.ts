@@ -1,7 +1,5 @@
-import { DriftdbError } from '../../errors.js';
-import { quoted } from '../../text/display.js';
 import { DAY_MS, formatDay, storedDate, utcMidnight } from './calendar.js';
-import { type DateOrder, parseDay, splitTime } from './date-parts.js';
+import { type Century, type DateOrder, parseDay, type PeriodKind, splitTime } from './date-parts.js';
 import type { TimeZone } from './time-zone.js';
 
 export type DateFormat = DateOrder | 'my' | 'iso' | 'unix' | 'unix-ms' | 'excel';
@@ -9,37 +7,8 @@ export type DateFormat = DateOrder | 'my' | 'iso' | 'unix' | 'unix-ms' | 'excel'
 const FIRST_MS = utcMidnight(1, 1, 1);
 const END_MS = utcMidnight(10_000, 1, 1);
 const SPREADSHEET_EPOCH = utcMidnight(1899, 12, 30);
-const MAX_LENGTH = 80;
+export const LONGEST_DATE = 80;
 const ISO_INSTANT = /^\d{4}-\d{2}-\d{2}(?:[T ]\d{2}:\d{2}.*)?$|^\d{8}T\d{4}/i;
-
-const FORMAT_NAMES = new Map<string, DateFormat>([
-  ['iso', 'iso'],
-  ['unix', 'unix'],
-  ['unix-s', 'unix'],
-  ['epoch', 'unix'],
-  ['%s', 'unix'],
-  ['unix-ms', 'unix-ms'],
-  ['epoch-ms', 'unix-ms'],
-  ['excel', 'excel'],
-  ['serial', 'excel'],
-]);
-
-/** Reads `--date-format`. Of a pattern such as DD/MM/YYYY or %m/%d/%Y, only the order of its fields matters. */
-export function parseDateFormat(text: string): DateFormat {
-  const lower = text.trim().toLowerCase();
-  const named = FORMAT_NAMES.get(lower);
-  if (named) return named;
-  const fields = /^[%dmyb/.,\s-]+/.exec(lower)?.[0].replaceAll('b', 'm').match(/[dmy]/g);
-  const order = [...new Set(fields)].join('');
-  // With its century the year is plainly first, which says nothing about 01/02/24.
-  if (order === 'ymd' && /[yY]{4}|%Y/.test(text)) return 'iso';
-  if (order === 'dmy' || order === 'mdy' || order === 'ymd' || order === 'my') return order;
-  if (order === 'ym' || order === 'y') return 'iso';
-  throw new DriftdbError(
-    'INVALID_OPTION',
-    `--date-format ${quoted(text)} is not a date format. Use DD/MM/YYYY, MM/DD/YYYY, YY/MM/DD, iso, unix, unix-ms or excel.`,
-  );
-}
 
 function checked(ms: number, extraDigits = ''): string | null {
   return ms >= FIRST_MS && ms < END_MS ? storedDate(ms, extraDigits) : null;
@@ -48,16 +17,20 @@ function checked(ms: number, extraDigits = ''): string | null {
 export interface DateContext {
   zone: TimeZone;
   order: () => DateOrder;
+  century?: Century;
+  /** Told what kind of period each value names. */
+  onKind?: (kind: PeriodKind) => void;
   /** Told of each UTC offset that a value spells out. */
   onOffset?: (offset: number) => void;
 }
 
 /** A written date in its stored form, or null when it is not a possible date. */
-export function parseDate(text: string, { zone, order, onOffset }: DateContext): string | null {
-  const split = text.length <= MAX_LENGTH ? splitTime(text.trim()) : null;
-  const day = split && parseDay(split.day, order);
+export function parseDate(text: string, { zone, order, century, onKind, onOffset }: DateContext): string | null {
+  const split = text.length <= LONGEST_DATE ? splitTime(text.trim()) : null;
+  const day = split && parseDay(split.day, order, century);
   if (!day) return null;
   const { time } = split;
+  onKind?.(day.kind);
   if (!time) return formatDay(day.year, day.month, day.day);
   const wallClock = utcMidnight(day.year, day.month, day.day) + time.ms;
   if (time.offset !== null) onOffset?.(time.offset);
@@ -65,12 +38,12 @@ export function parseDate(text: string, { zone, order, onOffset }: DateContext):
 }
 
 /** Spells out forms that only a known format can explain: 150320, 15032020, Mar-20. */
-export function expandCompactDate(text: string, format: DateFormat | null | undefined): string {
+export function expandCompactDate(text: string, format: DateFormat | null | undefined, century: Century): string {
   if (format === 'my')
     return text
       .replace(
-        /^([a-z]+|0\d|1[0-2])[ /.-]?(\d{2})$/i,
-        (_, month: string, year: string) => `${month}/${Number(year) < 69 ? 20 : 19}${year}`,
+        /^([a-z]+|0\d|1[0-2])\.?[ /.-]?'?(\d{2})$/i,
+        (_, month: string, year: string) => `${month}/${century(Number(year))}`,
       )
       .replace(/^(0\d|1[0-2])((?:19|20)\d{2})$/, '$1/$2');
   if (format === 'ymd') return text.replace(/^(\d{2})(\d{2})(\d{2})$/, '$1/$2/$3');

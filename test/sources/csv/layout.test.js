@@ -18,8 +18,6 @@ test('a title may name the date column too', async () => {
 test.for([
   ['unique_key,date\na,2024-01-01\nunique_key,date,v\nb,2024-01-02,1\n', 'line 3: the row has 3 cells'],
   ['unique_key,date\na,,x\nb,2024-01-02,1\n', 'line 2: the row has 3 cells'],
-  [' unique_key | date\n------------+-----\n a | 2024-01-01\n(1 row)\n', 'psql --csv'],
-  ['unique_key|date\na|2024-01-01\n(1 row)\n', 'psql --csv'],
 ])('%j is refused', async ([text, message]) => {
   await expect(newStore().snapshot(text)).rejects.toThrow(message);
 });
