@@ -95,9 +95,9 @@ export function decideOrder(
   }
   const shown = dayFirst ? 'dmy' : monthFirst ? 'mdy' : null;
   const order = shown ?? known ?? 'dmy';
-  if (order === known || dates.length === 0) return { order, isShown: shown !== null };
+  const place = dates.length > 0 ? yearPlace(dates, order, thisYear) : 'last';
+  if (order === known && place !== 'first') return { order, isShown: shown !== null };
 
-  const place = yearPlace(dates, order, thisYear);
   const refuse = (date: Numeric, readings: string, patterns: readonly string[]): never => {
     throw new DriftdbError(
       'AMBIGUOUS_DATE',
@@ -111,6 +111,9 @@ export function decideOrder(
     isShown: true,
     warning: `Read ${show(dates[0])} in column ${name} of ${file} as ${PATTERNS[chosen]}. If it is ${PATTERNS[other]}, pass that as --date-format.`,
   });
+  // What earlier snapshots took for granted now gives dates that are years ahead.
+  if (place === 'first' && order === known)
+    refuse(dates.at(-1)!, 'day-first or year-first', [PATTERNS[order], PATTERNS.ymd]);
   if (place === 'first') return guess('ymd', order);
   const ambiguous = shown === null && firstWhere((a, b) => a !== b && a <= 12);
   if (ambiguous)

@@ -16,6 +16,8 @@ export interface NumberSource {
 export interface Misfit {
   cells: string[];
   error: () => DriftdbError;
+  /** The file stops in the middle of it. */
+  isUnended?: boolean;
 }
 
 /** Where the rows of a text file or a sheet stand. */

@@ -6,6 +6,8 @@ import { hasValues } from './header-row.js';
 import type { Reading } from './read-options.js';
 
 const MOST_ROWS = 4;
+// Alone over the columns, anything longer is a title.
+const ONE_GROUP = /^(?!.*(?:report|export|statement|summary))\p{L}+(?: \p{Lu}\p{L}+)?$/iu;
 
 type Records = readonly (readonly string[])[];
 
@@ -59,7 +61,11 @@ function groups(upper: readonly string[], lower: readonly string[]): boolean {
       [upper[column], ''].includes(upper[column + 1] ?? ''),
   );
   const startsAlone = heads[0] > 0 || names[0] > 0 || columnId(upper[0]) === columnId(lower[0]);
-  return startsAlone && spans.length > 0 && (heads.length > 1 || periodIn(upper[heads[0]]) !== null);
+  return (
+    startsAlone &&
+    spans.length > 0 &&
+    (heads.length > 1 || periodIn(upper[heads[0]]) !== null || ONE_GROUP.test(upper[heads[0]].trim()))
+  );
 }
 
 /** `at` is the record that was found to be the header. `lines` has each record's line. */

@@ -37,9 +37,10 @@ test('the stored names decide an export with one group', async () => {
 });
 
 test('a title is not joined, and --header-rows overrules', async () => {
-  const text = ',Sales,\nMonth,Net,Gross\n2024-01,1,2\n';
+  const text = ',Sales report,\nMonth,Net,Gross\n2024-01,1,2\n';
   expect((await read(text, MONTH)).header).toBe('date,Net,Gross');
-  expect((await read(text, { ...MONTH, headerRows: 2 })).header).toBe('date,Sales Net,Sales Gross');
+  expect((await read(text, { ...MONTH, headerRows: 2 })).header).toBe('date,Sales report Net,Sales report Gross');
+  expect((await read(text.replace('Sales report', 'Spain'), MONTH)).header).toBe('date,Spain Net,Spain Gross');
   expect((await read('Month,Net\n,EUR\n2024-01,1\n', { ...MONTH, headerRows: 2 })).header).toBe('date,Net EUR');
   expect((await read(',A,,B,\nMonth,w,x,y,z\n2024-01,1,2,3,4\n', { ...MONTH, headerRows: 1 })).header).toBe(
     'date,w,x,y,z',
@@ -58,6 +59,7 @@ test('unnamed columns keep their names when others move, or when they are empty'
 
 test("an unnamed first column is kept, unless it is a dataframe's index", async () => {
   expect((await read(',id,date\nNorth,A,2024-01-15\n', { key: 'id' })).header).toBe('date,column_1,id');
+  expect((await read(',id,date\n2024,A,2024-01-15\n', { key: 'id' })).header).toBe('date,column_1,id');
   expect(await read(',id,date\n0,A,2024-01-15\n', { key: 'id' })).toMatchObject({
     header: 'date,id',
     said: expect.stringContaining('index'),

@@ -34,6 +34,10 @@ test.for([
   [`${SALES}C,2024-01-20,5,9\n`, 'line 4: the row has 4 cells'],
   [`${SALES}\n${SALES}`, 'the header is repeated'],
   ['id,date,amount\nAcme,2024-01-05,1\nNorth Side Cafe', 'Is the file cut off?'],
+  ['id,date,amount\nAcme,2024-01-05,1\nNorth Side Coffee Roasters\n', 'line 3'],
+  ['id,date,amount\nAcme,2024-01-05,1\nCard payment to the shop,20', 'line 3'],
+  ['id,date,amount\nUSA,2024-01-05,1\nEuro area', 'line 3'],
+  ['id,amount,date\nAcme,1,2024-01-05\nBirch,5,2024-01-06\nTotal Wine,12', 'line 4'],
   ['id,date,memo\nA,2024-01-05,first line\nsecond line of the memo here\nB,2024-01-06,x\n', 'line 3'],
   ['id,date,amount,\nA,2024-01-05,1\nB,2024-01-06,1,200\n', 'line 3: column 4 has a value but no name'],
   ['id,date,amount\nNo data is available for this period.\n', 'line 2'],
@@ -114,4 +118,21 @@ test("a footer's commas do not decide the separator", async () => {
     'Tag;Wert;Text;Soll;Haben;Art\n15.01.2024;15.01.2024;Miete;-500,00;;EUR\n16.01.2024;16.01.2024;Lohn;;2.000,00;EUR\nKontostand;31.01.2024;;1.500,00;EUR\n';
   expect((await read(text, { key: 'Text', date: 'Tag' })).rows).toBe(2);
   expect(await csv(text).toRows()).toHaveLength(2);
+});
+
+test.for(['', ','])('the time of the export is no row (after %j)', async (start) => {
+  const text = `${start}Date,Name,Amount\n${start}01/15/2024,a,1\n,,\n"Monday, Mar 04, 2024 10:00:00 AM GMT-8",,${start}\n`;
+  expect(await read(text, { key: false })).toMatchObject({ header: 'date,Name,Amount', rows: 1 });
+});
+
+test.for([
+  'metric,value,change\nUsers,50,1\nSessions,70,2\nTransactions,12,\n',
+  'name,plan,seats\nAcme,pro,10\nBirch,free,2\nNorth Side Coffee Roasters Ltd,,\n',
+  'plan,price,seats\nFree,0,1\nPro,10,5\nEnterprise plan for large teams,Custom,Unlimited\n',
+  'event,date,amount\nPaid,2024-01-05,1\nCreated,2024-01-06,\nPaid,2024-01-07,1\n',
+])('every line of %j is a row', async (text) => expect(await csv(text).toRows()).toHaveLength(3));
+
+test('a date in --null-values is an empty one', async () => {
+  const text = 'date,id,amount\n2024-01-05,A,1\n\nPending,B,2\n';
+  expect((await read(text, { ...ID, nullValues: ['Pending'] })).rows).toBe(2);
 });

@@ -12,6 +12,8 @@ test.for([
   'Total,,1300',
   'Total,,9999',
   'Total,1300',
+  'Total Sales,1300',
+  'Ost Ergebnis,,1300',
   'TOTAL:,,"1,300.00"',
   'Summe,,1300',
   '合計,,1300',
@@ -158,4 +160,29 @@ test('a report with subtotals in any place reads as the same table without them'
     ),
     { numRuns: 200 },
   );
+});
+
+test.for(['Total', 'Total Wine', 'All Saints'])(
+  'an invoice to %s stays, though the two before add up to it',
+  async (name) => {
+    const text = `id,customer,date,amount\n1,Acme,2024-01-05,50\n2,Birch,2024-01-06,50\n3,${name},2024-01-07,100\n`;
+    expect((await read(text, ID)).rows).toBe(3);
+  },
+);
+
+test.for([
+  ['one line', 'Sales,100\nTotal,100', 1],
+  ['lines that cancel', 'Cash,100\nLoan,-100\nTotal,0.00', 2],
+  ['a section that nothing marks', 'Sales,1000\nGross profit,450\nRent,100\nWages,200\nTotal expenses,300', 4],
+])('the total of %s is set aside from the first month on', async ([, lines, rows]) => {
+  expect((await read(`id,Jan 2024\n${lines}\n`, { ...ID, unpivot: true })).rows).toBe(rows);
+});
+
+test('a month of zeros has a total too', async () => {
+  expect((await read(`${JANUARY}2024-02,FR,0\n2024-02,DE,0\n2024-02,Total,0\n`, BY_COUNTRY)).rows).toBe(4);
+});
+
+test('a label may stand after the last column', async () => {
+  const text = 'date,id,n,\n,,30,Grand total\n2024-01-01,a,10\n2024-01-01,b,20\n';
+  expect(await read(text, ID)).toMatchObject({ header: 'date,id,n', rows: 2 });
 });

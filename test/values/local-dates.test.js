@@ -19,6 +19,7 @@ test.for([
   ['15. Mrz 2024', '2024-03-15'],
   ['Montag, 15. Januar 2024', '2024-01-15'],
   ['lundi 1er janvier 2024 à 10:30', '2024-01-01T10:30:00Z'],
+  ['Mar 1, 2024 3:04:05 AM PST', '2024-03-01T11:04:05Z'],
   ['15-Okt-24', '2024-10-15'],
   ['août 2024', '2024-08-01'],
   ['15 listopada 2024|3 grudnia 2024', '2024-11-15|2024-12-03'],
@@ -131,4 +132,10 @@ test('a pattern reads back what it writes, in any order of its fields', async ()
       await same(`${YYYY}-${MM}-${DD}T${time}Z`, written, { dateFormat: order.join(gap) });
     }),
   );
+});
+
+test('a remembered order does not put dates years ahead', async () => {
+  const store = newStore();
+  await store.snapshot(dated('24/01/24'), { at: '2024-01-25' });
+  await expect(store.snapshot(dated('24/01/24|24/01/25|24/01/31'), { at: '2024-02-01' })).rejects.toThrow('YY/MM/DD');
 });

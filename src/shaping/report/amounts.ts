@@ -3,7 +3,7 @@ import { decodeCell } from '../../table/csv-cells.js';
 import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { type Mark, readQuantity } from '../../values/numbers/quantity.js';
 import { readNumber } from '../../values/numbers/written-numbers.js';
-import type { Outline } from './outline.js';
+import { isAmount, type Outline } from './outline.js';
 
 const MOST_COLUMNS = 24;
 
@@ -54,5 +54,9 @@ export function readAmounts(outline: Outline): AmountColumn[] {
         Number.isNaN(value) && end > start ? Number(plain(decodeCell(table.bytes, start, end), mark)) : value;
     }
   }
+  // A short line's last amount belongs in the last column of them.
+  const last = columns.at(-1);
+  for (const [row, { cells }] of last ? outline.misfits : [])
+    if (Number.isNaN(last!.values[row])) last!.values[row] = Number(plain(cells.findLast(isAmount) ?? '', last!.mark));
   return columns;
 }

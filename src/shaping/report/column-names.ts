@@ -4,6 +4,8 @@ import { listed, quoted, shellList } from '../../text/display.js';
 import type { RawTable } from '../raw-table.js';
 
 const FIRST_UNNAMED = 'column_1';
+// Text, or a year.
+const NO_FIRST_INDEX = /\D|^(?:19|20)\d\d$/;
 
 export const headerOf = ({ name, headerLine }: RawTable): string =>
   `${name}, ${headerLine === undefined ? 'header' : `line ${headerLine}`}`;
@@ -77,7 +79,9 @@ export function settleUnnamed(
     if (mayBeIndex && isStored) return '';
     let hasValue = false;
     for (let row = 0; row < table.length && !hasValue; row++)
-      hasValue = (mayBeIndex ? /\D/ : /./s).test(table.cell(row, column).trim());
+      hasValue = (mayBeIndex && row === 0 ? NO_FIRST_INDEX : mayBeIndex ? /\D/ : /./s).test(
+        table.cell(row, column).trim(),
+      );
     if (hasValue) made.push(name);
     return hasValue ? name : '';
   });

@@ -27,17 +27,16 @@ export function couldStart(outline: Outline, column: number, cell: string): bool
   return outline.values(column).some((value) => shapeOf(value).startsWith(shapeOf(cell)));
 }
 
-function isForeign(outline: Outline, column: number, cell: string): boolean {
+/** `mayBeCut` is for a last line with no end, where only a whole sentence is surely no name. */
+function isForeign(outline: Outline, column: number, cell: string, mayBeCut = false): boolean {
   if (!isWords(cell)) return false;
   const values = outline.values(column);
   if (outline.kind(column) !== 'text') return !couldStart(outline, column, cell);
-  const areCodes = values.every((value) => !/\s/.test(value) && (/\d/.test(value) || !/\p{Ll}/u.test(value)));
-  const longest = Math.max(...values.map(wordsIn));
-  return (
-    (areCodes && /\p{Ll}{2}/u.test(cell) && !couldStart(outline, column, cell)) ||
-    wordsIn(cell) > Math.max(3, longest + 1) ||
-    (wordsIn(cell) > longest + 1 && /[.!]$/.test(cell))
-  );
+  const isCode = (value: string): boolean => CODE.test(value) || (!mayBeCut && !/[\s\p{Ll}]/u.test(value));
+  if (values.every(isCode) && /\p{Ll}{2}/u.test(cell) && !couldStart(outline, column, cell)) return true;
+  // A name's words have capitals.
+  if (wordsIn(cell) <= Math.max(...values.map(wordsIn)) + 1 || !/ \p{Ll}/u.test(cell)) return false;
+  return /[.!]$/.test(cell) || wordsIn(cell) > (mayBeCut ? 7 : 3);
 }
 
 /** One line, and what its cells say beside the table's columns. */
@@ -68,12 +67,15 @@ class Line {
     if (outline.isDated(cells)) return this.withDate();
     if (table.columns.length === 1 && !isMisfit) return 'row';
     if (filled.every((column) => RULE_PART.test(cells[column])) && cells.some((cell) => RULE.test(cell))) return 'note';
-    if (statedCount(cells) !== null && (date >= 0 || this.isSparse)) return 'note';
-    const fitsDate = !isMisfit && (date < 0 || !isWords(cells[date]));
+    if (statedCount(cells) !== null && (date >= 0 || isMisfit || filled.length === 1)) return 'note';
+    const fitsDate = !isMisfit && (outline.lacksDate(cells) || !isWords(cells[date]));
     if (outline.hasAmounts(cells)) {
       if (date >= 0 && this.says(SUMMARY)) return 'note';
       return fitsDate || first !== date ? 'row' : this.isRemark() ? 'note' : 'words';
     }
+    // A line of units, and a date that stands where no row has anything.
+    if (this.row === 0 && !isMisfit && outline.lacksKey(cells) && outline.lacksDate(cells)) return 'note';
+    if (filled.length === 1 && outline.kind(first) === 'empty' && periodKindOf(this.lead) !== null) return 'foreign';
     if (!filled.some((column) => isWords(cells[column]))) return 'row';
     if (fitsDate && filled.length > 1 && !this.clashes()) return 'row';
     return this.isRemark() ? 'note' : this.withWords(fitsDate);
@@ -113,21 +115,23 @@ class Line {
       if (filled.length === 2 && this.isSparse && (isStamp || this.says(/:$/))) return 'note';
       return this.isMisfit && this.says(SUMMARY) ? 'foreign' : 'row';
     }
-    const namesMonth = /\p{L}{3}/u.test(lead) && periodKindOf(lead) !== 'day' && !couldStart(outline, first, lead);
-    return namesMonth && filled.length === 1 && outline.table.columns.length > 2 ? 'foreign' : 'row';
+    // A month that heads a section, or the time of the export.
+    const isTitle = /\p{L}{3}/u.test(lead) && !couldStart(outline, first, lead);
+    return isTitle && filled.length === 1 && outline.table.columns.length > 2 ? 'foreign' : 'row';
   }
 
   private withWords(fitsDate: boolean): Look {
     const { outline, cells, filled, isMisfit, first, lead } = this;
     const { date } = outline;
     // With a key, it is a row whose cells are odd, unless its one cell reads as a title.
-    const hasKey = outline.key.length > 0 && outline.isStorable(this.row);
+    const hasKey =
+      (outline.key.length > 0 || (first === 0 && outline.kind(0) === 'text')) && outline.isStorable(this.row);
     if (hasKey && (filled.length > 1 || !READS_AS_TITLE.test(lead))) return 'row';
     if (filled.length === 1 && !isMisfit && (outline.lacksKey(cells) || first === date)) return 'foreign';
     if (first !== date && CODE.test(lead) && outline.kind(first) !== 'empty') return 'row';
-    if (isForeign(outline, first, lead)) return 'foreign';
     // Such as "B,2024-0".
     if (isMisfit && first !== date && /^\d/.test(cells[date] ?? '')) return 'row';
+    if (isForeign(outline, first, lead, outline.misfits.get(this.row)?.isUnended)) return 'foreign';
     // A sentence, which its own commas may have split.
     if (isMisfit && this.clashes() && wordsIn(cells.join(' ')) > filled.length * 2) return 'foreign';
     const isProse = (column: number): boolean =>

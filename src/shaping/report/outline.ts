@@ -75,6 +75,10 @@ export class Outline {
     return cells.some((cell, column) => isAmount(cell) && this.kind(column) === 'number' && !this.key.includes(column));
   }
 
+  lacksDate(cells: readonly string[]): boolean {
+    return !cells[this.date] || this.nullValues.includes(cells[this.date]);
+  }
+
   lacksKey(cells: readonly string[]): boolean {
     return this.key.length > 0 && this.key.every((column) => !cells[column]);
   }
@@ -82,9 +86,7 @@ export class Outline {
   /** Whether a line has what it takes to be stored as a row. */
   isStorable(row: number): boolean {
     const cells = this.cells(row);
-    const date = cells[this.date] ?? '';
-    const hasDate = date === '' || this.nullValues.includes(date) || this.isDated(cells);
-    return hasDate && !this.misfits.has(row) && !this.lacksKey(cells);
+    return (this.lacksDate(cells) || this.isDated(cells)) && !this.misfits.has(row) && !this.lacksKey(cells);
   }
 
   /** The rows with a date are surest to be ordinary ones, and then those with any value. */

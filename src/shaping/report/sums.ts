@@ -11,7 +11,7 @@ const ROUNDING = 0.002;
 
 /** How a labelled row relates to the rows that it could be the total of. */
 export interface Evidence {
-  /** `single` equals one other row. `large` does not add up, but exceeds each of several rows. */
+  /** `single` equals one other row, or is zero as its group is. `large` does not add up, but exceeds each of several rows. */
   verdict: 'sum' | 'single' | 'large' | 'none';
   /** Whether any row shares its other cells, such as its month. Otherwise only its place says which rows it is for. */
   hasGroup: boolean;
@@ -24,7 +24,7 @@ interface Members {
 }
 
 /** Rates and averages do not add up, so only some columns need to. Then they must be too long to agree by chance. */
-function addsUp(amounts: readonly AmountColumn[], row: number, { count, sum }: Members, isStrict = false): boolean {
+function addsUp(amounts: readonly AmountColumn[], row: number, { count, sum }: Members, leastColumns = 0): boolean {
   let [filled, equal, isTelling] = [0, 0, false];
   for (let i = 0; i < amounts.length && count > 0; i++) {
     const { values, unit } = amounts[i];
@@ -36,7 +36,7 @@ function addsUp(amounts: readonly AmountColumn[], row: number, { count, sum }: M
     equal++;
     isTelling ||= size / unit >= 100;
   }
-  if (isStrict) return equal === filled && equal > 1 && isTelling;
+  if (leastColumns > 0) return equal === filled && equal >= leastColumns && isTelling;
   return equal > 0 && (equal === filled || (isTelling && count > 1 && equal * 3 >= filled));
 }
 
@@ -106,6 +106,8 @@ export function weighSums(
   const groups = groupsOf(outline, candidates, members);
   const groupSums = new Map<number[], number[]>();
 
+  // Rows with no dates are a statement's few lines, where one amount is less likely to agree by chance.
+  const leastColumns = outline.date < 0 ? 1 : 2;
   const weigh = (row: number): Evidence => {
     const [group, place] = [groups.get(row) ?? [], places.get(row)!];
     if (!groupSums.has(group))
@@ -121,10 +123,12 @@ export function weighSums(
     ];
     const counts = sets.filter((set) => addsUp(amounts, row, set)).map(({ count }) => count);
     // A line such as Gross profit ends a section too, though nothing marks it.
-    for (let count = 2; amounts.length > 1 && count <= Math.min(place, LONGEST_UNMARKED_RUN); count++)
-      if (addsUp(amounts, row, run(place - count, place), true)) counts.push(count);
+    for (let count = 2; amounts.length >= leastColumns && count <= Math.min(place, LONGEST_UNMARKED_RUN); count++)
+      if (addsUp(amounts, row, run(place - count, place), leastColumns)) counts.push(count);
     const hasGroup = group.length > 0;
     if (counts.length > 0) return { verdict: counts.some((count) => count > 1) ? 'sum' : 'single', hasGroup };
+    const isZero = ({ values }: AmountColumn, i: number): boolean => !values[row] && Math.abs(sets[0].sum(i)) < 1e-9;
+    if (hasGroup && amounts.length > 0 && amounts.every(isZero)) return { verdict: 'single', hasGroup };
     const parts = hasGroup ? group : members.slice(edges[at - 1] ?? 0, place);
     const exceeds = ({ values }: AmountColumn): boolean =>
       parts.every((part) => Math.abs(values[row]) > Math.abs(values[part] || 0));

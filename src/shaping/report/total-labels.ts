@@ -7,7 +7,7 @@ import { isAmount, type Outline } from './outline.js';
 
 const LATIN =
   '(?:sub|sous|grand|sum|eind|del)?[ -]?tota(?:l[esit]?|les|al|ux)|(?:zwischen|gesamt|end|del)?summ[ae]|' +
-  '(?:ins)?gesamt(?:betrag|ergebnis)?|sum|suma|som[am]?|somm[ae]|all|overall|i alt|razem|celkem|spolu|toplam|jumlah|ukupno';
+  '(?:ins)?gesamt(?:betrag|ergebnis)?|ergebnis|sum|suma|som[am]?|somm[ae]|all|overall|i alt|razem|celkem|spolu|toplam|jumlah|ukupno';
 const OTHERS = 'yhteensä|ogółem|összesen|итого?|всего|разом|всього|σύνολο|المجموع|الإجمالي|סה"כ|tổng(?: cộng)?|รวม';
 const UNSPACED = '[合小総總总][計计]|[합총소]계';
 const WORD = `${LATIN}|${OTHERS}`;
@@ -19,7 +19,7 @@ const BARE = new RegExp(
 );
 const FOR = new RegExp(`^(${WORD})(?: (?:for|of|für|pour|para|voor|per|по) |: | [-–] )(.+)$`, 'iu');
 const LEADING = new RegExp(`^(${WORD}|${UNSPACED})[ (]+(.+?)\\)?$`, 'iu');
-const TRAILING = new RegExp(`^(.+?)(?: (?!all$)(${WORD})| ?(${UNSPACED}))$`, 'iu');
+const TRAILING = new RegExp(`^(.+?)(?: (?!(?:all|sum|som)$)(${WORD})| ?(${UNSPACED}))$`, 'iu');
 const LONGEST = 120;
 
 const CHUNK_BYTES = 16_384;

@@ -32,8 +32,15 @@ function isPlainTotal(
   if (columns.length === 0 || outline.isDated(cells)) return false;
   if (headings.has(columnId(subject)) || outline.lacksKey(cells) || columns.includes(outline.date)) return true;
   const leads = columns[0] === filledIn(cells)[0];
-  if (outline.misfits.has(row)) return leads || columns[0] >= outline.table.columns.length;
+  if (outline.misfits.has(row)) return !isWorded;
   return outline.date >= 0 && leads && !isWorded;
+}
+
+/** A dated row with a key of its own, or with a name, is no total merely because the rows before it add up to it. */
+function isEvent({ key, date, table }: Outline, { row, cells, columns, isWorded }: Labelled): boolean {
+  const own = key.filter((column) => column !== date);
+  const hasOwnKey = own.length > 0 && own.every((column) => cells[column] && !columns.includes(column));
+  return date >= 0 && (hasOwnKey || (isWorded && row < table.length - 1));
 }
 
 /** A labelled row that proves to be an ordinary one is part of the others' sums, so they are tried again with it. */
@@ -59,7 +66,8 @@ function borneOut(rows: readonly Labelled[], of: (row: Labelled) => Evidence, is
   const [sums, singles] = [those('sum'), those('single')];
   const [{ isWorded, subject }] = rows;
   const amounts = new Set(singles.map(({ cells }) => cells.at(-1)));
-  const singlesTell = !isWorded && (subject !== '' || (singles.length === rows.length && amounts.size > 1));
+  const singlesTell =
+    !isWorded && (subject !== '' || (singles.length === rows.length && (amounts.size > 1 || of(rows[0]).hasGroup)));
   const agreeing = sums.length + (sums.length > 0 || singlesTell ? singles.length : 0);
   if (!isKnown && agreeing * 2 < rows.length) return [];
   // A total whose parts are not there is all that the file has of them.
@@ -84,12 +92,14 @@ export function findTotals(
     labelled.length > 0 ? notes.map((row) => columnId(outline.cells(row).find(Boolean) ?? '')) : [],
   );
   const plain = new Set(labelled.filter((one) => isPlainTotal(outline, one, headings)));
-  const open = labelled.filter((one) => !plain.has(one) && !misfits.has(one.row));
+  const open = labelled.filter((one) => !plain.has(one));
   const evidence = weighAll(outline, open, [...notes, ...[...plain].map(({ row }) => row)]);
   const of = ({ row }: Labelled): Evidence => evidence.get(row)!;
-  const isUndated = ({ cells, word }: Labelled): boolean => word === '' || (date >= 0 && !outline.isDated(cells));
+  const isUndated = ({ row, cells, word }: Labelled): boolean =>
+    word === '' || (date >= 0 && !outline.isDated(cells)) || misfits.has(row);
   const undated = open.filter(isUndated).filter((one) => {
     const { verdict, hasGroup } = of(one);
+    if (misfits.has(one.row)) return verdict === 'sum';
     if (one.word === '') return verdict === 'sum' || (verdict === 'single' && outline.lacksKey(one.cells));
     return verdict === 'sum' || (verdict !== 'none' && hasGroup);
   });
@@ -97,7 +107,7 @@ export function findTotals(
   const isBare = ({ subject, isWorded }: Labelled): boolean => subject === '' && !isWorded;
   const nameOf = ({ columns }: Labelled): string => table.columns[columns[0]];
   const dated = groupBy(
-    open.filter((one) => !isUndated(one)),
+    open.filter((one) => !isUndated(one) && (of(one).hasGroup || !isEvent(outline, one))),
     ({ columns, isWorded }) => `${columns[0]} ${isWorded}`,
   ).flatMap((alike) => {
     const found = groupBy(alike, ({ word, subject }) => columnId(`${word} ${subject}`)).flatMap((rows) =>

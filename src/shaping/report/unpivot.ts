@@ -7,7 +7,7 @@ import { keyCandidates, suggestFlags } from '../candidates.js';
 import type { RawTable } from '../raw-table.js';
 import { headerOf, repeatedName } from './column-names.js';
 import { Outline } from './outline.js';
-import { type PeriodColumn, periodColumns } from './period-columns.js';
+import { type PeriodColumn, periodColumns, periodIn } from './period-columns.js';
 import { totalLabel } from './total-labels.js';
 
 const VALUE_COLUMN = 'value';
@@ -15,6 +15,8 @@ const FLAG_COLUMN = 'flag';
 // Eurostat's first column is named like geo\TIME_PERIOD. Its cells read "1.2 p", or ":" for no value.
 const EUROSTAT = /\\time(?:_period)?$/i;
 const FLAGGED = /^(?::|(-?[\d.]+(?:e[+-]?\d+)?))(?: ?([a-z]+))?$/;
+// What statistics offices write where there is no value.
+const NOT_AVAILABLE = /^(?:\.{2,3}|…|:)$/;
 const TO_DATE = /^(?:[ymq]td|ttm|ltm|year to date)\b/i;
 
 export interface UnpivotOptions {
@@ -27,7 +29,9 @@ const isSummary = (name: string): boolean => totalLabel(name) !== null || TO_DAT
 /** A bare period outweighs one with other words: beside "Jan 2024", "Total 2024" and "vs 2023" are no periods. */
 function periodsOf(columns: readonly string[], key: readonly string[]): PeriodColumn[] {
   const all = periodColumns(columns).filter(({ column }) => findColumn(key, columns[column]) < 0);
-  const bare = all.filter(({ measure }) => measure === '');
+  // "Jan - Feb 2024" beside its months is their total.
+  const exact = new Set(all.flatMap(({ period, isRange }) => (isRange ? [] : period)));
+  const bare = all.filter(({ measure, period, isRange }) => measure === '' && !(isRange && exact.has(period)));
   const parts = all.filter(({ measure }) => !isSummary(measure));
   return bare.length > 0 ? bare : parts.length > 0 ? parts : all;
 }
@@ -80,12 +84,13 @@ export function unpivot(
   const taken = new Set(periods.map(({ column }) => column));
   const others = columns.flatMap((label, column) => (taken.has(column) || label.trim() === '' ? [] : column));
   // These change with each new period, and on every row that repeated them.
-  const derived = others.filter(
-    (column) =>
-      findColumn(key ?? [], columns[column]) < 0 &&
-      outline.kind(column) !== 'text' &&
-      (isSummary(columns[column]) || (column > periods[0].column && outline.kind(column) === 'number')),
-  );
+  const isDerived = (column: number): boolean => {
+    const kind = outline.kind(column);
+    if (kind !== 'text' && isSummary(columns[column])) return true;
+    const signs = [column > periods[0].column, kind === 'number', periodIn(columns[column]) !== null];
+    return signs.filter(Boolean).length >= 2;
+  };
+  const derived = others.filter((column) => findColumn(key ?? [], columns[column]) < 0 && isDerived(column));
   const labels = others.filter((column) => !derived.includes(column));
   if (key && key[0] === KEY_COLUMN && findColumn(columns, KEY_COLUMN) < 0) refuseWithoutKey(raw, labels);
 
@@ -103,7 +108,7 @@ export function unpivot(
     for (const [period, positions] of layout) {
       let values = positions
         .map((column) => cells[column]?.trim() ?? '')
-        .map((cell) => (nullValues.includes(cell) ? '' : cell));
+        .map((cell) => (nullValues.includes(cell) || NOT_AVAILABLE.test(cell) ? '' : cell));
       if (hasFlags)
         values = FLAGGED.exec(values[0])
           ?.slice(1)

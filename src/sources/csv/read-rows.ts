@@ -1,5 +1,6 @@
 import { DriftdbError } from '../../errors.js';
 import type { Lines, Misfit } from '../../shaping/raw-table.js';
+import { CR, LF } from '../../table/csv-cells.js';
 import type { Table } from '../../table/table.js';
 import { TableBuilder } from '../../table/table-builder.js';
 import { counted } from '../../text/display.js';
@@ -21,8 +22,8 @@ class RowReader {
   private readonly misfits = new Map<number, Misfit>();
   /** The first row that fits. */
   private first: { line: number; cells: number } | undefined;
-  /** The first row with a value in a trailing unnamed column, and whether any row ends before those. */
-  private unnamed: { line: number; column: number } | undefined;
+  /** The first rows with a value in a trailing unnamed column, and whether any row ends before those. */
+  private readonly unnamed: { row: number; column: number }[] = [];
   private hasNarrowRow = false;
 
   constructor(
@@ -55,9 +56,11 @@ class RowReader {
       }
       if (misfits.size > MANY_MISFITS && misfits.size > lines.length * 0.9) throw [...misfits.values()][0].error();
     }
+    const table = builder.finish();
     // On only some rows, the value may have been pushed there by a comma that was not quoted.
-    if (this.unnamed && this.hasNarrowRow) throw this.nameless(this.unnamed.line, this.unnamed.column);
-    return { table: builder.finish(), lines: { unit: 'line', of: (row) => lines[row], afterBlank, misfits } };
+    for (const { row, column } of this.hasNarrowRow ? this.unnamed : [])
+      misfits.set(row, { cells: table.row(row), error: () => this.nameless(lines[row], column) });
+    return { table, lines: { unit: 'line', of: (row) => lines[row], afterBlank, misfits } };
   }
 
   /** Adds the next line, or says why it does not fit. Separators may trail the header, or every row. */
@@ -80,7 +83,7 @@ class RowReader {
     const first = (this.first ??= { line, cells });
     if (cells !== first.cells && Math.max(cells, first.cells) > header.length)
       return cells > first.cells ? this.ragged(line, cells) : this.ragged(first.line, first.cells);
-    if (stray > 0) this.unnamed ??= { line, column: stray };
+    if (stray > 0 && this.unnamed.length < MANY_MISFITS) this.unnamed.push({ row: builder.rows, column: stray });
     for (; cells < width; cells++) {
       builder.addCell('');
       this.hasNarrowRow = true;
@@ -95,7 +98,11 @@ class RowReader {
     const { cursor, builder } = this;
     [cursor.at, cursor.line] = [at, line];
     const cells = readAgain();
-    this.misfits.set(builder.rows, { cells, error });
+    this.misfits.set(builder.rows, {
+      cells,
+      error,
+      isUnended: cursor.done && ![LF, CR].includes(cursor.bytes.at(-1)!),
+    });
     builder.dropRow();
     builder.addRow(Array.from({ length: this.width }, (_, column) => cells[column] ?? ''));
     this.lines.push(line);

@@ -36,19 +36,21 @@ export async function readMerges(archive: XmlArchive, sheet: Sheet): Promise<Mer
 }
 
 /**
- * Gives each row, in order, the values of the merged cells that reach down into it. `repeatsNumber` says in which columns
+ * Gives each row, in order, the values of the merged cells that reach down into it, and says if any did. `repeatsNumber` says in which columns
  * a number is a label; elsewhere it is an amount, which must count once.
  */
 export function mergeFiller(
   merges: readonly Merge[],
   repeatsNumber: (column: number) => boolean,
-): (row: SheetRow) => void {
+): (row: SheetRow) => boolean {
   const open = new Map<number, { bottom: number; value: string; isNumber: boolean }>();
   let next = 0;
   return ({ number, cells, typed }) => {
+    let isFilled = false;
     for (const [column, { bottom, value, isNumber }] of open) {
       if (number > bottom) open.delete(column);
-      else if (cells[column] === undefined && (!isNumber || repeatsNumber(column))) cells[column] = value;
+      else if (cells[column] === undefined && (!isNumber || repeatsNumber(column)))
+        [cells[column], isFilled] = [value, true];
     }
     for (; merges[next]?.top <= number; next++) {
       const { top, bottom, left } = merges[next];
@@ -62,5 +64,6 @@ export function mergeFiller(
             : /[.,]\d\d\D{0,4}$/.test(value) && isAmount(value),
         });
     }
+    return isFilled;
   };
 }

@@ -2,7 +2,7 @@ import { DriftdbError, messageOf } from '../../errors.js';
 import type { RawTable } from '../../shaping/raw-table.js';
 import { columnId, findColumn, isLabelName } from '../../table/columns.js';
 import { filterRows } from '../../table/select.js';
-import { listed, oneLine, quoted } from '../../text/display.js';
+import { counted, listed, oneLine, quoted } from '../../text/display.js';
 import { didYouMean } from '../../text/suggest.js';
 import { findHeader, namesColumns, SAMPLE_RECORDS, skippedTitle } from '../header-row.js';
 import { joinHeader } from '../join-header.js';
@@ -96,11 +96,11 @@ async function readRows(book: Book, head: Head, reading: Reading, size: number):
   const merges = (await readMerges(book.archive, sheet)).filter(({ top }) => top > headerLine);
   const fill = mergeFiller(merges, (column) => isLabel(column - left));
   const values = columns.map(() => '');
-  let [from, to] = [left, left + width];
+  let [from, to, filled] = [left, left + width, 0];
   await visitRows(book, sheet, (row) => {
     const { number, cells, typed } = row;
     if (number <= headerLine) return;
-    fill(row);
+    if (fill(row)) filled++;
     [from, to] = [Math.min(from, cells.findIndex(Boolean)), Math.max(to, cells.length)];
     for (let column = 0; column < width; column++) values[column] = cells[left + column] ?? '';
     for (const column of typed) collector.typed.add(column - left);
@@ -120,7 +120,10 @@ async function readRows(book: Book, head: Head, reading: Reading, size: number):
   return {
     ...raw,
     table: footer ? filterRows(raw.table, (row) => numbers[row] <= numbers.at(-1)! - footer) : raw.table,
-    warnings,
+    warnings: [
+      ...warnings,
+      ...(filled > 0 ? [`Filled ${counted(filled, 'row')} of ${name} from cells that are merged above them.`] : []),
+    ],
     numbers: { separator: '', typed: collector.typed },
     lines: { unit: 'row', of: (row) => numbers[row], afterBlank, misfits: new Map(), footer },
   };
