@@ -21,6 +21,7 @@ function isValue(cell: string): boolean {
 
 /** Whether a record has a date or a number. A period that stands over amounts is a name. */
 export function hasValues(records: Records, position: number): boolean {
+  if (records[position].some((cell) => /^-?\d{1,3}(?:[.,]\d+)?$/.test(cell))) return true;
   const below = records.slice(position + 1, position + 11);
   const isOverAmounts = (column: number): boolean => {
     const cells = below.map((record) => record[column]?.trim() ?? '').filter((cell) => /\d/.test(cell));
@@ -34,6 +35,7 @@ export function hasValues(records: Records, position: number): boolean {
 
 /** Whether the record names the table's key and date; with none known, `unique_key` and `date`. */
 export function namesColumns(record: readonly string[], expected: readonly string[]): boolean {
+  if (record.length === 1 && expected.length > 1) return false;
   const names = new Set(record.map(wordsId));
   const has = (columns: readonly string[]): boolean =>
     columns.length > 0 && columns.every((name) => names.has(wordsId(name)));

@@ -38,6 +38,7 @@ test.for([
   ['id,date,amount\nAcme,2024-01-05,1\nCard payment to the shop,20', 'line 3'],
   ['id,date,amount\nUSA,2024-01-05,1\nEuro area', 'line 3'],
   ['id,amount,date\nAcme,1,2024-01-05\nBirch,5,2024-01-06\nTotal Wine,12', 'line 4'],
+  ['date,id,amount\n2024-01-05,A,1\n\nPending,B,2\n', '"Pending"'],
   ['id,date,memo\nA,2024-01-05,first line\nsecond line of the memo here\nB,2024-01-06,x\n', 'line 3'],
   ['id,date,amount,\nA,2024-01-05,1\nB,2024-01-06,1,200\n', 'line 3: column 4 has a value but no name'],
   ['id,date,amount\nNo data is available for this period.\n', 'line 2'],

@@ -98,7 +98,7 @@ export function findAsides(outline: Outline, totalsIn: readonly string[] | null)
       ...describeTotals(raw, totals, (row) => !stored.has(row)),
       ...skipped(footer, (count) => `${counted(count, unit)} under the rows`, 'If that is wrong, pass --footer-lines.'),
       ...checkCount(outline, footer, rows.size),
-      ...(kept.length > 0
+      ...(kept.length > 0 && totalsIn !== null
         ? [
             `Kept ${counted(kept.length, 'total or note', 'totals or notes')} of ${raw.name} as data (${placesOf(raw, kept)}), because the table has them already. Pass --no-keep-totals once to delete them, or --keep-totals to confirm them.`,
           ]

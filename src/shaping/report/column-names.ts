@@ -68,13 +68,13 @@ export function namesForUnnamed(columns: readonly string[]): string[] {
 export function settleUnnamed(
   raw: RawTable,
   given: readonly string[],
-  { known, isStored }: { known: readonly string[]; isStored: boolean },
+  { known, isStored, mayHaveIndex }: { known: readonly string[]; isStored: boolean; mayHaveIndex: boolean },
 ): RawTable {
   const { table } = raw;
   const made: string[] = [];
   const names = table.columns.map((name, column) => {
     if (given[column].trim() !== '' || findColumn(known, name) >= 0) return name;
-    const mayBeIndex = name === FIRST_UNNAMED;
+    const mayBeIndex = mayHaveIndex && name === FIRST_UNNAMED;
     // A stored table has dropped this column so far.
     if (mayBeIndex && isStored) return '';
     let hasValue = false;

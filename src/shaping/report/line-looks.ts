@@ -71,7 +71,9 @@ class Line {
     const fitsDate = !isMisfit && (outline.lacksDate(cells) || !isWords(cells[date]));
     if (outline.hasAmounts(cells)) {
       if (date >= 0 && this.says(SUMMARY)) return 'note';
-      return fitsDate || first !== date ? 'row' : this.isRemark() ? 'note' : 'words';
+      // Such as "Pending,Coffee,-4.50".
+      const hasText = filled.some((column) => outline.kind(column) === 'text');
+      return fitsDate || first !== date || (hasText && !isMisfit) ? 'row' : this.isRemark() ? 'note' : 'words';
     }
     // A line of units, and a date that stands where no row has anything.
     if (this.row === 0 && !isMisfit && outline.lacksKey(cells) && outline.lacksDate(cells)) return 'note';

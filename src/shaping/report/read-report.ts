@@ -59,8 +59,8 @@ export function readReport(given: RawTable, options: ReportOptions = {}): Report
         totalsIn: asides.totalsIn,
         lines: undefined,
       };
-      const raw = settleUnnamed(data, given.table.columns, { known, isStored });
-      const long = options.unpivot ? unpivot(raw, { key, nullValues }) : null;
+      const raw = settleUnnamed(data, given.table.columns, { known, isStored, mayHaveIndex: !options.unpivot });
+      const long = options.unpivot ? unpivot(raw, { key, nullValues, known }) : null;
       return long
         ? { raw: long.raw, sources: long.sources.map((row) => lines?.[row] ?? row) }
         : { raw, sources: lines };

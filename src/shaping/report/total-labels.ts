@@ -5,26 +5,30 @@ import type { Table } from '../../table/table.js';
 import { holdsAmounts } from './amounts.js';
 import { isAmount, type Outline } from './outline.js';
 
-const LATIN =
-  '(?:sub|sous|grand|sum|eind|del)?[ -]?tota(?:l[esit]?|les|al|ux)|(?:zwischen|gesamt|end|del)?summ[ae]|' +
-  '(?:ins)?gesamt(?:betrag|ergebnis)?|ergebnis|sum|suma|som[am]?|somm[ae]|all|overall|i alt|razem|celkem|spolu|toplam|jumlah|ukupno';
+const STEMS =
+  'tota(?:l[esit]?|les|al|ux)|sum(?:m?a|me|mary)?|som(?:[am]|m[ae])?|gesamt(?:betrag)?|ergebnis|\\ball|overall|i alt|razem|celkem|spolu|toplam|jumlah|ukupno';
+const LATIN = `(?:(?:sub|sous|grand|sum|eind|end|del|zwischen|gesamt|ins)[ -]?)?(?:${STEMS})`;
 const OTHERS = 'yhteensä|ogółem|összesen|итого?|всего|разом|всього|σύνολο|المجموع|الإجمالي|סה"כ|tổng(?: cộng)?|รวม';
 const UNSPACED = '[合小総總总][計计]|[합총소]계';
 const WORD = `${LATIN}|${OTHERS}`;
 
-const MAY_HAVE_LABEL = new RegExp(`\\b(?:${LATIN})\\b|${OTHERS.replace('"', '""')}|${UNSPACED}`, 'i');
+// Without the prefixes, a search is several times faster.
+const MAY_HAVE_LABEL = new RegExp(`(?:${STEMS})\\b|${OTHERS.replace('"', '""')}|${UNSPACED}`, 'i');
 const BARE = new RegExp(
   `^(?:(?:grand|general|genel|overall|report|sum) )?(?:${WORD}|${UNSPACED})(?: (?:g[eé]n[eé]rale?|geral|complessivo|amount|all))?$`,
   'iu',
 );
-const FOR = new RegExp(`^(${WORD})(?: (?:for|of|für|pour|para|voor|per|по) |: | [-–] )(.+)$`, 'iu');
+const FOR = new RegExp(`^(${WORD})(?: (?:for|of|für|pour|para|voor|per|по) |: ?|/| [-–] )(.+)$`, 'iu');
 const LEADING = new RegExp(`^(${WORD}|${UNSPACED})[ (]+(.+?)\\)?$`, 'iu');
 const TRAILING = new RegExp(`^(.+?)(?: (?!(?:all|sum|som)$)(${WORD})| ?(${UNSPACED}))$`, 'iu');
+// ALL is a currency, and SOM a country.
+const ALSO_NAMES = /^(?:all|som|summary)$/i;
 const LONGEST = 120;
 
 const CHUNK_BYTES = 16_384;
-/** A larger file is searched whole only if this much of it, taken evenly, or a row with no date has a label. */
-const SAMPLE_BYTES = 4 << 20;
+/** A larger file is searched whole only if an even sample of it, or a row with no date, has a label. */
+const SEARCHED_WHOLE = 4 << 20;
+const SAMPLE_BYTES = 1 << 20;
 
 export interface Label {
   /** Such as "Total". */
@@ -38,9 +42,9 @@ export interface Label {
 export function totalLabel(cell: string): Label | null {
   const text =
     cell.length > LONGEST ? '' : cell.replace(/^[\s*_=([-]+|[\s*_=:.-]+$/g, '').replace(/^([^(]*)[)\]]$/, '$1');
-  if (BARE.test(text)) return { word: text, subject: '', isWorded: /^all$/i.test(text) };
+  if (BARE.test(text)) return { word: text, subject: '', isWorded: ALSO_NAMES.test(text) };
   const [, word, subject] = FOR.exec(text) ?? LEADING.exec(text) ?? [];
-  if (word !== undefined) return { word, subject, isWorded: !FOR.test(text) || /^all$/i.test(word) };
+  if (word !== undefined) return { word, subject, isWorded: !FOR.test(text) || ALSO_NAMES.test(word) };
   const trailing = TRAILING.exec(text);
   return trailing && { word: trailing[2] ?? trailing[3], subject: trailing[1], isWorded: true };
 }
@@ -97,8 +101,9 @@ export function findLabelled(outline: Outline, searchAll: boolean): Labelled[] {
     else if (!misfits.has(row) && hasOnlyAmounts(outline, cells))
       found.set(row, { word: '', subject: '', isWorded: true, row, cells, columns });
   };
-  const ends = table.length > 0 ? [0, table.length - 1] : [];
-  const everyNth = Math.ceil(table.byteLength / SAMPLE_BYTES);
+  // With no date to lack, a total with no label shows only by its place.
+  const ends = table.length > 0 && outline.date < 0 ? [0, table.length - 1] : [];
+  const everyNth = table.byteLength > SEARCHED_WHOLE ? Math.ceil(table.byteLength / SAMPLE_BYTES) : 1;
   for (const rows of [ends, misfits.keys(), undatedRows(outline), mayHaveLabels(table, everyNth)])
     for (const row of rows) look(row);
   if (everyNth > 1 && (searchAll || found.size > 0)) for (const row of mayHaveLabels(table, 1)) look(row);

@@ -30,7 +30,8 @@ function isPlainTotal(
   headings: ReadonlySet<string>,
 ): boolean {
   if (columns.length === 0 || outline.isDated(cells)) return false;
-  if (headings.has(columnId(subject)) || outline.lacksKey(cells) || columns.includes(outline.date)) return true;
+  const lacksKey = outline.lacksKey(cells.map((cell) => cell.replace(/^-+$/, '')));
+  if (headings.has(columnId(subject)) || lacksKey || columns.includes(outline.date)) return true;
   const leads = columns[0] === filledIn(cells)[0];
   if (outline.misfits.has(row)) return !isWorded;
   return outline.date >= 0 && leads && !isWorded;

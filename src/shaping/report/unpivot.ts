@@ -17,23 +17,27 @@ const EUROSTAT = /\\time(?:_period)?$/i;
 const FLAGGED = /^(?::|(-?[\d.]+(?:e[+-]?\d+)?))(?: ?([a-z]+))?$/;
 // What statistics offices write where there is no value.
 const NOT_AVAILABLE = /^(?:\.{2,3}|…|:)$/;
-const TO_DATE = /^(?:[ymq]td|ttm|ltm|year to date)\b/i;
+const SUMMARY = /^(?:[ymq]td|ttm|ltm|year to date|average|avg|mean)\b/i;
 
 export interface UnpivotOptions {
   key: readonly string[] | null;
   nullValues: readonly string[];
+  /** The names of the table's columns. */
+  known: readonly string[];
 }
 
-const isSummary = (name: string): boolean => totalLabel(name) !== null || TO_DATE.test(name.trim());
+const isSummary = (name: string): boolean => totalLabel(name) !== null || SUMMARY.test(name.trim());
 
-/** A bare period outweighs one with other words: beside "Jan 2024", "Total 2024" and "vs 2023" are no periods. */
+/** Periods with other words count only if there are more of them: beside "Jan 2024", "Total 2024" and "vs 2023" are no periods. */
 function periodsOf(columns: readonly string[], key: readonly string[]): PeriodColumn[] {
   const all = periodColumns(columns).filter(({ column }) => findColumn(key, columns[column]) < 0);
   // "Jan - Feb 2024" beside its months is their total.
   const exact = new Set(all.flatMap(({ period, isRange }) => (isRange ? [] : period)));
   const bare = all.filter(({ measure, period, isRange }) => measure === '' && !(isRange && exact.has(period)));
   const parts = all.filter(({ measure }) => !isSummary(measure));
-  return bare.length > 0 ? bare : parts.length > 0 ? parts : all;
+  const count = (some: PeriodColumn[]): number => new Set(some.map(({ period }) => period)).size;
+  const worded = parts.filter(({ measure }) => measure !== '');
+  return count(worded) > count(bare) ? worded : bare.length > 0 ? bare : all;
 }
 
 /** For each period, the column of each measure, or -1. */
@@ -67,7 +71,7 @@ function refuseWithoutKey(raw: RawTable, labels: readonly number[]): never {
 /** Turns a column for each period into a row for each cell that has a value. `sources` has the row that each came from. */
 export function unpivot(
   raw: RawTable,
-  { key, nullValues }: UnpivotOptions,
+  { key, nullValues, known }: UnpivotOptions,
 ): { raw: RawTable; sources: number[] } | null {
   const { table, name } = raw;
   const { columns } = table;
@@ -97,7 +101,12 @@ export function unpivot(
   const measures = distinctColumns(periods.map(({ measure }) => measure));
   const layout = layoutOf(raw, periods, measures);
   const hasFlags = EUROSTAT.test(columns[0].trim()) && measures.length === 1;
-  const made = [DATE_COLUMN, ...measures.map((measure) => measure || VALUE_COLUMN), ...(hasFlags ? [FLAG_COLUMN] : [])];
+  const isNamed = measures.length > 1 || findColumn(known, measures[0]) >= 0;
+  const made = [
+    DATE_COLUMN,
+    ...measures.map((measure) => (isNamed && measure) || VALUE_COLUMN),
+    ...(hasFlags ? [FLAG_COLUMN] : []),
+  ];
   const kept = labels.map((column) =>
     missingFrom(made, [columns[column]]).length > 0 ? columns[column] : `${columnId(columns[column])}_source`,
   );

@@ -14,6 +14,8 @@ import { sheetName, type SheetRow, visitRows } from './sheet-rows.js';
 import { readWorkbook, type Sheet } from './workbook.js';
 import { XmlArchive } from './xml-archive.js';
 
+const AMOUNT_NAME = /amount|total|sum|value|price|cost|revenue/i;
+
 type Book = Parameters<typeof visitRows>[0];
 
 /** The top of a sheet. */
@@ -90,7 +92,7 @@ async function readRows(book: Book, head: Head, reading: Reading, size: number):
   const afterBlank = new Set<number>();
   const collector = new RowCollector(name, columns, undefined, (row) => `${name}, row ${numbers[row]}`);
   const isLabel = (column: number): boolean =>
-    column === 0 ||
+    (column === 0 && !AMOUNT_NAME.test(columns[0])) ||
     isLabelName(columns[column] ?? '') ||
     findColumn(reading.expected.columns, columns[column] ?? '') >= 0;
   const merges = (await readMerges(book.archive, sheet)).filter(({ top }) => top > headerLine);

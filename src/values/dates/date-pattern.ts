@@ -31,7 +31,7 @@ const TOKENS: [RegExp, Field][] = [
   [/^(?:yy|RR)/i, 'shortYear'],
   [/^y/i, 'year'],
   [/^(?:month|mon|m{3,4}|L{3,4})/i, 'monthName'],
-  [/^m?i/i, 'minute'],
+  [/^(?:m?i|nn?)/i, 'minute'],
   [/^mm?/i, 'month'],
   [/^D{3,4}/, 'dayOfYear'],
   [/^(?:d{3,4}|E{1,4}|[Dd](?:ay|AY)|D[Yy](?![Yy]))/, 'weekdayName'],
@@ -42,7 +42,7 @@ const TOKENS: [RegExp, Field][] = [
   [/^(?:S{3,9}|f+\d?|US)/i, 'fraction'],
   [/^ss?/i, 'second'],
   [/^(?:AM\/PM|[AP]M|tt|a)/i, 'half'],
-  [/^(?:TZH:TZM|TZ|OF|z+|x+|VV)/i, 'zone'],
+  [/^(?:TZH:TZM|TZ|UTC|GMT|OF|z+|x+|VV)/i, 'zone'],
 ];
 const STRFTIME: Readonly<Record<string, Field>> = {
   ...{ Y: 'year', G: 'year', y: 'shortYear', m: 'month', b: 'monthName', B: 'monthName', h: 'monthName' },
