@@ -130,10 +130,44 @@ test('a comparison of distributions leaves totals out too', async () => {
   expect(warnings.join()).toContain('Set aside 1 total row');
 });
 
-test('a total in the middle of a file too large to search whole is found', async () => {
-  const lines = Array.from({ length: 60_000 }, (_, i) => `k${i},2024-01-05,${'x'.repeat(200)},1\n`);
-  const text = (middle) => `id,date,memo,amount\n${lines.toSpliced(30_123, 0, ...middle).join('')}`;
-  expect(await diff(text([]), text(['Subtotal,,,30123\n']), ID)).toMatchObject({ status: 'unchanged' });
+test('one dated total in the middle of a large file is found', async () => {
+  const lines = Array.from({ length: 60_000 }, (_, i) => `2024-01,c${i},${'x'.repeat(200)},1\n`);
+  const text = (middle) => `month,country,memo,amount\n${lines.toSpliced(30_123, 0, ...middle).join('')}`;
+  expect(await diff(text([]), text(['2024-01,Total,,60000\n']), BY_COUNTRY)).toMatchObject({ status: 'unchanged' });
+});
+
+test.for(['Sum', 'ALL', 'suma', 'Delsum', 'Total (net)', '*Summe*', 'ИТОГО', 'Σύνολο', '总计', 'I alt', 'Tổng'])(
+  'the label %s is found at any offset, first in its row or not',
+  async (label) => {
+    for (const pad of ['', 'x']) {
+      const rows = [
+        ['2024-01', `FR${pad}`, 100],
+        ['2024-01', 'DE', 200],
+        ['2024-01', label, 300],
+        ['2024-02', 'FR', 7],
+      ];
+      for (const order of [
+        [0, 1, 2],
+        [1, 0, 2],
+        [0, 2, 1],
+      ]) {
+        const text = (lines) =>
+          [['month', 'country', 'amount'], ...lines].map((cells) => `${order.map((at) => cells[at])}\n`).join('');
+        expect(await diff(text(rows.toSpliced(2, 1)), text(rows), BY_COUNTRY)).toMatchObject({ status: 'unchanged' });
+      }
+    }
+  },
+);
+
+test('the rows of a ROLLUP stay with a warning, and rows with an unknown part stay in silence', async () => {
+  const text = (a, b) =>
+    `month,country,amount\n2024-01,FR,100\n2024-01,DE,200\n2024-01,,${a}\n2024-02,FR,110\n2024-02,DE,220\n2024-02,,${b}\n`;
+  expect(await read(text(300, 330), BY_COUNTRY)).toMatchObject({
+    rows: 6,
+    said: expect.stringMatching(/lines 4, 7.*ROLLUP/),
+  });
+  expect(await read(text(300, 330), { ...BY_COUNTRY, keepTotals: true })).toMatchObject({ rows: 6, said: '' });
+  expect(await read(text(300, 45), BY_COUNTRY)).toMatchObject({ rows: 6, said: '' });
 });
 
 test('a report with subtotals in any place reads as the same table without them', async () => {

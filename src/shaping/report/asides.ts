@@ -3,6 +3,7 @@ import type { RawTable } from '../raw-table.js';
 import { statedCount } from './note-wordings.js';
 import { findNotes } from './notes.js';
 import type { Outline } from './outline.js';
+import { findRollups } from './rollups.js';
 import { findLabelled, type Labelled } from './total-labels.js';
 import { findTotals, type Totals } from './totals.js';
 
@@ -74,6 +75,7 @@ export function findAsides(outline: Outline, totalsIn: readonly string[] | null)
   const totals = findTotals(outline, wanted, [...notes], totalsIn ?? []);
   const rows = new Set([...notes, ...totals.rows.map(({ row }) => row)]);
   for (const [row, { error }] of misfits) if (!rows.has(row)) throw error();
+  const rollups = totalsIn === null ? [] : findRollups(outline, rows);
 
   const describe = (stored: ReadonlySet<number>): string[] => {
     const unit = raw.lines?.unit ?? 'row';
@@ -96,6 +98,11 @@ export function findAsides(outline: Outline, totalsIn: readonly string[] | null)
         'To keep such lines as data, pass --keep-totals.',
       ),
       ...describeTotals(raw, totals, (row) => !stored.has(row)),
+      ...(rollups.length > 0
+        ? [
+            `Kept ${counted(rollups.length, 'row')} of ${raw.name} with an empty part of the key and the sum of other rows (${placesOf(raw, rollups)}). If a ROLLUP made such rows, sums count twice: label them Total or leave them out. --keep-totals confirms that they are data.`,
+          ]
+        : []),
       ...skipped(footer, (count) => `${counted(count, unit)} under the rows`, 'If that is wrong, pass --footer-lines.'),
       ...checkCount(outline, footer, rows.size),
       ...(kept.length > 0 && totalsIn !== null

@@ -17,6 +17,8 @@ export interface Evidence {
   hasGroup: boolean;
 }
 
+type Candidate = Pick<Labelled, 'row' | 'cells' | 'columns'>;
+
 /** Some rows, summed by amount column. */
 interface Members {
   count: number;
@@ -51,7 +53,7 @@ function hashCells({ table }: Outline, bounds: Uint32Array, columns: readonly nu
 /** For each candidate, the members that share all its cells but labels and amounts, wherever they stand. */
 function groupsOf(
   outline: Outline,
-  candidates: readonly Labelled[],
+  candidates: readonly Candidate[],
   members: readonly number[],
 ): Map<number, number[]> {
   const { table } = outline;
@@ -82,7 +84,7 @@ function groupsOf(
 export function weighSums(
   outline: Outline,
   amounts: readonly AmountColumn[],
-  candidates: readonly Labelled[],
+  candidates: readonly Candidate[],
   skipped: ReadonlySet<number>,
 ): Map<number, Evidence> {
   const members: number[] = [];

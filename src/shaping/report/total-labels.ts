@@ -1,19 +1,30 @@
+import { findColumn } from '../../table/columns.js';
 import { cellEnd } from '../../table/csv-cells.js';
 import { factsOf } from '../../table/row-facts.js';
 import { rowsWhere } from '../../table/select.js';
-import type { Table } from '../../table/table.js';
+import { KEY_COLUMN, Table } from '../../table/table.js';
+import { WordSearch } from '../../table/word-search.js';
 import { holdsAmounts } from './amounts.js';
 import { isAmount, type Outline } from './outline.js';
 
-const STEMS =
-  'tota(?:l[esit]?|les|al|ux)|sum(?:m?a|me|mary)?|som(?:[am]|m[ae])?|gesamt(?:betrag)?|ergebnis|\\ball|overall|i alt|razem|celkem|spolu|toplam|jumlah|ukupno';
-const LATIN = `(?:(?:sub|sous|grand|sum|eind|end|del|zwischen|gesamt|ins)[ -]?)?(?:${STEMS})`;
-const OTHERS = 'yhteensä|ogółem|összesen|итого?|всего|разом|всього|σύνολο|المجموع|الإجمالي|סה"כ|tổng(?: cộng)?|รวม';
-const UNSPACED = '[合小総總总][計计]|[합총소]계';
-const WORD = `${LATIN}|${OTHERS}`;
+const STEMS = (
+  'total,totale,totals,totali,totalt,totales,totaal,totaux,sum,suma,summa,summe,summary,som,soma,somm,somma,somme,' +
+  'gesamt,gesamtbetrag,ergebnis,all,overall,i alt,razem,celkem,spolu,toplam,jumlah,ukupno'
+).split(',');
+const PREFIXES = 'sub,sous,grand,sum,eind,end,del,zwischen,gesamt,ins'.split(',');
+const OTHERS =
+  'yhteensä,ogółem,összesen,итог,итого,всего,разом,всього,σύνολο,المجموع,الإجمالي,סה"כ,tổng,tổng cộng,รวม'.split(',');
+const UNSPACED_WORDS = '合計,合计,小計,小计,総計,總計,总计,합계,총계,소계'.split(',');
+const UNSPACED = UNSPACED_WORDS.join('|');
+const WORD = `(?:(?:${PREFIXES.join('|')})[ -]?)?(?:${STEMS.join('|')})|${OTHERS.join('|')}`;
 
-// Without the prefixes, a search is several times faster.
-const MAY_HAVE_LABEL = new RegExp(`(?:${STEMS})\\b|${OTHERS.replace('"', '""')}|${UNSPACED}`, 'i');
+// The search finds a word of three letters only where it stands alone.
+const SHORT_WITH_PREFIX = PREFIXES.flatMap((prefix) => [`${prefix}sum`, `${prefix}som`]);
+// Quicker than reading a row's cells, for those that only have a word such as Summer.
+const MAY_HAVE_LABEL = new RegExp(
+  `(?:${STEMS.join('|')})(?![a-z])|${OTHERS.join('|').replace('"', '""')}|${UNSPACED}`,
+  'i',
+);
 const BARE = new RegExp(
   `^(?:(?:grand|general|genel|overall|report|sum) )?(?:${WORD}|${UNSPACED})(?: (?:g[eé]n[eé]rale?|geral|complessivo|amount|all))?$`,
   'iu',
@@ -24,11 +35,7 @@ const TRAILING = new RegExp(`^(.+?)(?: (?!(?:all|sum|som)$)(${WORD})| ?(${UNSPAC
 // ALL is a currency, and SOM a country.
 const ALSO_NAMES = /^(?:all|som|summary)$/i;
 const LONGEST = 120;
-
-const CHUNK_BYTES = 16_384;
-/** A larger file is searched whole only if an even sample of it, or a row with no date, has a label. */
-const SEARCHED_WHOLE = 4 << 20;
-const SAMPLE_BYTES = 1 << 20;
+const END_ROWS = 20_000;
 
 export interface Label {
   /** Such as "Total". */
@@ -76,20 +83,18 @@ function undatedRows({ table, date }: Outline): number[] {
   });
 }
 
-function* mayHaveLabels(table: Table, everyNth: number): Generator<number> {
-  const { bytes, offsets, length } = table;
-  const has = (from: number, to: number): boolean =>
-    MAY_HAVE_LABEL.test(bytes.toString('utf8', offsets[from], offsets[to]));
-  const size = Math.ceil((length * CHUNK_BYTES) / (table.byteLength + 1));
-  for (let from = 0, chunk = 0; from < length; from += size, chunk++) {
-    const to = Math.min(from + size, length);
-    if ((chunk % everyNth === 0 || to + size >= length) && has(from, to))
-      for (let row = from; row < to; row++) if (has(row, row + 1)) yield row;
-  }
+let search: WordSearch | undefined;
+
+function mayHaveLabels({ columns, bytes, offsets }: Table, from: number, to: number): number[] {
+  search ??= new WordSearch([...STEMS, ...SHORT_WITH_PREFIX, ...OTHERS, ...UNSPACED_WORDS]);
+  return search
+    .rowsIn(new Table(columns, bytes, offsets.subarray(from, to + 1)))
+    .map((row) => from + row)
+    .filter((row) => MAY_HAVE_LABEL.test(bytes.toString('utf8', offsets[row], offsets[row + 1])));
 }
 
-/** In the order of the file. `searchAll` is for a table that has had totals before. */
-export function findLabelled(outline: Outline, searchAll: boolean): Labelled[] {
+/** In the order of the file. `hadTotals` is for a table that has had some before. */
+export function findLabelled(outline: Outline, hadTotals: boolean): Labelled[] {
   const { table, misfits } = outline;
   const found = new Map<number, Labelled>();
   const look = (row: number): void => {
@@ -103,10 +108,13 @@ export function findLabelled(outline: Outline, searchAll: boolean): Labelled[] {
   };
   // With no date to lack, a total with no label shows only by its place.
   const ends = table.length > 0 && outline.date < 0 ? [0, table.length - 1] : [];
-  const everyNth = table.byteLength > SEARCHED_WHOLE ? Math.ceil(table.byteLength / SAMPLE_BYTES) : 1;
-  for (const rows of [ends, misfits.keys(), undatedRows(outline), mayHaveLabels(table, everyNth)])
-    for (const row of rows) look(row);
-  if (everyNth > 1 && (searchAll || found.size > 0)) for (const row of mayHaveLabels(table, 1)) look(row);
+  const head = Math.min(END_ROWS, table.length);
+  const tail = Math.max(head, table.length - END_ROWS);
+  const atEnds = [...mayHaveLabels(table, 0, head), ...mayHaveLabels(table, tail, table.length)];
+  for (const rows of [ends, misfits.keys(), undatedRows(outline), atEnds]) for (const row of rows) look(row);
+  // A file with its own keys was made by a pipeline, and searching it whole would add a tenth to a diff.
+  const mayBeReport = hadTotals || found.size > 0 || findColumn(table.columns, KEY_COLUMN) < 0;
+  if (mayBeReport) for (const row of mayHaveLabels(table, head, tail)) look(row);
 
   // A column that says Total throughout only tells which part of a larger table this is.
   const counts = new Map<number, number>();
