@@ -8,7 +8,7 @@ import { TimeZone } from '../values/dates/time-zone.js';
 /** How many records are looked at to find the header and the separator. */
 export const SAMPLE_RECORDS = 60;
 
-type Records = readonly (readonly string[])[];
+export type Records = readonly (readonly string[])[];
 
 const filledCells = (record: readonly string[]): string[] => record.filter((cell) => cell.trim() !== '');
 

@@ -1,15 +1,13 @@
 import { columnId, wordsId } from '../table/columns.js';
 import { periodIn } from '../shaping/report/period-columns.js';
-import { isAmount } from '../shaping/report/outline.js';
+import { filledIn, isAmount } from '../shaping/report/outline.js';
 import { quoted } from '../text/display.js';
-import { hasValues } from './header-row.js';
+import { hasValues, type Records } from './header-row.js';
 import type { Reading } from './read-options.js';
 
 const MOST_ROWS = 4;
 // Alone over the columns, anything longer is a title.
 const ONE_GROUP = /^(?!.*(?:report|export|statement|summary))\p{L}+(?: \p{Lu}\p{L}+)?$/iu;
-
-type Records = readonly (readonly string[])[];
 
 /** The records from `first` to `last` name the columns together. */
 export interface Header {
@@ -18,8 +16,6 @@ export interface Header {
   names: string[];
   warnings: string[];
 }
-
-const filledIn = (record: readonly string[]): number[] => record.flatMap((cell, column) => (cell.trim() ? column : []));
 
 function repeatsIn(record: readonly string[]): number {
   const ids = record.map(columnId).filter(Boolean);

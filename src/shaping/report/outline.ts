@@ -18,7 +18,8 @@ export const isWords = (cell: string): boolean =>
 /** INV-1001 is a-0, and 15 Mar 2024 is 0 a 0. */
 export const shapeOf = (cell: string): string => cell.replace(/[\p{L}\p{M}]+/gu, 'a').replace(/\d+/g, '0');
 
-export const filledIn = (cells: readonly string[]): number[] => cells.flatMap((cell, column) => (cell ? column : []));
+export const filledIn = (cells: readonly string[]): number[] =>
+  cells.flatMap((cell, column) => (cell.trim() ? column : []));
 
 /** What a file's ordinary rows look like, judged from a sample, so that other lines can be told from them. */
 export class Outline {
