@@ -10,6 +10,7 @@ const LAYERS = [
   'table',
   'shaping',
   'options',
+  'metrics',
   'diff',
   'stats',
   'seed',
@@ -32,7 +33,7 @@ const LAYERS = [
   'dashboard',
   'cli',
 ];
-const PURE = ['values', 'table', 'shaping', 'diff', 'stats', 'handlers'];
+const PURE = ['values', 'table', 'shaping', 'metrics', 'diff', 'stats', 'handlers'];
 
 const layering = LAYERS.map((layer, position) => {
   const patterns = LAYERS.slice(position + 1).map((later) => ({

@@ -13,6 +13,7 @@ test('the public names', () => {
     'createDetector',
     'defineConfig',
     'detectOutlierHandler',
+    'diffCells',
     'diffTables',
     'distributionShiftHandler',
     'duplicateKeyHandler',

@@ -103,7 +103,8 @@ export async function backtest(history: TableHistory, options: BacktestOptions):
   const rows = (await readVersion(store, current)).whole();
   const zone = await history.zone();
   const replay: Replay = (sets) => {
-    for (const { handlers } of sets) checkHandlerColumns(handlers, rows.columns, current.record?.formerColumns ?? []);
+    for (const { handlers } of sets)
+      checkHandlerColumns(handlers, current.record ?? {}, rows.columns, current.record?.formerColumns ?? []);
     return replayRules(history, byDate ? momentsByDate(history, zone) : recordedMoments(history), sets, options.label);
   };
 

@@ -1,6 +1,7 @@
 import { applyDrift, noDrift } from '../diff/drift.js';
 import { mergeChanges, noChanges, type RowChanges } from '../diff/row-changes.js';
 import { findCadence, stepsOf } from '../handlers/anomaly/cadence.js';
+import { watchedBy } from '../handlers/run-handler.js';
 import type { TableHistory } from '../history/table-history.js';
 import { measuresOf } from '../messages/measures.js';
 import { rowSteps } from '../snapshot/row-steps.js';
@@ -120,7 +121,7 @@ export async function replayRules(
         observed: [changes.newRows, changes.drift.added, changes.drift.modifiedTo],
       },
     );
-    const measures = measuresOf({ before, equality, zone }, record.key);
+    const measures = measuresOf({ before, equality, zone }, record, watchedBy(sets[0].handlers));
     const steps = rowSteps(before, changes, measures);
     const previousMeasure = times.at(-1) ?? at;
     const subject: Case = {

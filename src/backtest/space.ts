@@ -1,10 +1,10 @@
 import { columnTypes } from '../duckdb/column-types.js';
 import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
-import { plainEquality } from '../history/change-set.js';
 import { measuresOf } from '../messages/measures.js';
 import { checkOptions, isRecord } from '../options/checks.js';
 import type { TableSettings } from '../store/settings.js';
 import { distinctColumns } from '../table/columns.js';
+import { plainEquality } from '../table/equality.js';
 import { withPlainValues } from '../table/plain-values.js';
 import type { Table } from '../table/table.js';
 import { Version } from '../table/version.js';
@@ -32,7 +32,7 @@ function watched(given: HandlerOptions, rows: Table, record: TableSettings): str
   const types = columnTypes(plain, record.text);
   const { columns } = measuresOf(
     { before: Version.of(rows, null), equality: plainEquality(rows.columns, record.text), zone: TimeZone.UTC },
-    record.key,
+    record,
   );
   return columns
     .filter((column) => /^(BIGINT|DECIMAL|DOUBLE)/.test(types[column]) && rows.column(column).some(Boolean))

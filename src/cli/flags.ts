@@ -195,6 +195,7 @@ function addReviewFlags(command: Command): Command {
 export function addRecordFlags(command: Command): Command {
   command
     .option('--at <time>', 'the measure time (default: now)')
+    .option('--note <text>', 'why this snapshot is taken; log, explain and the dashboard show it')
     .addOption(new Option('--partition <period>', 'store one file for each period').choices([...PERIODS, 'none']))
     .option('--reconfigure', "allow the table's key, date or partitioning to change")
     .option('--dry-run', 'compare and run handlers, but write nothing');

@@ -1,5 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { MetricOptions } from '../history/metric.js';
+import type { Connector } from '../connectors/connector.js';
+import { COLUMN_AGGREGATES, type MetricOptions } from '../metrics/metric.js';
+import { configFor, connectorFor, type StoreFlags } from './open-store.js';
 
 export interface MetricFlags extends MetricOptions {
   count?: boolean;
@@ -8,8 +10,9 @@ export interface MetricFlags extends MetricOptions {
 export function addMetricFlags(command: Command): Command {
   return command
     .optionsGroup('The number:')
+    .option('--metric <name>', "one of the table's named metrics")
     .option('--column <name>', 'the column to add up (default: count the rows)')
-    .addOption(new Option('--aggregate <how>', "count counts the column's filled cells").choices(['sum', 'count']))
+    .addOption(new Option('--aggregate <how>', "count counts the column's filled cells").choices(COLUMN_AGGREGATES))
     .addOption(new Option('--count', 'the same as --aggregate count').conflicts('aggregate'))
     .option('--currency <code>', 'for a column with several: the one to add up (default: the commonest)')
     .option(
@@ -19,6 +22,16 @@ export function addMetricFlags(command: Command): Command {
     );
 }
 
-export function metricOptions({ column, aggregate, count, where, currency }: MetricFlags): MetricOptions {
-  return { column, aggregate: count ? 'count' : aggregate, where, currency };
+/** The config's metrics count at once, before a snapshot has remembered them. */
+export async function openForMetric(
+  table: string,
+  flags: MetricFlags & StoreFlags,
+): Promise<[Connector, MetricOptions]> {
+  const { metric, column, aggregate, count, where, currency } = flags;
+  const config = await configFor(flags);
+  const { metrics } = config?.tables.find(({ name }) => name === table) ?? {};
+  return [
+    connectorFor(flags, config),
+    { metric, metrics, column, aggregate: count ? 'count' : aggregate, where, currency },
+  ];
 }

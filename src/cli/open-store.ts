@@ -25,8 +25,11 @@ export function connectorFor(flags: StoreFlags, config: Config | null): Connecto
   return new GithubConnector({ repository: github, githubUrl: flags.githubUrl ?? config?.githubUrl, branch });
 }
 
+/** A config that merely lies in the folder is not run when a flag names the store. */
+export async function configFor(flags: StoreFlags): Promise<Config | null> {
+  return !namesStore(flags) || flags.config !== undefined ? loadConfig(flags.config) : null;
+}
+
 export async function openStore(flags: StoreFlags): Promise<Connector> {
-  // A config that merely lies in the folder is not run when a flag names the store.
-  const needsConfig = !namesStore(flags) || flags.config !== undefined;
-  return connectorFor(flags, needsConfig ? await loadConfig(flags.config) : null);
+  return connectorFor(flags, await configFor(flags));
 }

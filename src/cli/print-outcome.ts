@@ -1,10 +1,13 @@
 import type { Alert } from '../handlers/types.js';
+import { describeOrigin } from '../messages/describe-origin.js';
 import { Templates } from '../messages/templates.js';
 import type { Outcome, SnapshotResult } from '../snapshot/result.js';
+import { summaryOf } from '../snapshot/summary.js';
 import type { CommitKind } from '../store/commit-message.js';
 import { describeRenames } from '../table/renames.js';
 import { eachColumnOnce } from '../table/schema-change.js';
-import { counted, groupDigits, listed, printable, shellWord } from '../text/display.js';
+import { counted, groupDigits, listed, printable, shellWord, shortTime } from '../text/display.js';
+import { formatInstant } from '../values/dates/calendar.js';
 import { indent, print, style } from './output.js';
 
 export const KIND_LABELS: Record<CommitKind | 'other', string> = {
@@ -95,15 +98,20 @@ export function alertBlock({ handler, message }: Alert): string {
   return `  ${style.red(style.bold(`Alert from ${printable(handler)}`))}\n${indent(printable(message), `  ${style.red('│')} `)}`;
 }
 
-export function printOutcome({ result: whole, landing, describeDrift }: Outcome, templates: string | undefined): void {
-  const result = { ...whole, ...landing };
-  const blocks = [[headline(result), ...stepLines(result), ...reviewLines(result)].join('\n')];
-  // These two alerts describe the drift themselves.
-  const described = result.alerts.some(({ handler }) => handler === 'drift' || handler === 'threshold');
-  if (driftCounts(result) !== '' && !described && result.status !== 'superseded') {
-    blocks.push(indent(printable(Templates.from(templates).render('drift-details', describeDrift()))));
-  }
-  print([...blocks.filter(Boolean), ...result.alerts.map(alertBlock)].join('\n\n'));
+export function printOutcome(outcome: Outcome, templates: string | undefined): void {
+  const result = { ...outcome.result, ...outcome.landing };
+  const { details } = summaryOf(outcome, Templates.from(templates));
+  const isNews = outcome.measuredAt !== null && (details !== '' || result.alerts.length > 0);
+  const origin = isNews
+    ? [`Measured ${shortTime(formatInstant(outcome.measuredAt!))} UTC.`, ...describeOrigin(result)]
+    : [];
+  const blocks = [
+    [headline(result), ...stepLines(result), ...reviewLines(result)].join('\n'),
+    indent(printable(details)),
+    ...result.alerts.map(alertBlock),
+    origin.map((line) => `  ${style.dim(line)}`).join('\n'),
+  ];
+  print(blocks.filter(Boolean).join('\n\n'));
 }
 
 /** One line, for a run of many snapshots. */

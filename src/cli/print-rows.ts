@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { selectRows } from '../table/select.js';
-import { escapeFormulas } from '../table/spreadsheet.js';
+import { spreadsheetPieces } from '../table/spreadsheet.js';
 import type { Table } from '../table/table.js';
 import { rowObject } from '../table/table-view.js';
 import { counted, groupDigits, oneLine } from '../text/display.js';
@@ -59,7 +59,8 @@ export function printRows(whole: Table, flags: RowFlags): void {
   const table = firstRows(whole, flags.limit ?? (aligned ? ROWS_ON_A_TERMINAL : Infinity));
   if (flags.json) printRowsAsJson(table);
   else if (aligned) printAligned(table, whole.length);
-  else process.stdout.write((flags.escapeFormulas ? escapeFormulas(table) : table).toCsv());
+  else
+    for (const piece of flags.escapeFormulas ? spreadsheetPieces(table) : [table.toCsv()]) process.stdout.write(piece);
 }
 
 export function addRowFlags(command: Command): Command {

@@ -2,10 +2,11 @@ import { compare } from '../diff/compare.js';
 import { literalKeysOf, withDistinctKeys } from '../diff/duplicates.js';
 import { countsOf, type RowChanges } from '../diff/row-changes.js';
 import { parseSince } from '../diff/windows.js';
-import { checkHandlerColumns } from '../handlers/run-handler.js';
+import { checkHandlerColumns, watchedBy } from '../handlers/run-handler.js';
 import { measuresOf } from '../messages/measures.js';
 import { anything, checkOptions, pickOptions, text } from '../options/checks.js';
 import { newFieldWarnings } from '../shaping/sparse-fields.js';
+import { checkMetrics } from '../snapshot/check-metrics.js';
 import { measureTime } from '../snapshot/measure-time.js';
 import { COMPARISON_CHECKS, type ComparisonOptions } from '../snapshot/options.js';
 import { expectationsOf, resolveSettings } from '../snapshot/resolve-settings.js';
@@ -49,7 +50,7 @@ export async function compareTables(
     readData(options.after, 'after', reading, onProgress),
   ]);
   const { before, after, settings, renames, warnings, ...sides } = shapeSides(rawBefore, rawAfter, options, made);
-  checkHandlerColumns(rules.handlers, after.table.columns, [...before.table.columns, ...formerNames(null, settings)]);
+  const former = [...before.table.columns, ...formerNames(null, settings)];
 
   onProgress?.({ phase: 'comparing', fraction: 0.5 });
   const rows = withDistinctKeys(before.table);
@@ -63,7 +64,9 @@ export async function compareTables(
   };
   const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
   const comparison = compare(baseline, after.table, { ...settings, zone, since });
-  const measures = measuresOf(comparison, settings.key);
+  const measures = measuresOf(comparison, settings, watchedBy(rules.handlers));
+  warnings.push(...checkMetrics(measures, options.metrics, after.table.columns, former));
+  checkHandlerColumns(rules.handlers, settings, after.table.columns, former);
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;
   const alerts = await runHandlers(
@@ -92,10 +95,12 @@ export async function compareTables(
   warnings.push(...newFieldWarnings(sides.rawAfter, after.table, comparison.columnsAdded, [rows]));
   warnings.push(...before.warnings, ...after.warnings, ...comparison.warnings, ...duplicateWarnings(comparison));
   return {
-    result: resultOf(tableName, comparison, alerts, [...new Set(warnings)]),
+    result: resultOf(tableName, comparison, steps.account, alerts, [...new Set(warnings)]),
     changes: steps,
     landing: countsOf(steps),
-    describeDrift: steps.describeDrift,
+    account: steps.account,
+    parted: '',
+    measuredAt: null,
   };
 }
 

@@ -1,4 +1,5 @@
 import type { BacktestOptions, BacktestResult } from '../backtest/types.js';
+import { type CellChange, cellChanges } from '../compare/diff-cells.js';
 import { DriftdbError } from '../errors.js';
 import type { BlameEntry } from '../history/blame.js';
 import type { VersionDiff, VersionDiffOptions } from '../history/diff-versions.js';
@@ -65,7 +66,16 @@ export abstract class Connector {
   async diff(tableName: string, options: VersionDiffOptions): Promise<VersionDiff> {
     checkOptions(options, { from: moment, to: moment, limit: wholeNumber }, 'diff');
     requireOption(options, 'from', 'diff');
-    return (await import('../history/diff-versions.js')).diffVersions(this.store, tableName, options);
+    const { compareVersions, withChanges } = await import('../history/diff-versions.js');
+    return withChanges(await compareVersions(this.store, tableName, options), options.limit);
+  }
+
+  /** Every cell that differs between two versions of a table, in the columns that both have. */
+  async *diffCells(tableName: string, options: Omit<VersionDiffOptions, 'limit'>): AsyncGenerator<CellChange> {
+    checkOptions(options, { from: moment, to: moment }, 'diffCells');
+    requireOption(options, 'from', 'diffCells');
+    const { compareVersions } = await import('../history/diff-versions.js');
+    yield* cellChanges((await compareVersions(this.store, tableName, options)).changes);
   }
 
   /** Every value that a row has had, oldest first. */
@@ -75,7 +85,7 @@ export abstract class Connector {
     return (await import('../history/blame.js')).blame(await this.history(tableName), key);
   }
 
-  /** How a period's sum or count came from its first report to today, and which rows moved it. */
+  /** How a period's metric, sum or count came from its first report to today, and which rows moved it. */
   async explain(tableName: string, options: ExplainOptions): Promise<Explanation> {
     const { explain, EXPLAIN_CHECKS } = await import('../history/explain/explain.js');
     checkOptions(options, EXPLAIN_CHECKS, 'explain');

@@ -5,6 +5,7 @@ import { openExisting } from '../history/list-tables.js';
 import type { TableHistory } from '../history/table-history.js';
 import { redact } from '../text/redact.js';
 import { PERIODS } from '../values/dates/periods.js';
+import type { NumberQuery } from './chosen-number.js';
 import { Histories } from './histories.js';
 import { type Links, ROW_COUNT, serverLinks, tablePath } from './links.js';
 import { prometheusText } from './prometheus.js';
@@ -35,8 +36,7 @@ const show = (c: Context, page: Page, status: 200 | 202 | 400 | 404 | 500 = 200)
 const message = (title: string, view: object): Page => ({ title, trail: [HOME], template: 'message', view });
 const param = (c: Context, name: string): string | undefined => c.req.query(name)?.trim() || undefined;
 const whereOf = (c: Context): string[] => c.req.queries('where')?.filter((condition) => condition.trim()) ?? [];
-const columnOf = (c: Context): string | null | undefined =>
-  param(c, 'column') === ROW_COUNT ? null : param(c, 'column');
+const numberOf = (c: Context): NumberQuery => ({ metric: param(c, 'metric'), column: param(c, 'column') });
 const changesQuery = (c: Context): ChangesQuery => ({
   period: param(c, 'period'),
   where: whereOf(c),
@@ -103,11 +103,23 @@ export function createApp(connector: Connector): Hono {
   tableRoute('', async (history, c, links) => {
     const every = PERIODS.find((period) => period === param(c, 'every'));
     const review = (await connector.reviews()).find(({ table }) => table === history.name);
-    return tablePage(history, { column: columnOf(c), every, page: Number(param(c, 'page') ?? 1) }, links, review);
+    return tablePage(history, { ...numberOf(c), every, page: Number(param(c, 'page') ?? 1) }, links, review);
   });
   tableRoute('/explain', (history, c, links) => {
     const [period = '', by, from, to] = ['period', 'by', 'from', 'to'].map((name) => param(c, name));
-    return explainPage(history, { column: columnOf(c) ?? null, period, where: whereOf(c), by, from, to }, links);
+    return explainPage(
+      history,
+      {
+        ...numberOf(c),
+        ...(c.req.query('metric') ? {} : { column: param(c, 'column') ?? ROW_COUNT }),
+        period,
+        where: whereOf(c),
+        by,
+        from,
+        to,
+      },
+      links,
+    );
   });
   tableRoute('/commits/:commit', (history, c, links) =>
     changesPage(history, c.req.param('commit')!, changesQuery(c), links),

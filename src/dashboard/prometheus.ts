@@ -3,6 +3,7 @@ import { snapshotsIn } from '../history/snapshots.js';
 import { readMetrics } from '../monitor/read-metrics.js';
 import { profileTableOf } from '../store/layout.js';
 import type { Row } from '../table/table-view.js';
+import { metricGauges } from './metric-gauges.js';
 import { summaryOf } from './views/snapshot-summary.js';
 
 const GAUGES = {
@@ -11,6 +12,8 @@ const GAUGES = {
   driftdb_last_change_rows: 'Rows that this snapshot changed, by kind of change.',
   driftdb_last_change_alerts: 'Alerts that this snapshot raised.',
   driftdb_review_held_rows: 'Row changes that wait in an open review.',
+  driftdb_metric_value: 'A named metric over the whole table.',
+  driftdb_metric_period_value: 'A named metric in one of the latest months.',
   driftdb_profile: "A profile metric of a monitored table's latest window.",
   driftdb_shift: "A drift metric of a monitored table's latest window.",
   driftdb_shifted: 'Whether the column has shifted in that window: 1 or 0.',
@@ -32,7 +35,7 @@ export async function prometheusText(connector: Connector): Promise<string> {
   const lines = new Map(Object.keys(GAUGES).map((name) => [name, [] as string[]]));
   const add = (name: keyof typeof GAUGES, labels: Record<string, string>, value: number | string): unknown =>
     value !== '' && lines.get(name)!.push(`${name}{${labelText(labels)}} ${value}`);
-  const [tables, reviews] = [await connector.tables(), await connector.reviews()];
+  const [tables, reviews, head] = [await connector.tables(), await connector.reviews(), await connector.store.head()];
   for (const { name: table, rows, measuredAt } of tables) {
     const last = summaryOf(snapshotsIn(await connector.log(table, { limit: 12 })).at(-1)!);
     const review = reviews.find((open) => open.table === table);
@@ -51,6 +54,8 @@ export async function prometheusText(connector: Connector): Promise<string> {
       { table },
       review ? review.newRows + review.added + review.modified + review.deleted : 0,
     );
+    for (const { labels, value } of await metricGauges(connector.store, head, table))
+      add(labels.period ? 'driftdb_metric_period_value' : 'driftdb_metric_value', { table, ...labels }, value);
     const metrics = tables.some(({ name }) => name === profileTableOf(table))
       ? await readMetrics(connector.store, table)
       : null;

@@ -20,6 +20,7 @@ const engine = lazy(() => {
     is: (a: unknown, b: unknown) => a === b,
     line: (text: string) => oneLine(text ?? '', 300),
     lines: (text: string) => printable(text),
+    tone: (amount: string) => (amount === '' ? '' : amount.startsWith('−') ? 'down' : 'up'),
     short: (sha: string) => sha.slice(0, 7),
     when: (iso: string) => `${iso.slice(0, 10)} ${iso.slice(11, 16)}`,
   });

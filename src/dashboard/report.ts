@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { ExplainStep } from '../history/explain/types.js';
+import { restatedBy } from '../history/explain/noted-steps.js';
+import { metricOf } from '../history/metric-of.js';
 import type { TableHistory } from '../history/table-history.js';
 import type { ReviewInfo } from '../reviews/list.js';
 import { parsePeriod } from '../values/dates/periods.js';
+import { chooseNumber, type NumberQuery } from './chosen-number.js';
 import type { Links } from './links.js';
 import { browserScript, type Page, renderTemplate, stylesheet } from './render.js';
 import { changesPage, findSnapshot } from './views/changes.js';
@@ -15,8 +17,7 @@ const MOST_PERIODS = 3;
 const MOST_STEPS = 8;
 const ROWS_PER_STEP = 25;
 
-export interface ReportOptions {
-  column?: string | undefined;
+export interface ReportOptions extends NumberQuery {
   /** By default, the periods that were restated most. */
   period?: string[] | undefined;
   by?: string | undefined;
@@ -39,9 +40,13 @@ export async function renderReport(
 ): Promise<string> {
   const { by } = options;
   const outline = await outlineOf(history);
-  const column = options.column ?? outline.measures[0] ?? null;
+  // Here a misspelt metric is not taken for a column.
+  if (options.metric !== undefined) await metricOf(history, { metric: options.metric, column: options.column });
+  const number = chooseNumber(outline, options);
   const every = options.period?.length ? parsePeriod(options.period[0]).period : outline.every;
-  const restated = (await restatements(history, column, every)).filter(({ revisions }, i) => revisions > 0 || i === 0);
+  const restated = (await restatements(history, number.options, every)).filter(
+    ({ revisions }, i) => revisions > 0 || i === 0,
+  );
   const periods = options.period ?? restated.slice(0, MOST_PERIODS).map(({ period }) => period);
 
   const ids = new Set<string>();
@@ -55,10 +60,9 @@ export async function renderReport(
   };
   const sections: (Page & { id: string; details?: Page[] })[] = [];
   for (const asked of periods) {
-    const query = { column, period: asked, where: [], by };
+    const query = { ...number.query, period: asked, where: [], by };
     const { steps, period } = (await explainPage(history, query, NO_LINKS)).explanation;
-    const size = (step: ExplainStep): number => Math.abs(Number(step.delta) - Number(step.newData));
-    const largest = new Set(steps.toSorted((a, b) => size(b) - size(a)).slice(0, MOST_STEPS));
+    const largest = new Set(steps.toSorted((a, b) => restatedBy(b) - restatedBy(a)).slice(0, MOST_STEPS));
     const details = [];
     for (const { commit } of steps.filter((step) => largest.has(step))) {
       const id = changesId(commit, period);
@@ -72,7 +76,7 @@ export async function renderReport(
   if (!('command' in monitor.view)) sections.push({ id: 'monitor', ...monitor });
   const script = browserScript();
   return renderTemplate('report', {
-    ...(await tablePage(history, { column, every }, links, review)),
+    ...(await tablePage(history, { ...number.query, every }, links, review)),
     commit: history.snapshots.at(-1)!.sha,
     sections,
     style: stylesheet(),

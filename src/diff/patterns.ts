@@ -1,6 +1,9 @@
+import { cellEnd } from '../table/csv-cells.js';
 import { flaggedRows, selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
+import { changedCells } from './changed-cells.js';
 import type { Drift } from './drift.js';
+import { largest } from './largest.js';
 import { RowPair } from './row-pair.js';
 
 /** One value replaced by another in one column. */
@@ -49,32 +52,41 @@ export function modifiedPatterns(drift: Modified): ModifiedPattern[] {
   }));
 }
 
-function bucketOf({ from, to, oldBounds, newBounds }: RowPair, column: number): number {
-  let hash = column;
-  for (let at = oldBounds[column]; at < oldBounds[column + 1]; at++)
-    hash = Math.imul(hash ^ from.bytes[at], 0x01000193);
-  for (let at = newBounds[column]; at < newBounds[column + 1]; at++) hash = Math.imul(hash ^ to.bytes[at], 0x01000193);
+function hashCell(start: number, bytes: Buffer, from: number): number {
+  let hash = start;
+  for (let at = from, end = cellEnd(bytes, from); at <= end; at++) hash = Math.imul(hash ^ bytes[at], 0x01000193);
+  return hash;
+}
+
+function bucketOf({ modifiedFrom, modifiedTo }: Modified, column: number, oldAt: number, newAt: number): number {
+  const hash = hashCell(hashCell(column, modifiedFrom.bytes, oldAt), modifiedTo.bytes, newAt);
   return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) >>> 10;
+}
+
+/** The fullest buckets: enough to be sure of `limit` patterns, and more while they cost little to decode. */
+function fullestOf(counts: Uint32Array, limit: number): Set<number> {
+  let cells = 0;
+  const top = largest(counts, limit * 100, 1);
+  return new Set(top.filter((bucket, rank) => (cells += counts[bucket]) <= FEW_ROWS || rank < limit * 2));
 }
 
 /** Counts patterns by hash, so that only rows with a cell in the fullest buckets need decoding. */
 function likelyCommon(drift: Modified, limit: number): { rows: Uint32Array; wanted: Set<number> } {
   const counts = new Uint32Array(BUCKETS);
-  const buckets: number[] = [];
-  const ends = new Uint32Array(drift.modifiedTo.length);
-  eachChangedCell(drift, (pair, row, column) => (ends[row] = buckets.push(bucketOf(pair, column))));
-  for (let i = 0; i < buckets.length; i++) counts[buckets[i]]++;
-  let fullest: number[] = [];
-  let floor = 1;
-  for (let bucket = 0; bucket < BUCKETS; bucket++) {
-    if (counts[bucket] <= floor || fullest.push(bucket) < limit * 200) continue;
-    fullest = fullest.sort((a, b) => counts[b] - counts[a]).slice(0, limit * 100);
-    floor = counts[fullest.at(-1)!];
-  }
-  const wanted = new Set(fullest);
-  const flags = new Uint8Array(ends.length);
-  for (let row = 0, i = 0; row < ends.length; row++)
-    for (; i < ends[row]; i++) if (counts[buckets[i]] >= floor && wanted.has(buckets[i])) flags[row] = 1;
+  const cells = changedCells(drift);
+  const columns = [...cells.counts.keys()].map((column) => {
+    const { rows, oldAt, newAt } = cells.of(column);
+    const buckets = new Uint32Array(rows.length);
+    for (let i = 0; i < rows.length; i++) buckets[i] = bucketOf(drift, column, oldAt[i], newAt[i]);
+    for (let i = 0; i < rows.length; i++) counts[buckets[i]]++;
+    return { rows, buckets };
+  });
+  const wanted = fullestOf(counts, limit);
+  const sieve = new Uint8Array(1 << 16);
+  for (const bucket of wanted) sieve[bucket & 0xffff] = 1;
+  const flags = new Uint8Array(drift.modifiedTo.length);
+  for (const { rows, buckets } of columns)
+    for (let i = 0; i < rows.length; i++) if (sieve[buckets[i] & 0xffff] && wanted.has(buckets[i])) flags[rows[i]] = 1;
   return { rows: flaggedRows(flags), wanted };
 }
 
@@ -88,7 +100,9 @@ function findCommon(drift: Modified, limit: number): CommonPattern[] {
         modifiedTo: selectRows(drift.modifiedTo, likely.rows),
       }
     : drift;
-  return collect(searched, (pair, column) => likely?.wanted.has(bucketOf(pair, column)) ?? true)
+  const isWanted = ({ oldBounds, newBounds }: RowPair, column: number): boolean =>
+    likely?.wanted.has(bucketOf(searched, column, oldBounds[column], newBounds[column])) ?? true;
+  return collect(searched, isWanted)
     .filter(({ rows }) => rows.length > 1)
     .slice(0, limit)
     .map(({ rows, ...pattern }) => ({ ...pattern, count: rows.length }));

@@ -61,3 +61,25 @@ export function splitChanges(
 export function touches({ newRows, drift }: RowChanges, table: Table, row: number): boolean {
   return [drift.modifiedTo, drift.deleted, drift.added, newRows].some((rows) => findSorted(rows, table, row) >= 0);
 }
+
+/** A change before its cells are decoded. */
+export interface ChangeRef {
+  /** `new` is a row of a new batch, and `added` a late one. */
+  change: 'new' | 'added' | 'modified' | 'deleted';
+  from: Table | null;
+  to: Table | null;
+  row: number;
+}
+
+/** Drift first, since that is what people look for. */
+export function* changeRefs(changes: Drift & { newRows: Table }): Generator<ChangeRef> {
+  const { modifiedFrom, modifiedTo, deleted, added, newRows } = changes;
+  const kinds = [
+    ['modified', modifiedFrom, modifiedTo],
+    ['deleted', deleted, null],
+    ['added', null, added],
+    ['new', null, newRows],
+  ] as const;
+  for (const [change, from, to] of kinds)
+    for (let row = 0; row < (from ?? to).length; row++) yield { change, from, to, row };
+}

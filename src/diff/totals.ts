@@ -1,20 +1,12 @@
-import { ExactSum } from '../table/exact-sum.js';
-import type { NumberReader } from '../table/number-reader.js';
-import { perPeriod } from '../table/row-periods.js';
+import type { ExactSum } from '../table/exact-sum.js';
 import type { Table } from '../table/table.js';
 import { Version } from '../table/version.js';
-import { type Period, periodOf, UNDATED } from '../values/dates/periods.js';
-import type { TimeZone } from '../values/dates/time-zone.js';
+import { periodOf, UNDATED } from '../values/dates/periods.js';
 import { type Decimal, ZERO } from '../values/numbers/decimal.js';
 import { isWithinNoise } from '../values/numbers/float-noise.js';
+import { changedCells } from './changed-cells.js';
 import type { Drift } from './drift.js';
-
-/** What rows are totalled by. */
-export interface Buckets {
-  period: Period;
-  zone: TimeZone;
-  numbers: NumberReader;
-}
+import { type Buckets, PeriodSums } from './period-sums.js';
 
 /** How far drift moves one column's total in one period. */
 export interface TotalDelta {
@@ -33,55 +25,38 @@ export interface MovedTotal extends TotalDelta {
   leftOut: number;
 }
 
-function addRow(
-  targets: ExactSum[] | null,
-  table: Table,
-  row: number,
-  columns: readonly number[],
-  bounds: Uint32Array,
-  { marks }: NumberReader,
-): void {
-  if (targets === null) return;
-  table.locateCells(row, bounds);
-  for (let i = 0; i < columns.length; i++)
-    targets[i].add(table.bytes, bounds[columns[i]], bounds[columns[i] + 1] - 1, marks[columns[i]]);
-}
-
-/** For each period, or each of `only`, one sum for each of `columns`. */
-function sumByPeriod(
-  tables: Iterable<Table>,
-  columns: readonly number[],
-  { period, zone, numbers }: Buckets,
-  only?: ReadonlySet<string>,
-): Map<string, ExactSum[]> {
-  const sums = new Map<string, ExactSum[]>();
-  const sumsOf = perPeriod(period, zone, (lastDay) => {
-    if (only && !only.has(lastDay)) return null;
-    return sums
-      .set(
-        lastDay,
-        columns.map(() => new ExactSum()),
-      )
-      .get(lastDay)!;
-  });
-  const bounds = new Uint32Array(Math.max(0, ...columns) + 2);
-  for (const table of tables)
-    for (let row = 0; row < table.length; row++) addRow(sumsOf(table, row), table, row, columns, bounds, numbers);
-  return sums;
+/** What drift takes out of each period, and puts in. While no date moves, a cell that stays can be passed over. */
+function sumDrift(drift: Drift, columns: readonly number[], buckets: Buckets): Map<string, ExactSum[]>[] {
+  const { modifiedFrom, modifiedTo } = drift;
+  const [gone, come] = [new PeriodSums(columns, buckets), new PeriodSums(columns, buckets)];
+  const cells = changedCells(drift);
+  const changed = [...columns.keys()].filter((i) => cells.counts[columns[i]] > 0);
+  gone.addRows(drift.deleted);
+  come.addRows(drift.added);
+  if (cells.counts[1] > 0 || !changed.every((i) => cells.isAtHand(columns[i]))) {
+    gone.addRows(modifiedFrom);
+    come.addRows(modifiedTo);
+  } else {
+    for (const i of changed) {
+      const { rows, oldAt, newAt, numbers } = cells.of(columns[i]);
+      gone.addCells(i, modifiedFrom, rows, modifiedFrom, oldAt, numbers()[0]);
+      come.addCells(i, modifiedFrom, rows, modifiedTo, newAt, numbers()[1]);
+    }
+  }
+  return [gone.byPeriod, come.byPeriod];
 }
 
 function totalIn(sum: ExactSum | undefined, column: number, group: string, { numbers }: Buckets): Decimal {
   return sum?.total((currency) => numbers.currencyGroup(column, currency) === group) ?? ZERO;
 }
 
-/** The totals that drift moves, from the changed rows alone, and the columns in which those rows hold text. */
+/** The totals that drift moves, from the changed rows alone, and the columns in which it moves text. */
 export function totalDeltas(
   drift: Drift,
   columns: readonly number[],
   buckets: Buckets,
 ): { deltas: TotalDelta[]; textual: Set<number> } {
-  const gone = sumByPeriod([drift.deleted, drift.modifiedFrom], columns, buckets);
-  const come = sumByPeriod([drift.added, drift.modifiedTo], columns, buckets);
+  const [gone, come] = sumDrift(drift, columns, buckets);
   const deltas: TotalDelta[] = [];
   const textual = new Set<number>();
   for (const lastDay of [...new Set([...gone.keys(), ...come.keys()])].sort()) {
@@ -105,32 +80,31 @@ const knownSums = new WeakMap<Version, Map<string, ExactSum | undefined>>();
 
 const idOf = ({ period }: Buckets, lastDay: string, column: number): string => `${period} ${lastDay} ${column}`;
 
-/** Sums the totals that these deltas start from, reading only the periods named. */
-function sumStored(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): [string, ExactSum | undefined][] {
-  if (deltas.length === 0) return [];
-  const columns = [...new Set(deltas.map(({ column }) => column))];
-  const periods = new Set(deltas.map((delta) => delta.period));
+/** The parts that may have rows of these periods. */
+export function tablesIn(before: Version, periods: ReadonlySet<string>, { period, zone }: Buckets): Iterable<Table> {
   // A part ends in one of the periods, or one of them ends in it.
   const overlaps = (name: string): boolean =>
     name === UNDATED
       ? periods.has(name)
-      : periods.has(periodOf(name, buckets.period)) ||
+      : periods.has(periodOf(name, period)) ||
         [...periods].some((day) => day !== UNDATED && periodOf(day, before.partition!) === name);
-  const parts = [...before.parts].filter(
-    ([name]) => before.partition === null || !buckets.zone.isUtc || overlaps(name),
-  );
-  const sums = sumByPeriod(
-    new Version(before.columns, before.partition, new Map(parts)).tables(),
-    columns,
-    buckets,
-    periods,
-  );
-  return [...periods].flatMap((lastDay) =>
-    columns.map((column, i): [string, ExactSum | undefined] => [
-      idOf(buckets, lastDay, column),
-      sums.get(lastDay)?.[i],
-    ]),
-  );
+  const parts = [...before.parts].filter(([name]) => before.partition === null || !zone.isUtc || overlaps(name));
+  return new Version(before.columns, before.partition, new Map(parts)).tables();
+}
+
+/** Sums the totals that these deltas start from, reading only the periods named. */
+function sumStored(before: Version, deltas: readonly TotalDelta[], buckets: Buckets): [string, ExactSum | undefined][] {
+  if (deltas.length === 0) return [];
+  const columns = [...new Set(deltas.map(({ column }) => column))];
+  const wanted = new Map<string, Set<number>>();
+  for (const { period, column } of deltas)
+    wanted.set(period, (wanted.get(period) ?? new Set<number>()).add(columns.indexOf(column)));
+  const sums = new PeriodSums(columns, buckets, (lastDay) => [...(wanted.get(lastDay) ?? [])]);
+  for (const table of tablesIn(before, new Set(wanted.keys()), buckets)) sums.addRows(table);
+  return deltas.map(({ period, column }) => [
+    idOf(buckets, period, column),
+    sums.byPeriod.get(period)?.[columns.indexOf(column)],
+  ]);
 }
 
 /** Completes deltas with the totals they start from. */

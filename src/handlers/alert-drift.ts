@@ -3,10 +3,11 @@ import { checkHandlerOptions, defineHandler, paragraphs, QUIET } from './define-
 import { type DriftContext, type DriftHandler, type HandlerResult, type TemplateOption, TOOLS } from './types.js';
 
 function judge(context: DriftContext, template?: string): HandlerResult {
-  const { drift, describe, templates, adviceFor } = context[TOOLS];
+  const { drift, account, templates, adviceFor } = context[TOOLS];
   if (driftSize(drift) === 0) return QUIET;
-  const message = templates.render('drift-alert', { table: context.tableName, ...describe() }, template);
-  return { shouldAlert: true, message: template === undefined ? paragraphs(message, adviceFor(drift)) : message };
+  const message = templates.render('drift-alert', { table: context.tableName, ...account.describe() }, template);
+  if (template !== undefined) return { shouldAlert: true, message };
+  return { shouldAlert: true, message: paragraphs(message, adviceFor(drift)), statesTotals: true };
 }
 
 /** Alerts on any drift. It needs no options, so it may be passed as it is or called. */

@@ -14,11 +14,16 @@ export function checkHandlerOptions(
 }
 
 export function defineHandler<Context>(
-  about: { name: string; stage: Stage; columns?: readonly string[]; always?: boolean },
+  about: { name: string; stage: Stage; columns?: readonly string[]; metrics?: readonly string[]; always?: boolean },
   judge: (context: Context) => HandlerResult | Promise<HandlerResult>,
 ): Handler<Context> {
   Object.defineProperty(judge, 'name', { value: about.name });
-  return Object.assign(judge, { stage: about.stage, columns: about.columns ?? [], always: about.always });
+  return Object.assign(judge, {
+    stage: about.stage,
+    columns: about.columns ?? [],
+    metrics: about.metrics,
+    always: about.always,
+  });
 }
 
 export function paragraphs(...texts: (string | undefined)[]): string {

@@ -1,7 +1,9 @@
-import { messageOf } from '../errors.js';
+import { DriftdbError, messageOf } from '../errors.js';
+import { columnsUsedBy, findMetric } from '../metrics/definitions.js';
+import type { MetricSettings } from '../metrics/scope.js';
 import { missingFrom, unknownColumn } from '../table/columns.js';
 import { currentName } from '../table/renames.js';
-import { listed, oneLine, truncate } from '../text/display.js';
+import { listed, oneLine, quoted, truncate } from '../text/display.js';
 import { redact } from '../text/redact.js';
 import { paragraphs } from './define-handler.js';
 import { underDeclaredNames } from './former-names.js';
@@ -16,6 +18,7 @@ export interface RaisedAlert extends Alert {
   keys: () => readonly string[] | undefined;
   /** It repeats what an earlier snapshot said, so nobody is notified of it again. */
   repeated?: boolean;
+  statesTotals?: boolean | undefined;
 }
 
 const MAX_MESSAGE = 20_000;
@@ -25,14 +28,40 @@ export function nameOf(handler: Handler<never>, stage: Stage): string {
   return handler.name && handler.name !== stage ? oneLine(handler.name) : 'custom';
 }
 
+/** The columns that a handler reads, with those of the metrics that it names. */
+function columnsOf(
+  { columns = [], metrics: mayBeMetrics = [] }: Handler<never>,
+  { metrics = {}, date }: MetricSettings,
+): string[] {
+  return columns.flatMap((name) => {
+    const metric = mayBeMetrics.includes(name) ? findMetric(metrics, name) : undefined;
+    return metric === undefined ? name : missingFrom([date ?? ''], columnsUsedBy(metrics, metric));
+  });
+}
+
+/** The columns and metrics that handlers name, those of drift first. */
+export const watchedBy = ({ driftHandler, newDataHandler }: Handlers): string[] =>
+  [...driftHandler, ...newDataHandler].flatMap(({ columns = [] }) => columns);
+
 /** Refuses a handler that names a column the table has never had. */
-export function checkHandlerColumns(handlers: Handlers, current: readonly string[], former: readonly string[]): void {
+export function checkHandlerColumns(
+  handlers: Handlers,
+  settings: MetricSettings,
+  current: readonly string[],
+  former: readonly string[],
+): void {
   for (const stage of Object.keys(handlers) as Stage[]) {
     for (const handler of handlers[stage]) {
-      const meant = handler.columns?.map((name) => currentName(name, current, [])) ?? [];
+      const meant = columnsOf(handler, settings).map((name) => currentName(name, current, []));
       const [unknown] = missingFrom([...current, ...former], meant);
-      if (unknown !== undefined)
-        throw unknownColumn(`The ${nameOf(handler, stage)} handler`, unknown, 'the table', current);
+      if (unknown === undefined) continue;
+      const owner = `The ${nameOf(handler, stage)} handler`;
+      if (findMetric(settings.metrics ?? {}, unknown) === undefined)
+        throw unknownColumn(owner, unknown, 'the table', current);
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `${owner} judges single cells, and ${quoted(unknown)} is a metric. Metrics are judged by --threshold with --threshold-period, and by --anomalies.`,
+      );
     }
   }
 }
@@ -77,7 +106,7 @@ export async function runHandler<Context extends object>(
   const { templates, follow, text } = run.tools;
   const isBuiltIn = handler.stage !== undefined;
   const name = nameOf(handler, stage);
-  const vanished = missingFrom(run.columns, handler.columns?.map(follow) ?? []);
+  const vanished = missingFrom(run.columns, columnsOf(handler, run.tools.measures.scope.settings).map(follow));
   const justVanished = missingFrom(run.columnsRemoved, vanished).length < vanished.length;
   const notice =
     justVanished || (vanished.length > 0 && context)
@@ -105,6 +134,7 @@ export async function runHandler<Context extends object>(
     handler: name,
     message,
     stage,
+    statesTotals: result.statesTotals,
     keys: () => (result.keys?.length || result.holdsNoRows ? result.keys : undefined),
   };
 }

@@ -1,7 +1,7 @@
 import type { Drift } from '../diff/drift.js';
 import type { DuplicateKey } from '../diff/duplicates.js';
 import type { ModifiedPattern } from '../diff/patterns.js';
-import type { DriftDescription } from '../messages/describe-drift.js';
+import type { DriftAccount } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import type { Templates } from '../messages/templates.js';
 import type { UnitMarks } from '../table/unit-marks.js';
@@ -18,6 +18,8 @@ export interface HandlerResult {
   keys?: readonly string[];
   /** @internal It is about rows that are absent, so a review has nothing to hold. */
   holdsNoRows?: boolean;
+  /** @internal Its message starts with the totals of all the drift. */
+  statesTotals?: boolean;
   /** @internal What it could not judge, for the result's warnings. */
   unjudged?: readonly string[];
 }
@@ -59,8 +61,7 @@ export interface DriftTools extends HandlerTools {
   newRows: Table;
   /** The stored table, with any columns that have gone. */
   stored: Version;
-  /** Computed once, however many handlers and commits ask. */
-  describe: () => DriftDescription;
+  account: DriftAccount;
   /** Advice that fits an alert on these changes, if any. */
   adviceFor: (drift: Drift) => string;
 }
@@ -120,6 +121,8 @@ export interface Handler<Context> {
   (context: Context): HandlerResult | Promise<HandlerResult>;
   /** Columns it reads. One the table never had is an error, one that has vanished is an alert, and one that was renamed keeps this name for it. */
   readonly columns?: readonly string[];
+  /** @internal Those of its `columns` that may name a metric instead. */
+  readonly metrics?: readonly string[];
   /** @internal */
   readonly stage?: Stage;
   /** @internal It also runs when its stage has nothing new, since that may be the news. */

@@ -1,11 +1,9 @@
 import type { Drift } from '../diff/drift.js';
 import { pairByKey, unequalRows } from '../diff/sorted-diff.js';
 import { presentIn } from '../table/columns.js';
-import type { UnitMarks } from '../table/unit-marks.js';
-import { Equality } from '../table/equality.js';
+import { plainEquality } from '../table/equality.js';
 import { rowsWhere, selectColumns, selectRows } from '../table/select.js';
 import { Table } from '../table/table.js';
-import { TimeZone } from '../values/dates/time-zone.js';
 import { readQuantity } from '../values/numbers/quantity.js';
 
 /**
@@ -18,13 +16,6 @@ export interface ChangeSet extends Drift {
 }
 
 const TABLES = ['deleted', 'modifiedFrom', 'carriedFrom', 'added', 'modifiedTo', 'carriedTo'] as const;
-
-export const plainEquality = (
-  columns: readonly string[],
-  text: readonly string[] = [],
-  unitMarks?: UnitMarks,
-): Equality =>
-  new Equality(columns, { text, unitMarks, nullValues: [], tolerance: {}, exact: true, zone: TimeZone.UTC });
 
 /** `gone` and `come` are sorted, and hold at least the rows that differ. `respelled` says that bytes cannot decide. */
 export function changeSetOf(gone: Table, come: Table, respelled: boolean): ChangeSet {

@@ -1,6 +1,9 @@
 import { compareTables } from '../compare/diff-tables.js';
-import type { RowChanges } from '../diff/row-changes.js';
+import { changeRefs, type RowChanges } from '../diff/row-changes.js';
 import { lazy } from '../lazy.js';
+import { metricsUnder } from '../messages/measures.js';
+import type { MetricDefinitions } from '../metrics/definitions.js';
+import { MetricScope } from '../metrics/scope.js';
 import { settingsLike } from '../snapshot/follow-renames.js';
 import type { ComparisonOptions } from '../snapshot/options.js';
 import { respellFormerDate } from '../snapshot/rekey.js';
@@ -13,8 +16,9 @@ import { findColumn, presentIn } from '../table/columns.js';
 import { type ColumnRename, renamedVersion, renamesBetween, sameName } from '../table/renames.js';
 import { TableView } from '../table/table-view.js';
 import { Version } from '../table/version.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import { isRekeyed, rekeyedLike } from './key-changes.js';
-import { changeRefs, type RowChange, rowChangeOf } from './row-changes.js';
+import { type RowChange, rowChangeOf } from './row-changes.js';
 import { gapsIn, openAsOf } from './show.js';
 
 export interface VersionDiffOptions {
@@ -56,6 +60,11 @@ export async function storedSide(
   const options = { at: new Date(stored.measuredAt), text: present, timezone: timezone ?? undefined };
   const warnings = asOf === undefined ? [] : await gapsIn(store, name);
   return { data, options, text: present, record: stored.record, warnings };
+}
+
+/** Those of a version's metrics that its columns can give. */
+function metricsIn({ record, data }: StoredSide): MetricDefinitions {
+  return metricsUnder(new MetricScope('', record ?? {}, TimeZone.UTC), data.columns);
 }
 
 /** The rows of `side` with the key and date of `other`, or null if they lack the columns for those. */
@@ -103,7 +112,12 @@ export function madeAlike(a: StoredSide, b: StoredSide): [StoredSide, StoredSide
       ...before,
       columnsRenamed,
       text: presentIn(before.data.columns, settings?.text ?? []),
-      options: { ...before.options, text, exact: Boolean(a.record?.exact || b.record?.exact) },
+      options: {
+        ...before.options,
+        text,
+        metrics: metricsIn(after),
+        exact: Boolean(a.record?.exact || b.record?.exact),
+      },
     },
     after,
   ];
@@ -119,11 +133,11 @@ export function withChanges({ result, changes }: Outcome & { changes: RowChanges
 }
 
 /** What a snapshot of the later version would have found, had it followed the earlier one directly. */
-export async function diffVersions(
+export async function compareVersions(
   store: Store,
   tableName: string,
-  { from, to, limit }: VersionDiffOptions,
-): Promise<VersionDiff> {
+  { from, to }: VersionDiffOptions,
+): ReturnType<typeof compareTables> {
   const [before, after] = madeAlike(
     await storedSide(store, tableName, from, '--from'),
     await storedSide(store, tableName, to, '--to'),
@@ -133,5 +147,5 @@ export async function diffVersions(
     before.columnsRenamed,
   );
   outcome.result.warnings.push(...before.warnings);
-  return withChanges(outcome, limit);
+  return outcome;
 }

@@ -1,4 +1,5 @@
 import type { Alert } from '../handlers/types.js';
+import { type Origin, originOf } from '../messages/describe-origin.js';
 import { commitsOf } from '../store/commits.js';
 import {
   type CommitFacts,
@@ -16,7 +17,7 @@ import { openPast } from './list-tables.js';
 import { knownAt } from './timeline.js';
 
 /** One commit in a table's history. A count is null where the commit does not state it. */
-export interface LogEntry {
+export interface LogEntry extends Origin {
   sha: string;
   /** `other` is a commit that a person or another tool made. */
   kind: CommitKind | 'other';
@@ -97,6 +98,7 @@ function entryOf(commit: TableCommit, facts: CommitFacts | undefined): LogEntry 
     columnsRenamed: facts?.columnsRenamed ?? [],
     alerts: facts?.alerts ?? [],
     review: facts?.review?.branch ?? null,
+    ...originOf(facts ?? {}),
     ...(facts?.partitions && { partitions: facts.partitions }),
     ...(facts?.renamedFrom && { renamedFrom: facts.renamedFrom }),
     ...(commit.undoneBy && { undoneBy: commit.undoneBy }),

@@ -1,17 +1,18 @@
-import { ExactSum } from '../table/exact-sum.js';
+import type { Metric } from '../metrics/metric.js';
+import { type Sign, Tally } from '../metrics/tally.js';
 import { perPeriod } from '../table/row-periods.js';
 import { filterRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import type { Period } from '../values/dates/periods.js';
 import { type Decimal, ZERO } from '../values/numbers/decimal.js';
-import type { Metric } from './metric.js';
-import { movementsOf } from './movements.js';
+import { type Movement, movementsOf } from './movements.js';
 import type { TableHistory } from './table-history.js';
 
 /** A period just after a snapshot that touched it. */
 export interface PeriodPoint {
   /** The snapshot's number. */
   index: number;
+  /** Zero for a ratio that has no rows to divide by. */
   value: Decimal;
   /** The part of this snapshot's change that is not new data. */
   drift: Decimal;
@@ -21,19 +22,38 @@ export interface PeriodPoint {
   isReported: boolean;
 }
 
-class Tally {
-  readonly fresh = new ExactSum();
-  readonly into = new ExactSum();
-  readonly out = new ExactSum();
-  newRows = 0;
-  driftRows = 0;
+/** What one snapshot does to a period. */
+interface Touch {
+  tally: Tally;
+  afterNewData: Decimal;
+  newRows: number;
+  driftRows: number;
 }
 
 async function rowsMeeting(history: TableHistory, metric: Metric): Promise<Table[]> {
-  const [zone, tables] = [await history.zone(), [] as Table[]];
+  const tables: Table[] = [];
   for await (const { changes } of history)
-    for (const { into } of changes.flatMap(movementsOf)) tables.push(filterRows(into, metric.filterFor(into, zone)));
+    for (const { into } of changes.flatMap(movementsOf)) tables.push(filterRows(into, metric.filterFor(into)));
   return tables;
+}
+
+function apply(
+  { kind, out, into, isMaintenance }: Movement,
+  metric: Metric,
+  touchOf: (table: Table, row: number) => Touch,
+): void {
+  const [entered, left] = [into, out].map((table, side) => {
+    const [meets, add] = [metric.filterFor(table), Tally.adderFor(metric, table, (1 - side * 2) as Sign)];
+    return Array.from({ length: table.length }, (_, row) => {
+      const touch = meets(row) ? touchOf(table, row) : undefined;
+      if (touch) add(touch.tally, row);
+      return touch;
+    });
+  });
+  if (isMaintenance) return;
+  for (const touch of entered) if (touch) touch[kind === 'newData' ? 'newRows' : 'driftRows']++;
+  // A modified row counts once, unless it has changed period.
+  left.forEach((touch, row) => touch && touch !== entered[row] && touch.driftRows++);
 }
 
 /** Every period's value through history, by the period's last day, in order. Adds to `warnings`. */
@@ -44,44 +64,39 @@ export async function periodSeries(
   warnings: string[] = [],
   isSurveyed = false,
 ): Promise<Map<string, PeriodPoint[]>> {
-  const zone = await history.zone();
-  const lastDayOf = perPeriod(period, zone, (lastDay) => lastDay);
+  const lastDayOf = perPeriod(period, metric.scope.zone, (lastDay) => lastDay);
   const series = new Map<string, PeriodPoint[]>();
-  let [numbers, others] = [0, 0];
-  const currencies = new Set<string>();
+  const tallies = new Map<string, Tally>();
   for await (const { index, changes } of history) {
-    const tallies = new Map<string, Tally>();
-    for (const { kind, out, into, isMaintenance } of changes.flatMap(movementsOf)) {
-      const [left, entered] = [out, into].map((table, side) => {
-        const [meets, add] = [metric.filterFor(table, zone), metric.adderFor(table)];
-        return Array.from({ length: table.length }, (_, row) => {
-          if (!meets(row)) return undefined;
-          const lastDay = lastDayOf(table, row);
-          const tally = tallies.get(lastDay) ?? tallies.set(lastDay, new Tally()).get(lastDay)!;
-          add(side === 0 ? tally.out : kind === 'newData' ? tally.fresh : tally.into, row);
-          return tally;
-        });
-      });
-      if (isMaintenance) continue;
-      for (const tally of entered) if (tally) tally[kind === 'newData' ? 'newRows' : 'driftRows']++;
-      // A modified row counts once, unless it has changed period.
-      left.forEach((tally, row) => tally && tally !== entered[row] && tally.driftRows++);
-    }
-    for (const [lastDay, { fresh, into, out, newRows, driftRows }] of tallies) {
+    const touches = new Map<string, Touch>();
+    const touchOf = (table: Table, row: number): Touch => {
+      const day = lastDayOf(table, row);
+      if (touches.has(day)) return touches.get(day)!;
+      const tally = tallies.get(day) ?? tallies.set(day, new Tally(metric)).get(day)!;
+      return touches
+        .set(day, { tally, afterNewData: series.get(day)?.at(-1)!.value ?? ZERO, newRows: 0, driftRows: 0 })
+        .get(day)!;
+    };
+    const movements = changes.flatMap(movementsOf);
+    for (const movement of movements.filter(({ kind }) => kind === 'newData')) apply(movement, metric, touchOf);
+    for (const touch of touches.values()) touch.afterNewData = touch.tally.value ?? ZERO;
+    for (const movement of movements.filter(({ kind }) => kind !== 'newData')) apply(movement, metric, touchOf);
+    for (const [lastDay, { tally, afterNewData, newRows, driftRows }] of touches) {
       const points = series.get(lastDay) ?? series.set(lastDay, []).get(lastDay)!;
-      const drift = into.total().minus(out.total());
-      const value = (points.at(-1)?.value ?? ZERO).plus(drift).plus(fresh.total());
-      const isReported = points.at(-1)?.isReported === true || fresh.numbers + into.numbers > 0;
-      points.push({ index, value, drift, newRows, driftRows, isReported });
-      for (const currency of [...fresh.currencies, ...into.currencies]) currencies.add(currency);
-      [numbers, others] = [numbers + fresh.numbers + into.numbers, others + fresh.others + into.others];
+      const [value, isReported] = [tally.value ?? ZERO, tally.entered.at(-1)!.numbers > 0];
+      points.push({ index, value, drift: value.minus(afterNewData), newRows, driftRows, isReported });
     }
   }
   metric.checkColumns();
-  if (numbers === 0 && others > 0) metric.refuseAsText();
-  if (!isSurveyed && (currencies.size > 0 || metric.hasDoubts)) {
+  const entered = metric.terms.map((_, i) => [...tallies.values()].map((tally) => tally.entered[i]));
+  const [numbers, others] = (['numbers', 'others'] as const).map((field) =>
+    entered.map((sums) => sums.reduce((count, sum) => count + sum[field], 0)),
+  );
+  metric.terms.forEach((term, i) => numbers[i] === 0 && others[i] > 0 && metric.refuseAsText(term));
+  const hasDoubts = metric.terms.some((term) => term.hasDoubts);
+  if (!isSurveyed && (hasDoubts || entered.flat().some(({ currencies }) => currencies.length > 0))) {
     warnings.push(...metric.survey(await rowsMeeting(history, metric)));
-    if (metric.currency !== undefined || metric.hasDoubts) return periodSeries(history, metric, period, warnings, true);
+    if (metric.currency !== undefined || hasDoubts) return periodSeries(history, metric, period, warnings, true);
   }
   warnings.push(...metric.describeLeftOut(others, "the table's history"));
   return new Map([...series].sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -1,10 +1,11 @@
+import { METRIC_CHECKS, type MetricFacts, type MetricOptions } from '../metrics/metric.js';
 import { amount, type Amount, type Check, oneOf } from '../options/checks.js';
 import { quantile } from '../stats/quartiles.js';
 import { DAY_MS } from '../values/dates/calendar.js';
 import { type Period, PERIODS, UNDATED } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 import { type Decimal, parseAmount } from '../values/numbers/decimal.js';
-import { Metric, METRIC_CHECKS, type MetricOptions } from './metric.js';
+import { metricOf } from './metric-of.js';
 import { type PeriodPoint, periodSeries } from './period-series.js';
 import type { TableHistory } from './table-history.js';
 
@@ -34,12 +35,8 @@ export interface RevisionAge {
   bias: number | null;
 }
 
-export interface RevisionProfile {
+export interface RevisionProfile extends MetricFacts {
   table: string;
-  column: string | null;
-  aggregate: 'sum' | 'count';
-  /** Only for a column with several currencies: the one that is added up. */
-  currency?: string;
   every: Period;
   within: number;
   ages: RevisionAge[];
@@ -111,16 +108,14 @@ function trustedAfter(lives: readonly Life[], within: number): number | null {
 
 export async function revisionProfile(history: TableHistory, options: RevisionOptions): Promise<RevisionProfile> {
   const { every = 'month' } = options;
-  const metric = new Metric(options, history.current);
+  const metric = await metricOf(history, options);
   const within = Number(parseAmount(options.within ?? '0.5%')!.size);
   const times = history.snapshots.map(({ at }) => Date.parse(at));
   const warnings: string[] = [];
   const lives = livesOf(await periodSeries(history, metric, every, warnings), times, await history.zone());
   return {
     table: history.name,
-    column: metric.column,
-    aggregate: metric.aggregate,
-    ...(metric.currency && { currency: metric.currency }),
+    ...metric.facts,
     every,
     within,
     ages: AGES.map((days) => ageOf(lives, days)),

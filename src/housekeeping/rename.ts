@@ -64,7 +64,7 @@ async function carryRejected(
       store,
       refs,
       base,
-      sideCommits({ ...reviewBase, start }, changes, latest.mark, latest.alerts).commits,
+      sideCommits({ ...reviewBase, start }, changes, latest.mark, latest).commits,
     );
     await store.setRef(refs.rejected(sha), sha);
   }

@@ -1,168 +1,168 @@
+import { commonestOf, Population } from '../diff/causes/population.js';
 import { type Drift, driftSize } from '../diff/drift.js';
+import { Effects, weightsOf } from '../diff/effects.js';
+import { type MetricMoves, metricMoves } from '../diff/metric-moves.js';
 import { commonPatterns } from '../diff/patterns.js';
-import { RowPair } from '../diff/row-pair.js';
-import { type Buckets, type MovedTotal, movedTotals, type TotalDelta, totalDeltas } from '../diff/totals.js';
+import { lazy } from '../lazy.js';
+import { sampleCells } from '../metrics/column-kinds.js';
+import { Metric } from '../metrics/metric.js';
+import { filterRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import { oneLine } from '../text/display.js';
-import { type Period, periodLabel } from '../values/dates/periods.js';
-import { formatAmounts, formatCell, formatCellPair, formatChange } from './amounts.js';
+import { ZERO } from '../values/numbers/decimal.js';
+import { formatCellPair } from './amounts.js';
+import { amountFormatter, labelOf } from './describe-metric.js';
+import { type CauseLines, causeLines, diagnose, type Diagnosis } from './diagnosis.js';
+import { type Ranking, rankMetrics } from './lead.js';
 import type { Measures } from './measures.js';
+import { describeLines, monthsOf, movedLines, type MovedTotals } from './moved-totals.js';
+import { type CellChange, type SampleRow, sampleRows } from './sample-rows.js';
 
-export interface Impact {
-  period: string;
-  column: string;
-  before: string;
-  after: string;
-  delta: string;
-  change: string;
-  /** Empty, unless the column has several. */
-  currency: string;
-  /** How many of the period's cells are not numbers. */
-  leftOut: number;
-}
-
-export interface CellChange {
-  column: string;
-  oldValue: string;
-  newValue: string;
-}
-
-export interface SampleRow {
-  kind: 'added' | 'modified' | 'deleted';
-  icon: string;
-  key: string;
-  date: string;
-  changes: CellChange[];
-  moreChanges: number;
-  /** The first values of an added or deleted row. */
-  values: { column: string; value: string }[];
-}
+type Pattern = CellChange & { count: number };
 
 /** What templates are given about drift. Every list is bounded, and all text is one printable line. */
-export interface DriftDescription {
+export interface DriftDescription extends MovedTotals {
   added: number;
   modified: number;
   deleted: number;
-  impacts: Impact[];
-  moreImpacts: number;
-  patterns: (CellChange & { count: number })[];
+  causes: CauseLines | null;
+  patterns: Pattern[];
+  /** The patterns in columns that no cause is about. */
+  otherPatterns: Pattern[];
+  /** The metric that the effects of `sample` are on. */
+  metric: string;
   sample: SampleRow[];
   moreRows: number;
 }
 
-const LIMITS = { impacts: 6, impactColumns: 24, rows: 10, changes: 5 };
-const ICONS = { added: '🆕', modified: '♻️', deleted: '🗑️' };
-
-export function describeTotal(total: MovedTotal, columns: readonly string[], period: Period): Impact {
-  const [before, after, delta] = formatAmounts(total.before, total.after, total.delta);
-  return {
-    period: periodLabel(total.period, period),
-    column: oneLine(columns[total.column]),
-    before,
-    after,
-    delta: total.delta.gt(0) ? `+${delta}` : delta,
-    change: formatChange(total.before, total.after),
-    currency: oneLine(total.currency),
-    leftOut: total.leftOut,
-  };
+export interface DescribeOptions {
+  /** Narrows the rows shown, and puts their months first. A total still counts all the drift, or it would be a figure that the table never had. */
+  focus?: Drift;
+  /** Of the plain columns' totals, shows only these beside the lead. */
+  columns?: readonly number[];
+  /** Takes the causes from the account of a part of the drift. */
+  causesOf?: DriftAccount;
+  most?: { impacts: number; rows: number };
 }
 
-export function relativeSize({ before, delta }: Pick<MovedTotal, 'before' | 'delta'>): number {
-  return before.eq(0) ? Number.MAX_VALUE : Math.min(Number(delta.div(before).abs().toString()), Number.MAX_VALUE);
+/** The table that drift happened to. */
+export interface Setting {
+  /** Before this snapshot's new batch, whose rows say nothing of what happened to history. */
+  stored: Version;
+  newRows: Table;
+  /** For drift that was found earlier: the last day that history then had, as YYYYMMDD. */
+  lastDay?: number | undefined;
 }
 
-/** Columns have different units, so each gives its largest move in turn. */
-function largestMoves(before: Version, deltas: TotalDelta[], buckets: Buckets, most: number): MovedTotal[] {
-  const taken = new Map<number, number>();
-  const ranked = deltas
-    .toSorted((a, b) => b.delta.abs().cmp(a.delta.abs()))
-    .map((delta) => {
-      const rank = taken.get(delta.column) ?? 0;
-      taken.set(delta.column, rank + 1);
-      return { delta, rank };
-    })
-    .sort((a, b) => a.rank - b.rank)
-    .slice(0, Math.max(most, Math.min(taken.size, LIMITS.impactColumns)));
-  const totals = movedTotals(
-    before,
-    ranked.map(({ delta }) => delta),
-    buckets,
+const LIMITS = { impacts: 6, rows: 10 };
+
+/** The one account of some drift, which results and every kind of message draw on. Each part is worked out once, if asked for. */
+export class DriftAccount {
+  readonly ranking = lazy((): Ranking => rankMetrics(this.drift, this.measures));
+  readonly diagnosis = lazy((): Diagnosis => {
+    const { drift, measures, setting } = this;
+    if (driftSize(drift) === 0) return { causes: [], unexplained: null };
+    const population = new Population(() => setting.stored, drift, measures.zone, setting.lastDay);
+    return diagnose({ ...measures, drift, newRows: setting.newRows, population }, this.effects());
+  });
+  private readonly lines = lazy(() =>
+    movedLines(this.before, this.netDrift(), this.ranking(), this.measures, (metric) => this.movesOf(metric)),
   );
-  return totals
-    .map((total, i) => ({ total, rank: ranked[i].rank, size: relativeSize(total) }))
-    .sort((a, b) => a.rank - b.rank || b.size - a.size)
-    .slice(0, most)
-    .map(({ total }) => total);
-}
+  private readonly gauge = lazy(() => this.findGauge());
+  private readonly effects = lazy(() => this.effectsOf(this.drift));
+  private readonly whole = lazy(() => this.describeAnew({}));
+  private readonly moves = new Map<Metric, MetricMoves[]>();
 
-function sampleRows(drift: Drift, most: number): SampleRow[] {
-  const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
-  const describe = (kind: SampleRow['kind'], table: Table, row: number): SampleRow => {
-    if (kind === 'modified') pair.moveTo(row);
-    const changed =
-      kind === 'modified' ? table.columns.flatMap((_, column) => (pair.differs(column) ? [column] : [])) : [];
-    const changes = changed.slice(0, LIMITS.changes).map((column) => ({
-      column: oneLine(table.columns[column]),
-      ...formatCellPair(pair.oldCell(column), pair.newCell(column)),
-    }));
-    const [key, date] = [oneLine(table.key(row), 80), table.date(row) || 'undated'];
-    const shown = kind === 'modified' ? [] : table.row(row).slice(2, 2 + LIMITS.changes);
-    const values = shown.map((cell, i) => ({ column: oneLine(table.columns[i + 2]), value: formatCell(cell) }));
-    return { kind, icon: ICONS[kind], key, date, values, changes, moreChanges: changed.length - changes.length };
-  };
-  const kinds = [
-    ['modified', drift.modifiedTo],
-    ['added', drift.added],
-    ['deleted', drift.deleted],
-  ] as const;
-  // Rows are dealt to the kinds in turn, so that a rare kind is still seen.
-  const shares = [0, 0, 0];
-  for (let dealt = 0, turn = 0; dealt < Math.min(most, driftSize(drift)); turn = (turn + 1) % 3) {
-    if (shares[turn] === kinds[turn][1].length) continue;
-    shares[turn]++;
-    dealt++;
+  constructor(
+    private readonly before: Version,
+    readonly drift: Drift,
+    private readonly measures: Measures,
+    private readonly setting: Setting,
+  ) {}
+
+  describe(options?: DescribeOptions): DriftDescription {
+    return options === undefined ? this.whole() : this.describeAnew(options);
   }
-  return kinds.flatMap(([kind, table], i) => Array.from({ length: shares[i] }, (_, row) => describe(kind, table, row)));
-}
 
-/** Counts, patterns and a sample, with no totals. */
-export function describeRows(drift: Drift, most = LIMITS.rows): DriftDescription {
-  const sample = sampleRows(drift, most);
-  return {
-    added: drift.added.length,
-    modified: drift.modifiedTo.length,
-    deleted: drift.deleted.length,
-    impacts: [],
-    moreImpacts: 0,
-    patterns: commonPatterns(drift).map(({ column, oldValue, newValue, count }) => ({
+  /** How far each part of the drift moves the metric that effects are on: "revenue −63,000", or nothing. */
+  describeEffects(parts: readonly Drift[]): string[] {
+    const { label, facts } = this.gauge().metric;
+    const effects = parts.map((part) => this.effectsOf(part).total());
+    const { signed } = amountFormatter(effects, facts);
+    return effects.map((effect) => signed(effect) && `${oneLine(labelOf(label, facts), 100)} ${signed(effect)}`);
+  }
+
+  private describeAnew({
+    focus = this.drift,
+    columns,
+    causesOf = this,
+    most = LIMITS,
+  }: DescribeOptions): DriftDescription {
+    const { drift, measures } = this;
+    const { label, facts } = this.gauge().metric;
+    const diagnosis = causesOf.diagnosis();
+    const lines = this.lines().filter(
+      ({ column }, i) => i === 0 || column === null || (columns?.includes(column) ?? true),
+    );
+    const sample = sampleRows(focus, focus === drift ? this.effects() : this.effectsOf(focus), most.rows);
+    const patterns = commonPatterns(focus).map(({ column, oldValue, newValue, count }) => ({
       column: oneLine(column),
       ...formatCellPair(oldValue, newValue),
       count,
-    })),
-    sample,
-    moreRows: driftSize(drift) - sample.length,
-  };
-}
+    }));
+    const explained = diagnosis.causes.flatMap(({ column, kind }) =>
+      column && kind !== 'single-row' ? oneLine(column) : [],
+    );
+    return {
+      added: focus.added.length,
+      modified: focus.modifiedTo.length,
+      deleted: focus.deleted.length,
+      ...describeLines(lines, most.impacts, focus === drift ? undefined : monthsOf(focus, measures)),
+      causes: causeLines(diagnosis, causesOf.gauge().metric.facts),
+      patterns,
+      otherPatterns: patterns.filter(({ column }) => !explained.includes(column)),
+      metric: oneLine(labelOf(label, facts), 100),
+      sample,
+      moreRows: driftSize(focus) - sample.length,
+    };
+  }
 
-/**
- * `focus` narrows the rows and months shown. A total still counts all of `drift`, or it would be a figure that the
- * table never had.
- */
-export function describeDrift(
-  before: Version,
-  drift: Drift,
-  { columns: measures, zone, numbers }: Measures,
-  focus = drift,
-  most: { impacts: number; rows: number } = LIMITS,
-): DriftDescription {
-  const buckets = { period: 'month', zone, numbers } as const;
-  const { deltas, textual } = totalDeltas(drift, measures, buckets);
-  const id = ({ period, column, currency }: TotalDelta): string => `${period} ${column} ${currency}`;
-  const shown = new Set((focus === drift ? deltas : totalDeltas(focus, measures, buckets).deltas).map(id));
-  const numeric = deltas.filter((delta) => !textual.has(delta.column) && shown.has(id(delta)));
-  const impacts = largestMoves(before, numeric, buckets, most.impacts).map((total) =>
-    describeTotal(total, before.columns, 'month'),
-  );
-  return { ...describeRows(focus, most.rows), impacts, moreImpacts: numeric.length - impacts.length };
+  /** Without the rows that only took another key. */
+  private netDrift(): Drift {
+    const { drift } = this;
+    this.diagnosis();
+    const { cancelling } = this.effects();
+    const rest = (kind: 'added' | 'deleted'): Table => filterRows(drift[kind], (row) => cancelling![kind][row] === 0);
+    return cancelling ? { ...drift, added: rest('added'), deleted: rest('deleted') } : drift;
+  }
+
+  private movesOf(metric: Metric): MetricMoves[] {
+    const { before, drift, measures, moves } = this;
+    return (
+      moves.get(metric) ??
+      moves.set(metric, metricMoves(before, drift, metric, { ...measures, period: 'month' })).get(metric)!
+    );
+  }
+
+  private effectsOf(drift: Drift): Effects {
+    const { metric, weights } = this.gauge();
+    return new Effects(metric, drift, weights);
+  }
+
+  /** The first metric in which each row has an effect of its own, in the commonest currency of the changed rows. */
+  private findGauge(): { metric: Metric; weights: ReturnType<typeof weightsOf> } {
+    const { drift, measures } = this;
+    const { numbers, scope } = measures;
+    const lead = this.ranking().metrics.find(({ countsDistinct }) => !countsDistinct) ?? new Metric({}, scope);
+    const column = lead.terms.find(({ readsNumbers }) => readsNumbers)?.positionIn(drift.added) ?? -1;
+    const cells = column < 0 ? [] : sampleCells([drift.modifiedFrom, drift.deleted, drift.added], column);
+    const [group] = commonestOf(
+      cells.map((cell) => numbers.currencyGroup(column, numbers.read(column, cell)?.currency ?? '')),
+    )[0] ?? [''];
+    const still = { before: [ZERO, ZERO], after: [ZERO, ZERO] };
+    const parts = (): typeof still =>
+      this.movesOf(lead).find(({ metric }) => (metric.currency ?? '') === group)?.overall.parts ?? still;
+    return { metric: lead.readingWith(numbers, group), weights: weightsOf(lead, parts) };
+  }
 }

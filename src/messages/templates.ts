@@ -23,6 +23,7 @@ function loadEngine(build: string): typeof Handlebars {
   const engine = (require(`handlebars/dist/${build}.min.js`) as typeof Handlebars).create();
   engine.registerHelper('count', (count: number, noun: string) => counted(count, noun));
   engine.registerHelper('number', groupDigits);
+  engine.registerHelper('several', (count: number) => count > 1);
   return engine;
 }
 

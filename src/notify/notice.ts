@@ -1,3 +1,4 @@
+import type { Origin } from '../messages/describe-origin.js';
 import type { Counts } from '../store/commit-message.js';
 import type { ColumnRename } from '../table/renames.js';
 
@@ -10,7 +11,7 @@ export interface ReviewNotice {
 }
 
 /** The part of a snapshot's result that notifications read. The webhook sends whatever else it holds, too. */
-export interface Notice extends Counts {
+export interface Notice extends Counts, Origin {
   table: string;
   status: string;
   columnsAdded: readonly string[];
@@ -21,11 +22,18 @@ export interface Notice extends Counts {
   issue?: { url: string };
 }
 
+/** The drift in plain text: one line, and whatever more the alerts do not say. Either may be empty. */
+export interface Summary {
+  headline: string;
+  details: string;
+}
+
 export interface NoticeContext {
   /** What people call the store: a path, or OWNER/REPO. */
   store: string;
   /** Milliseconds since 1970. */
   measuredAt: number;
+  summary?: Summary;
 }
 
 export type NoticeEvent = 'alert' | 'review.opened' | 'review.updated';

@@ -1,3 +1,4 @@
+import { describeOrigin } from '../messages/describe-origin.js';
 import { counted, oneLine, shortTime } from '../text/display.js';
 import { describeChanges, describeReview, linkTarget } from './describe-notice.js';
 import { eventOf, type Notice, type NoticeContext } from './notice.js';
@@ -30,10 +31,12 @@ function overview(result: Notice): string {
     const place = link(review.url, 'see the pull request') ?? `branch ${slackCode(review.branch, 300)}`;
     lines.push(`${describeReview(review)}: ${place}`);
   }
-  return [...lines, link(issue?.url, 'See the issue')].filter(Boolean).join('\n');
+  const run = link(result.pipeline?.run, 'See the CI run');
+  const origin = describeOrigin(result, run === null).map((line) => slackCode(line, 400));
+  return [...lines, link(issue?.url, 'See the issue'), ...origin, run].filter(Boolean).join('\n');
 }
 
-function blocks(result: Notice, { store, measuredAt }: NoticeContext): object[] {
+function blocks(result: Notice, { store, measuredAt, summary }: NoticeContext): object[] {
   const title = `${oneLine(result.table, NAME_LENGTH)}: ${headline(result)}`;
   const alerts = result.alerts
     .slice(0, ALERTS_SHOWN)
@@ -46,15 +49,17 @@ function blocks(result: Notice, { store, measuredAt }: NoticeContext): object[] 
     { type: 'header', text: { type: 'plain_text', text: title, emoji: false } },
     section(overview(result)),
     ...alerts,
+    ...(summary?.details ? [section(slackCodeBlock(summary.details, ALERT_LENGTH))] : []),
     ...(more > 0 ? [section(`… and ${counted(more, 'more alert')}`)] : []),
     { type: 'context', elements: [mrkdwn(`driftdb · ${slackCode(store, 300)} · measured ${time} UTC`)] },
   ];
 }
 
 export function slackMessage(result: Notice, context: NoticeContext): Message {
+  const move = context.summary?.headline ? `: ${slackText(context.summary.headline, 300)}` : '';
   const body = JSON.stringify({
     // What a push notification shows.
-    text: `${slackText(result.table, NAME_LENGTH)}: ${headline(result)} (${describeChanges(result)})`,
+    text: `${slackText(result.table, NAME_LENGTH)}: ${headline(result)} (${describeChanges(result)})${move}`,
     mrkdwn: false,
     unfurl_links: false,
     unfurl_media: false,

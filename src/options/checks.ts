@@ -7,8 +7,8 @@ import { parseTolerance } from '../values/tolerance.js';
 /** A number, or its exact text: `0.1`, `'0.1'`, `'10%'`. */
 export type Amount = number | string;
 
-/** Null for a good value; otherwise what was expected. */
-export type Check = (value: unknown) => string | null;
+/** Null for a good value; otherwise what was expected or, of a value with many parts, what is wrong. */
+export type Check = (value: unknown) => string | { fault: string } | null;
 
 export function expecting(expected: string, test: (value: unknown) => boolean): Check {
   return (value) => (test(value) ? null : expected);
@@ -64,7 +64,7 @@ export function byColumn(check: Check): Check {
   return (value) => {
     if (!isRecord(value)) return 'an object with a value for each column, such as { "amount": 0.01 }';
     const bad = Object.keys(value).find((column) => check(value[column]) !== null);
-    return bad === undefined ? null : `${check(value[bad])} for ${quoted(bad)}`;
+    return bad === undefined ? null : `${check(value[bad]) as string} for ${quoted(bad)}`;
   };
 }
 
@@ -102,6 +102,7 @@ export function checkOptions(
     }
     const expected = checks[name](value);
     if (expected === null) continue;
+    if (typeof expected !== 'string') throw new DriftdbError(code, `${owner}: ${expected.fault}.`, { option: name });
     const given = /token|octokit|remote|secret|webhook|slack|url|from/i.test(name) ? '' : `, not ${show(value)}`;
     throw new DriftdbError(code, `${owner}: ${name} must be ${expected}${given}.`, { option: name });
   }

@@ -54,7 +54,7 @@ async function land(
     measuredAt: formatInstant(Math.max(stored.measuredAt, latest.measuredAt)),
   };
   const start = { ...reviewBase.start, record, authoredAt };
-  const { commits } = sideCommits({ ...reviewBase, start }, changes, { ...latest.mark, accepted: true }, latest.alerts);
+  const { commits } = sideCommits({ ...reviewBase, start }, changes, { ...latest.mark, accepted: true }, latest);
   checkFileSizes(store, stored.name, commits);
   return commitToBase(store, stored.commit, [stored.name], commits);
 }

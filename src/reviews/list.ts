@@ -2,6 +2,7 @@ import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
+import type { Origin } from '../messages/describe-origin.js';
 import { readRebasedReviews, type RebasedReview } from '../snapshot/review/rebased-reviews.js';
 import { REVIEW_REFS } from '../snapshot/review/refs.js';
 import { describeChanges } from '../snapshot/review/ticket-text.js';
@@ -10,7 +11,7 @@ import type { Store } from '../store/store.js';
 import { quoted } from '../text/display.js';
 import { formatInstant } from '../values/dates/calendar.js';
 
-export interface ReviewInfo {
+export interface ReviewInfo extends Origin {
   table: string;
   state: 'open' | 'rejected';
   branch: string;
@@ -26,7 +27,7 @@ export interface ReviewInfo {
 }
 
 export interface ReviewDetails extends ReviewInfo {
-  /** Totals, patterns and sample rows, as text for people. */
+  /** Totals, causes, patterns and sample rows, as text for people. */
   description: DriftDescription;
 }
 
@@ -48,6 +49,7 @@ export async function summarize(store: Store, { state, stored, latest, changes }
     measuredAt: formatInstant(latest.measuredAt),
     ...countsOf(changes),
     alerts: latest.alerts,
+    ...latest.origin,
   };
 }
 
@@ -73,6 +75,6 @@ export async function showReview(store: Store, table: string): Promise<ReviewDet
   const { reviewBase, changes } = rebased;
   return {
     ...(await summarize(store, rebased)),
-    description: describeChanges(reviewBase.version, changes, reviewBase.measures),
+    description: describeChanges(reviewBase, changes, rebased.latest.mark),
   };
 }

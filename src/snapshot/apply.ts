@@ -10,9 +10,9 @@ import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
 import type { StoredReviews } from './review/stored-reviews.js';
 import type { Plan } from './steps/commit.js';
+import { summaryOf } from './summary.js';
 
 export interface FullPlan extends Plan {
-  measuredAt: number;
   reviews: StoredReviews;
   reviewPlan: ReviewPlan | null;
 }
@@ -100,10 +100,15 @@ export class Applier {
     if (isNews) await notices.clear();
   }
 
-  private async notify({ result, measuredAt }: FullPlan): Promise<void> {
+  private async notify(plan: FullPlan): Promise<void> {
+    const { result, measuredAt } = plan;
     if (this.options.webhook === undefined && this.options.slack === undefined) return;
     const { notify } = await import('../notify/notify.js');
-    result.notifications = await notify(result, { store: this.store.location, measuredAt }, this.options);
+    result.notifications = await notify(
+      result,
+      { store: this.store.location, measuredAt, summary: summaryOf(plan, this.templates) },
+      this.options,
+    );
     result.warnings.push(...result.notifications.flatMap(({ error }) => error ?? []));
   }
 }

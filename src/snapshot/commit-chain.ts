@@ -1,6 +1,7 @@
 import { driftSize } from '../diff/drift.js';
 import { countsOf } from '../diff/row-changes.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
+import { describeOrigin, type Origin } from '../messages/describe-origin.js';
 import type { Templates } from '../messages/templates.js';
 import { blobId } from '../store/blob-id.js';
 import { type CommitFacts, formatCommitMessage, NO_FACTS, type SnapshotKind } from '../store/commit-message.js';
@@ -11,6 +12,7 @@ import { missingFrom } from '../table/columns.js';
 import { factsOf } from '../table/row-facts.js';
 import type { Table } from '../table/table.js';
 import type { Part, Version } from '../table/version.js';
+import { shortTime } from '../text/display.js';
 import { dayFromNumber } from '../values/dates/calendar.js';
 import type { RowSteps } from './row-steps.js';
 
@@ -36,6 +38,7 @@ export interface ChainStart {
   /** `formerColumns` here is every column the table has had. */
   record: Omit<TableRecord, 'columns' | 'rows' | 'content'>;
   authoredAt: number;
+  origin: Origin;
   templates: Templates;
   hashAlgorithm: HashAlgorithm;
 }
@@ -62,7 +65,7 @@ export function stepsForRows(steps: RowSteps, isFirst = false): Step[] {
   if (newRows > 0 || isFirst)
     list.push({ kind: 'new-data', version: steps.afterNewData, newRows, body: dateRange(steps.newRows) });
   if (driftSize(steps.drift) > 0)
-    list.push({ kind: 'drift', version: steps.afterDrift, ...counts, body: { drift: steps.describeDrift() } });
+    list.push({ kind: 'drift', version: steps.afterDrift, ...counts, body: { drift: steps.account.describe() } });
   return list;
 }
 
@@ -122,8 +125,17 @@ export function chainCommits(start: ChainStart, steps: readonly Step[]): { commi
     };
     changes.push(smallFile(settingsPath(table), serializeRecord(record)));
     if (position === 0 && !start.hasFormatFile) changes.push(smallFile(FORMAT_PATH, FORMAT_FILE));
-    const facts: CommitFacts = { ...NO_FACTS, table, rows: version.length, step: position + 1, ...stated };
-    const message = formatCommitMessage(facts, commitBody(start.templates, facts, body));
+    const facts: CommitFacts = {
+      ...NO_FACTS,
+      ...start.origin,
+      table,
+      rows: version.length,
+      step: position + 1,
+      ...stated,
+    };
+    const measured = `Measured ${shortTime(facts.review?.found?.at ?? start.record.measuredAt)} UTC.`;
+    const origin = body.drift ? [measured, ...describeOrigin(facts, false)] : [];
+    const message = formatCommitMessage(facts, commitBody(start.templates, facts, { ...body, origin }));
     return { kind: stated.kind, message, authoredAt, files: changes, aside: facts.review && !facts.review.accepted };
   });
   return {
@@ -138,7 +150,7 @@ export function chainCommits(start: ChainStart, steps: readonly Step[]): { commi
 }
 
 /** An alert repeats much of the description above it, so only its other lines are shown. Its trailer has it whole. */
-function commitBody(templates: Templates, facts: CommitFacts, body: Step['body']): string {
+function commitBody(templates: Templates, facts: CommitFacts, body: Step['body'] & { origin: string[] }): string {
   const description = templates.render('commit', { ...facts, ...body, alerts: [] });
   if (facts.alerts.length === 0) return description;
   const said = new Set(description.split('\n'));

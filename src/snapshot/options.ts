@@ -1,4 +1,5 @@
 import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
+import { type MetricDefinitions, metricsCheck } from '../metrics/definitions.js';
 import { NOTIFY_CHECKS, type NotifyOptions } from '../notify/options.js';
 import {
   type Amount,
@@ -9,6 +10,7 @@ import {
   type Check,
   expecting,
   flag,
+  isRecord,
   moment,
   nameOrNames,
   names,
@@ -79,6 +81,8 @@ export interface ComparisonOptions extends HandlerOptions, FileOptions {
   settle?: string;
   /** A column of labels that arrive late. Filling an empty one is recorded, but does not alert. Remembered. */
   label?: string;
+  /** The numbers that matter, by name: `{ revenue: { sum: 'amount' } }`. Messages lead with the first. Remembered. */
+  metrics?: MetricDefinitions;
   /** The measure time; now by default. */
   at?: string | Date;
   /** Rejects with the code `ALERT`, once everything is recorded, if a handler alerted. */
@@ -94,6 +98,10 @@ export interface TableOptions extends ComparisonOptions, Audience, NotifyOptions
   partition?: Period | 'none';
   /** Allows the key, date or partitioning to change. */
   reconfigure?: boolean;
+  /** Why this snapshot was taken, such as the name of a backfill. History shows it. */
+  note?: string;
+  /** The job's own commit and run, where the environment does not give them. `false` records neither. */
+  pipeline?: { commit?: string; run?: string } | false;
   /** @internal */
   monitorSettings?: object;
   /** Compares and runs handlers, and writes nothing. */
@@ -134,6 +142,7 @@ export const COMPARISON_CHECKS: Record<keyof ComparisonOptions, Check> = {
   since: moment,
   settle: text,
   label: expecting('a column name', (value) => typeof value === 'string'),
+  metrics: metricsCheck,
   at: moment,
   failOnAlert: flag,
   onProgress: callback,
@@ -147,6 +156,16 @@ export const TABLE_CHECKS: Record<keyof TableOptions, Check> = {
   partition: oneOf([...PERIODS, 'none']),
   reconfigure: flag,
   dryRun: flag,
+  note: expecting('text', (value) => typeof value === 'string'),
+  pipeline: expecting(
+    'false, or an object with a commit and a run',
+    (value) =>
+      value === false ||
+      (isRecord(value) &&
+        Object.entries(value).every(
+          ([name, part]) => ['commit', 'run'].includes(name) && (part === undefined || typeof part === 'string'),
+        )),
+  ),
   monitorSettings: anything,
 };
 

@@ -1,6 +1,7 @@
 import { changeCount, type RowChanges } from '../diff/row-changes.js';
 import type { RaisedAlert } from '../handlers/run-handler.js';
 import type { Stage } from '../handlers/types.js';
+import type { Origin } from '../messages/describe-origin.js';
 import type { Templates } from '../messages/templates.js';
 import type { SnapshotKind } from '../store/commit-message.js';
 import { formerNames } from '../store/settings.js';
@@ -26,6 +27,7 @@ export interface PlanInput {
   /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
   settled: boolean;
   measuredAt: number;
+  origin: Origin;
   templates: Templates;
   hashAlgorithm: HashAlgorithm;
 }
@@ -93,7 +95,7 @@ function withMaintenance(
 
 /** Pure: the commits that record an observation on the base. None when nothing changed. */
 export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
-  const { stored, observation, alerts, measuredAt, templates, hashAlgorithm } = input;
+  const { stored, observation, alerts, measuredAt, origin, templates, hashAlgorithm } = input;
   const changes = changeSteps(input);
   const earlier = stored.record?.source ?? null;
   const final = changes.at(-1)?.version ?? observation.base;
@@ -110,6 +112,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
     pythonBefore: observation.pythonBefore,
     horizon: observation.comparison.horizon,
     measuredAt: formatInstant(measuredAt),
+    pipelineCommit: origin.pipeline?.commit ?? stored.record?.pipelineCommit ?? null,
     source,
   };
   const { name: table, files, hasFormatFile } = stored;
@@ -121,6 +124,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
       hasFormatFile,
       record,
       authoredAt: measuredAt,
+      origin,
       templates,
       hashAlgorithm,
     },

@@ -1,3 +1,4 @@
+import type { Origin } from '../messages/describe-origin.js';
 import type { TableSettings } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
@@ -18,6 +19,7 @@ export interface SnapshotRequest {
   hashAlgorithm: HashAlgorithm;
   /** The label column that the table's monitor knows. */
   monitoredLabel: string | null;
+  origin: Origin;
   readInputs: () => Promise<Inputs>;
   readBaseline: (name: string, settings: TableSettings) => Promise<Version>;
   readArrivals: () => Promise<number[]>;

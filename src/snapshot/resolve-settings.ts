@@ -147,6 +147,7 @@ export function resolveSettings(options: TableOptions, remembered: TableSettings
     encoding: options.encoding ?? remembered.encoding,
     sheet: options.sheet?.toString() ?? remembered.sheet,
     label: (options.label ?? remembered.label) || null,
+    metrics: options.metrics ?? remembered.metrics,
     monitor: options.monitorSettings ?? remembered.monitor,
   };
 }

@@ -1,8 +1,11 @@
+import { modifiedByColumn } from '../diff/changed-cells.js';
 import type { Comparison } from '../diff/compare.js';
 import { countsOf } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
-import type { DriftDescription } from '../messages/describe-drift.js';
+import type { DriftAccount } from '../messages/describe-drift.js';
+import type { Origin } from '../messages/describe-origin.js';
+import type { Diagnosis } from '../messages/diagnosis.js';
 import type { Delivery } from '../notify/options.js';
 import type { Counts, SnapshotKind } from '../store/commit-message.js';
 import type { ColumnRename } from '../table/renames.js';
@@ -20,11 +23,13 @@ export interface ReviewOutcome {
   rejected: number;
 }
 
-export interface SnapshotResult extends Counts {
+export interface SnapshotResult extends Counts, Diagnosis, Origin {
   table: string;
   status: 'created' | 'unchanged' | 'changed' | 'superseded';
   /** Input rows beyond the first of their key. */
   duplicates: number;
+  /** How many modified rows changed in each column. */
+  modifiedByColumn: Record<string, number>;
   /** A renamed column is in these two as well, under its new and its old name. */
   columnsAdded: string[];
   columnsRemoved: string[];
@@ -47,14 +52,20 @@ export interface SnapshotResult extends Counts {
 /** A result, with what the command line shows beside it. */
 export interface Outcome {
   result: SnapshotResult;
-  /** The changes that are not held or rejected, and a description of their drift. */
+  /** The changes that are not held or rejected. */
   landing: Omit<Counts, 'rows'>;
-  describeDrift: () => DriftDescription;
+  /** Of the drift that no review has seen before. */
+  account: DriftAccount;
+  /** Where some of that is held and some lands: how much of each. */
+  parted: string;
+  /** Null for a comparison with no store. */
+  measuredAt: number | null;
 }
 
 export function resultOf(
   table: string,
   comparison: Comparison,
+  account: DriftAccount,
   alerts: readonly Alert[],
   warnings: string[],
 ): SnapshotResult {
@@ -71,9 +82,11 @@ export function resultOf(
     rows: before.length + counts.newRows + counts.added - counts.deleted,
     ...counts,
     duplicates: comparison.duplicates.reduce((sum, { count }) => sum + count - 1, 0),
+    modifiedByColumn: modifiedByColumn(comparison.drift),
     columnsAdded,
     columnsRemoved,
     columnsRenamed,
+    ...account.diagnosis(),
     warnings,
     alerts: alerts.map(({ handler, message }) => ({ handler, message })),
     commits: [],

@@ -15,7 +15,7 @@ import {
 } from '../handlers/types.js';
 import { describeUnjudged, type Unjudged } from '../handlers/unjudged.js';
 import { lazy } from '../lazy.js';
-import { describeDrift } from '../messages/describe-drift.js';
+import { DriftAccount } from '../messages/describe-drift.js';
 import type { Measures } from '../messages/measures.js';
 import { type TableSettings, textColumns } from '../store/settings.js';
 import { findColumn } from '../table/columns.js';
@@ -50,19 +50,23 @@ export interface Case {
 function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftContext {
   const { steps, previousMeasure } = subject;
   const { zone } = subject.comparison;
-  let { drift, afterNewData: before, describeDrift: describe } = steps;
+  let { drift, afterNewData: before } = steps;
+  let isWhole = true;
   const label = subject.label === null ? -1 : findColumn(before.columns, subject.label);
   if (label >= 0) {
     const { arrivals, rest } = withLabelsArrived(drift, label);
     [drift, before] = [rest, applyDrift(before, arrivals)];
-    if (driftSize(arrivals) > 0) describe = lazy(() => describeDrift(before, drift, subject.measures));
+    isWhole &&= driftSize(arrivals) === 0;
   }
   if (rules.settle !== null) {
     const isSettling = settlingTest(rules.settle, previousMeasure, zone);
     const [settling, shown] = splitDrift(drift, (table, row) => isSettling(table.date(row)));
     [drift, before] = [shown, applyDrift(before, settling)];
-    if (driftSize(settling) > 0) describe = lazy(() => describeDrift(before, shown, subject.measures));
+    isWhole &&= driftSize(settling) === 0;
   }
+  const account = isWhole
+    ? steps.account
+    : new DriftAccount(before, drift, subject.measures, { stored: steps.before, newRows: steps.newRows });
 
   const inOpenMonth = settlingTest('month', previousMeasure, zone);
   const adviceFor = ({ modifiedFrom }: Drift): string => {
@@ -87,7 +91,7 @@ function driftContext(subject: Case, rules: Rules, tools: HandlerTools): DriftCo
         return patterns();
       },
     },
-    [TOOLS]: { ...tools, drift, newRows: steps.newRows, stored: subject.comparison.stored, describe, adviceFor },
+    [TOOLS]: { ...tools, drift, newRows: steps.newRows, stored: subject.comparison.stored, account, adviceFor },
   };
 }
 

@@ -14,6 +14,7 @@ import { labelOfMonitor, readArrivals } from './lookups.js';
 import { checkMeasureTime, measureTime } from './measure-time.js';
 import { leftUnder } from './name-reuse.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
+import { findOrigin } from './origin.js';
 import { planSnapshot } from './plan.js';
 import type { SnapshotRequest } from './request.js';
 import type { Outcome } from './result.js';
@@ -49,7 +50,7 @@ async function planAll(store: Store, request: SnapshotRequest): Promise<FullPlan
   checkFileSizes(store, name, written);
   await checkRoom(store, stored, plan.commits);
   await checkFilters(store, stored.commit, written);
-  return { ...plan, measuredAt: request.measuredAt, reviews, reviewPlan };
+  return { ...plan, reviews, reviewPlan };
 }
 
 /** Reads, plans and applies; on a lost race, starts again from the new head. */
@@ -78,6 +79,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     options.at !== undefined,
   );
   const monitoredLabel = rules.handlers.driftHandler.length > 0 ? await labelOfMonitor(store, stored) : null;
+  const origin = await findOrigin(store, options, stored.commit !== null);
   const readInputs = sourceOf(store, stored, options, measuredAt);
   const planAgainst = (current: StoredTable, known: StoredReviews): Promise<FullPlan> =>
     planAll(store, {
@@ -89,6 +91,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       measuredAt,
       hashAlgorithm: store.hashAlgorithm,
       monitoredLabel,
+      origin,
       readInputs: () => readInputs(current),
       readArrivals: () => readArrivals(store, current, warnings),
       readBaseline: (tag, settings) => readBaseline(store, name, tag, settings),

@@ -1,4 +1,5 @@
 import type { Alert } from '../handlers/types.js';
+import { type Origin, originOf, type Pipeline } from '../messages/describe-origin.js';
 import { isRecord } from '../options/checks.js';
 import type { ColumnRename } from '../table/renames.js';
 import { printable, truncate } from '../text/display.js';
@@ -47,10 +48,12 @@ export interface ReviewMark {
   commits: number;
   /** Written straight to the base by `review accept`, and so dated by its acceptance. */
   accepted?: boolean;
+  /** Of the snapshot that last added to it: the measure time, the horizon, and how much of its drift landed. */
+  found?: { at: string; horizon: string | null; landed: number };
 }
 
 /** What a commit's trailers say, so that listing history reads no CSV. */
-export interface CommitFacts extends Counts {
+export interface CommitFacts extends Counts, Origin {
   table: string;
   kind: CommitKind;
   columnsAdded: string[];
@@ -84,6 +87,7 @@ export const COUNT_TRAILERS: Record<keyof Counts, string> = {
   modified: 'Modified',
   deleted: 'Deleted',
 };
+const PIPELINE_TRAILERS = { commit: 'Pipeline-Commit', run: 'Pipeline-Run', changedFrom: 'Pipeline-Changed-From' };
 const LIMITS = { body: 12_000, alerts: 10, alertMessage: 2000, columns: 200 };
 
 /** JSON on one line. What a Git host would act on is written as \u escapes, which lose nothing. */
@@ -110,6 +114,11 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     trailers.push(['Renamed-Columns', trailerJson(facts.columnsRenamed.slice(0, LIMITS.columns))]);
   if (facts.partitions) trailers.push(['Partitions', trailerJson(facts.partitions.slice(0, LIMITS.columns))]);
   if (facts.renamedFrom) trailers.push(['Renamed-From', trailerJson(facts.renamedFrom)]);
+  if (facts.note) trailers.push(['Note', trailerJson(facts.note)]);
+  for (const [field, name] of Object.entries(PIPELINE_TRAILERS)) {
+    const value = facts.pipeline?.[field as keyof Pipeline];
+    if (value) trailers.push([name, trailerJson(value)]);
+  }
   if (facts.review) trailers.push(['Review', trailerJson(facts.review)]);
   for (const { handler, message } of facts.alerts.slice(0, LIMITS.alerts)) {
     trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
@@ -154,7 +163,14 @@ export function parseCommitFacts(message: string): CommitFacts[] {
     if (typeof table !== 'string' || !Object.hasOwn(SUBJECTS, kind)) return [];
     const counts = Object.entries(COUNT_TRAILERS).map(([field, name]) => [field, Number(all(name)[0]) || 0]);
     const alerts = all('Alert').map(readJson).filter(isRecord);
+    const pipeline = Object.entries(PIPELINE_TRAILERS).flatMap(([field, name]) =>
+      list(name).map((value) => [field, value]),
+    );
     return {
+      ...originOf({
+        note: list('Note')[0],
+        pipeline: pipeline.length > 0 ? (Object.fromEntries(pipeline) as Pipeline) : undefined,
+      }),
       table,
       kind: kind as CommitKind,
       ...(Object.fromEntries(counts) as Counts),

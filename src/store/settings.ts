@@ -1,5 +1,6 @@
 import { digest } from '../digest.js';
 import { DriftdbError, messageOf } from '../errors.js';
+import { type MetricDefinitions, metricsCheck } from '../metrics/definitions.js';
 import {
   bounds,
   byColumn,
@@ -64,6 +65,7 @@ export interface TableSettings extends DateHabits {
   sheet: string | null;
   /** The column of labels that arrive late. */
   label: string | null;
+  metrics: MetricDefinitions;
   /** For a table of metrics: the settings of the monitor that writes it. */
   monitor: object | null;
 }
@@ -93,6 +95,8 @@ export interface TableState {
   literalKeys: string[];
   /** Rows before this date may still be as Python driftdb wrote them: only partial loads have followed. */
   pythonBefore: string | null;
+  /** The pipeline's commit at the last snapshot that knew it. */
+  pipelineCommit: string | null;
   /** Identifies the CSV files as driftdb wrote them; it stops matching once anything else has. */
   content: string;
   source: SourceState | null;
@@ -132,6 +136,7 @@ export const DEFAULT_SETTINGS: TableSettings = {
   encoding: null,
   sheet: null,
   label: null,
+  metrics: {},
   monitor: null,
 };
 
@@ -178,12 +183,14 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   encoding: orNull(text),
   sheet: orNull(text),
   label: orNull(text),
+  metrics: metricsCheck,
   monitor: orNull(expecting('an object', isRecord)),
   formerColumns: names,
   literalKeys: texts,
   pythonBefore: orNull(isoDate),
   horizon: orNull(isoDate),
   measuredAt: isoDate,
+  pipelineCommit: orNull(text),
   rows: wholeNumber,
   content: text,
   source: orNull(expecting('checksums', (value) => isRecord(value) && isRecord(value.matched) && isRecord(value.days))),
@@ -208,10 +215,16 @@ function damaged(path: string, cause: string): DriftdbError {
 }
 
 export function parseRecord(bytes: Buffer, path: string): TableRecord {
-  const record: Record<string, unknown> = { ...DEFAULT_SETTINGS, source: null, ...parseObject(bytes, path) };
+  const record: Record<string, unknown> = {
+    ...DEFAULT_SETTINGS,
+    pipelineCommit: null,
+    source: null,
+    ...parseObject(bytes, path),
+  };
   for (const [field, check] of Object.entries(FIELDS)) {
     const expected = check(record[field]);
-    if (expected !== null) throw damaged(path, `${field} must be ${expected}`);
+    if (expected !== null)
+      throw damaged(path, typeof expected === 'string' ? `${field} must be ${expected}` : expected.fault);
   }
   return record as unknown as TableRecord;
 }
@@ -234,6 +247,7 @@ const RARE_SETTINGS = [
   'numberRepeated',
   'keepTotals',
   'totalsIn',
+  'metrics',
 ] as const;
 
 /** Settings that few tables have are left out until they are used, so that other tables' files stay as they were. */
@@ -248,7 +262,7 @@ export function withoutUnused<T extends TableSettings>(settings: T): Partial<T> 
 export function serializeRecord(record: TableRecord): Buffer {
   const used = withoutUnused(record);
   const lines = (Object.keys(FIELDS) as (keyof TableRecord)[])
-    .filter((field) => field in used)
+    .filter((field) => field in used && (field !== 'pipelineCommit' || record.pipelineCommit))
     .map(
       (field) =>
         `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,

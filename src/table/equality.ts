@@ -1,6 +1,6 @@
 import { CellDates } from '../values/dates/cell-dates.js';
 import type { DateFormat } from '../values/dates/dates.js';
-import type { TimeZone } from '../values/dates/time-zone.js';
+import { TimeZone } from '../values/dates/time-zone.js';
 import { canonicalJson } from '../values/json.js';
 import { canonicalNumber, isNumber } from '../values/numbers/decimal.js';
 import { differByNoise, mayBeNoisy, withoutNoise } from '../values/numbers/float-noise.js';
@@ -13,6 +13,7 @@ import type { DecimalMarks } from './decimal-marks.js';
 import { looseKey } from './loose-keys.js';
 import { NumberReader, type Units } from './number-reader.js';
 import type { Table } from './table.js';
+import type { UnitMarks } from './unit-marks.js';
 
 export interface EqualityOptions extends Units {
   text: readonly string[];
@@ -181,3 +182,11 @@ export class Equality {
     ));
   }
 }
+
+/** For rows that are stored already, in which no tolerance applies. */
+export const plainEquality = (
+  columns: readonly string[],
+  text: readonly string[] = [],
+  unitMarks?: UnitMarks,
+): Equality =>
+  new Equality(columns, { text, unitMarks, nullValues: [], tolerance: {}, exact: true, zone: TimeZone.UTC });

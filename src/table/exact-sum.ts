@@ -5,6 +5,7 @@ import { decodeCell } from './csv-cells.js';
 
 const [PLUS, MINUS, POINT, DIGIT_0] = [43, 45, 46, 48];
 const MAX_DIGITS = 15;
+const POWERS = Float64Array.from({ length: MAX_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 const MOST_LETTERS = 6;
 const SCRATCH = Buffer.alloc(128);
 // Adding one more 15-digit integer to this still stays below 2^53.
@@ -32,6 +33,7 @@ export class ExactSum {
   /** The totals of the cells that name a currency. */
   private named: Map<string, ExactSum> | undefined;
   private readonly byScale = new Float64Array(MAX_DIGITS + 1);
+  private lastScale = 0;
   private rest: Decimal = ZERO;
 
   add(bytes: Buffer, start: number, end: number, marks?: Marks): void {
@@ -56,6 +58,18 @@ export class ExactSum {
     this.numbers++;
     const scale = point < 0 ? 0 : end - point - 1;
     if (Math.abs((this.byScale[scale] += negative ? -units : units)) > FLUSH_AT) this.flush(scale);
+  }
+
+  /** Adds what `plainNumberAt` gave. Only one decimal of so few digits has that float, so nothing is lost. */
+  addPlain(value: number): void {
+    this.numbers++;
+    let scale = this.lastScale;
+    let units = Math.round(value * POWERS[scale]);
+    if (units / POWERS[scale] !== value || Math.abs(units) >= POWERS[MAX_DIGITS]) {
+      for (scale = 0; (units = Math.round(value * POWERS[scale])) / POWERS[scale] !== value;) scale++;
+      this.lastScale = scale;
+    }
+    if (Math.abs((this.byScale[scale] += units)) > FLUSH_AT) this.flush(scale);
   }
 
   get currencies(): string[] {

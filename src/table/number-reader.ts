@@ -20,7 +20,12 @@ export class NumberReader {
   private readonly currencies: readonly (() => string[])[];
 
   /** The rows are read only if a cell cannot be understood alone. */
-  constructor(columns: readonly string[], units: Units, stored: Iterable<Table> = [], observed: Iterable<Table> = []) {
+  constructor(
+    readonly columns: readonly string[],
+    units: Units,
+    stored: Iterable<Table> = [],
+    observed: Iterable<Table> = [],
+  ) {
     this.shapes = columns.map((_, column) =>
       lazy(() => [stored, observed].map((tables) => cellShapes(tables, [column])[0])),
     );

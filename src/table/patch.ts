@@ -2,7 +2,7 @@ import { compareKeys, type Table } from './table.js';
 import { TableBuilder, tableOf } from './table-builder.js';
 
 /** The first row of sorted `table`, at or after `from`, whose key is not below that of `row` in `other`. */
-function lowerBound(table: Table, from: number, other: Table, row: number): number {
+export function lowerBound(table: Table, from: number, other: Table, row: number): number {
   let low = from;
   let high = from;
   // Galloping keeps dense edits linear and sparse ones logarithmic.

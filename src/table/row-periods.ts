@@ -5,6 +5,8 @@ import { factsOf } from './row-facts.js';
 import { mapDays, rowsByGroup } from './row-groups.js';
 import type { Table } from './table.js';
 
+const RECENT_DAYS = 1 << 15;
+
 /** Maps a row to a value made once for its period in `zone`. In UTC, no date is decoded. */
 export function perPeriod<T>(
   period: Period,
@@ -15,10 +17,18 @@ export function perPeriod<T>(
   const byDay = new Map<number | string, T>();
   const { isUtc } = zone;
   let [current, days]: [Table?, Int32Array?] = [];
+  // Days by their low bits, as pairs of day and value: much faster than the Map.
+  let recent: unknown[] = [];
   return (table, row) => {
-    if (isUtc && table !== current) [current, days] = [table, factsOf(table).days];
+    if (isUtc && table !== current) {
+      [current, days] = [table, factsOf(table).days];
+      if (recent.length === 0 && table.length > RECENT_DAYS) recent = new Array<unknown>(RECENT_DAYS * 2).fill(null);
+    }
     const day = isUtc ? days![row] : zone.dayOfDate(table.date(row));
+    const slot = recent.length > 0 ? ((day as number) & (RECENT_DAYS - 1)) * 2 : -1;
+    if (slot >= 0 && recent[slot] === day) return recent[slot + 1] as T;
     const known = byDay.get(day);
+    if (known !== undefined && slot >= 0) [recent[slot], recent[slot + 1]] = [day, known];
     if (known !== undefined) return known;
     const lastDay = periodOf(typeof day === 'number' ? dayFromNumber(day) : day, period);
     if (!byPeriod.has(lastDay)) byPeriod.set(lastDay, make(lastDay));

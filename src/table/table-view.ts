@@ -1,7 +1,7 @@
 import { findColumn, unknownColumn } from './columns.js';
 import { type DataFrameLike, toDataFrame } from './data-frame.js';
 import { findSortedKey } from './patch.js';
-import { escapeFormulas } from './spreadsheet.js';
+import { spreadsheetPieces } from './spreadsheet.js';
 import type { Table } from './table.js';
 import { Version } from './version.js';
 
@@ -69,7 +69,7 @@ export class TableView implements Iterable<Row> {
   /** Canonical CSV, as it is stored. For a spreadsheet, `escapeFormulas` puts `'` before any cell it would run. */
   toCsv(options: { escapeFormulas?: boolean } = {}): string {
     const table = this.version.whole();
-    return (options.escapeFormulas ? escapeFormulas(table) : table).toCsv().toString('utf8');
+    return options.escapeFormulas ? [...spreadsheetPieces(table)].join('') : table.toCsv().toString('utf8');
   }
 
   /** A danfo DataFrame; needs the `danfojs-node` package. Pass its `DataFrame` type to type the result. */

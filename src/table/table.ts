@@ -1,4 +1,4 @@
-import { cellEnd, decodeCell, encodeRow, QUOTE, viewOf } from './csv-cells.js';
+import { cellEnd, COMMA, decodeCell, encodeRow, QUOTE, viewOf } from './csv-cells.js';
 
 export const KEY_COLUMN = 'unique_key';
 export const DATE_COLUMN = 'date';
@@ -42,9 +42,21 @@ export class Table {
   }
 
   cellStart(row: number, column: number): number {
+    if (column > 2 && column * 2 >= this.columns.length) {
+      const start = this.startFromEnd(row, this.columns.length - column);
+      if (start >= 0) return start;
+    }
     let at = this.offsets[row];
     for (let skipped = 0; skipped < column; skipped++) at = cellEnd(this.bytes, at) + 1;
     return at;
+  }
+
+  /** Where the last `count` cells start, or -1 if a quote is in the way. */
+  private startFromEnd(row: number, count: number): number {
+    const { bytes } = this;
+    for (let at = this.offsets[row + 1] - 2, left = count; bytes[at] !== QUOTE; at--)
+      if (bytes[at] === COMMA && --left === 0) return at + 1;
+    return -1;
   }
 
   cell(row: number, column: number): string {

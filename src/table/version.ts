@@ -49,6 +49,7 @@ export class Part {
     readonly recent?: RecentParts,
     /** The file's blob id, once known. */
     public id?: string,
+    private readonly unsorted?: Table,
   ) {}
 
   static of(table: Table, id?: string): Part {
@@ -57,6 +58,11 @@ export class Part {
 
   get table(): Table {
     return this.recent ? this.recent.get(this, this.make) : (this.made ??= this.make());
+  }
+
+  /** For work that needs no order, and so need not wait for a sort. */
+  get unordered(): Table {
+    return this.made ?? this.unsorted ?? this.table;
   }
 }
 
@@ -81,7 +87,11 @@ export class Version {
   /** `table` has distinct keys, in any order. */
   static of(table: Table, partition: Period | null): Version {
     if (partition === null)
-      return new Version(table.columns, null, new Map([[FLAT, new Part(table.length, () => sortByKey(table))]]));
+      return new Version(
+        table.columns,
+        null,
+        new Map([[FLAT, new Part(table.length, () => sortByKey(table), undefined, undefined, table)]]),
+      );
     const recent = new RecentParts(table);
     const parts = [...rowsByPeriod(table, partition)].map(([name, rows]): [string, Part] => {
       const order = lazy(() => keyOrder(table, rows));

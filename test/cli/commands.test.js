@@ -19,6 +19,7 @@ describe.concurrent('snapshot', () => {
     expect(json).toEqual({
       ...{ table: 'sales', status: 'created', rows: 1, newRows: 1, added: 0, modified: 0, deleted: 0, duplicates: 0 },
       ...{ columnsAdded: [], columnsRemoved: [], columnsRenamed: [], warnings: [], alerts: [], review: null },
+      ...{ modifiedByColumn: {}, causes: [], unexplained: null },
       commits: [{ kind: 'new-data', sha: expect.stringMatching(/^[0-9a-f]{40}$/) }],
     });
   });

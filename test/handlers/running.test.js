@@ -22,10 +22,10 @@ test('alertDriftHandler gives counts, impact, patterns and a sample, called or n
     '- v: 1 → 2 (2 rows)',
     '',
     'Rows:',
-    '- ♻️ a: v 1 → 2',
-    '- ♻️ b: v 1 → 2',
-    '- 🆕 late (2024-01-01) added',
-    '- 🗑️ c (2024-01-02) deleted',
+    '- 🗑️ c (2024-01-02) deleted (v −5)',
+    '- 🆕 late (2024-01-01) added (v +3)',
+    '- ♻️ a: v 1 → 2 (+1)',
+    '- ♻️ b: v 1 → 2 (+1)',
   ].join('\n');
   for (const driftHandler of [alertDriftHandler, alertDriftHandler()]) {
     expect((await diff(before, after, { driftHandler })).alerts).toEqual([{ handler: 'drift', message }]);
@@ -137,7 +137,7 @@ test('templates can be replaced, by handler or by folder', async () => {
   const message = async (options) => (await diff(before, after, options)).alerts[0].message;
   expect(
     await message({ driftHandler: alertDriftHandler({ template: '{{count modified "edit"}} & <{{sample.0.key}}>' }) }),
-  ).toBe('2 edits & <a>');
+  ).toBe('2 edits & <c>');
   expect(await message({ alertOnDrift: true, templates: scratch({ 'rows.hbs': 'no rows here' }) })).toMatch(
     /1 deletion\n\nno rows here$/,
   );
@@ -154,6 +154,6 @@ test('a message stays bounded, and finds the commonest pattern, when every row c
       s: i > 29_989 ? `${'x'.repeat(5000)}${shift}` : '',
     }));
   const [{ message }] = (await diff(table(0), table(1), { alertOnDrift: true })).alerts;
-  expect(message).toMatch(/- s: …x+0 → …x+1 \(10 rows\)/);
+  expect(message).toMatch(/- s "…x+0" became "…x+1" in 10 rows/);
   expect(message.length).toBeLessThan(1500);
 });

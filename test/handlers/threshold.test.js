@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { thresholdDriftHandler } from '../../src/index.ts';
 import { ThresholdRule } from '../../src/handlers/threshold/rule.ts';
-import { plainEquality } from '../../src/history/change-set.ts';
+import { plainEquality } from '../../src/table/equality.ts';
 import { decimal } from '../../src/values/numbers/decimal.ts';
 import { diff, rows } from '../support/index.js';
 
@@ -83,7 +83,7 @@ test('by period, it judges totals: late rows count, and moves that cancel do not
   );
   const { keys, message } = await judge(before, after, { period: 'month' });
   expect(keys).toEqual(['late']);
-  expect(message.split('\n')[0]).toBe('2024-02 v: 100 → 111, +11.0%');
+  expect(message.split('\n\n')[0]).toBe('v: 701 → 711 over 2 months, +10, +1.4%\n2024-02 v: 100 → 111, +11.0%');
 });
 
 test('the message leads with the true total, and samples only keys and changed columns', async () => {
@@ -96,7 +96,7 @@ test('the message leads with the true total, and samples only keys and changed c
       'amount is past its 10% threshold in 1 row. Largest: a, 200.50 → 101.00, −49.6%.',
       '',
       'Rows:',
-      '- ♻️ a: amount 200.5 → 101',
+      '- ♻️ a: amount 200.5 → 101 (−99.50)',
     ].join('\n'),
   );
 });

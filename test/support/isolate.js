@@ -8,7 +8,7 @@ import { afterAll } from 'vitest';
 const home = mkdtempSync(join(tmpdir(), 'driftdb-test-'));
 for (const name of Object.keys(process.env)) {
   if (
-    /^(GIT_|GITHUB_|GH_|DRIFTDB_|DATADRIFT_|XDG_CONFIG_HOME$|EMAIL$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$|NO_COLOR$)/.test(
+    /^(GIT_|GITHUB_|GH_|DRIFTDB_|DATADRIFT_|CI_|CIRCLE_|BUILD|BITBUCKET_|XDG_CONFIG_HOME$|EMAIL$|NODE_EXTRA_CA_CERTS$|FORCE_COLOR$|NO_COLOR$)/.test(
       name,
     )
   )

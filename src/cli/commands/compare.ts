@@ -27,7 +27,7 @@ function share(option: 'alpha' | 'minEffect'): (value: string) => number {
   return (value) => {
     const number = value.trim() === '' ? NaN : Number(value);
     const expected = DISTRIBUTION_CHECKS[option](number);
-    if (expected !== null) throw new InvalidArgumentError(`It must be ${expected}.`);
+    if (expected !== null) throw new InvalidArgumentError(`It must be ${expected as string}.`);
     return number;
   };
 }

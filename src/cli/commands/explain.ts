@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
+import { notedSteps } from '../../history/explain/noted-steps.js';
 import type { ExplainOptions, Explanation } from '../../history/explain/types.js';
 import { formatCell, formatChange } from '../../messages/amounts.js';
 import { amountFormatter, metricName } from '../../messages/describe-metric.js';
+import { describeOrigin } from '../../messages/describe-origin.js';
+import { Templates } from '../../messages/templates.js';
 import { groupDigits, listed, oneLine, printable, shortTime } from '../../text/display.js';
 import { decimal } from '../../values/numbers/decimal.js';
 import { addJsonFlag, addStoreFlags, examples, list, wholeNumber } from '../flags.js';
-import { addMetricFlags, type MetricFlags, metricOptions } from '../metric-flags.js';
-import { openStore, type StoreFlags } from '../open-store.js';
-import { print, printJson, style, warn } from '../output.js';
+import { addMetricFlags, type MetricFlags, openForMetric } from '../metric-flags.js';
+import type { StoreFlags } from '../open-store.js';
+import { indent, print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
 const SHOWN_SEGMENTS = 10;
@@ -45,34 +48,52 @@ function stepsTable(
   );
 }
 
+/** Why each step happened, where that is known. Of many, the largest. */
+function stepNotes(explanation: Explanation): string[] {
+  return notedSteps(explanation).map(({ step, causes }) => {
+    const lines = [Templates.standard.render('causes', { causes }), ...describeOrigin(step)];
+    return `${style.dim(step.commit.slice(0, 7))}  ${shortTime(step.at)}\n${indent(printable(lines.filter(Boolean).join('\n')))}`;
+  });
+}
+
 function printExplanation(explanation: Explanation, allSegments: boolean): void {
   const { table, period, where, first, last, delta, steps, segments, by, rows } = explanation;
-  const format = amountFormatter([
-    first,
-    ...steps.flatMap(({ newData, added, modified, deleted }) => [newData, added, modified, deleted]),
-  ]);
+  const format = amountFormatter(
+    [first, last, ...steps.flatMap(({ newData, added, modified, deleted }) => [newData, added, modified, deleted])],
+    explanation,
+  );
   const { plain, signed } = format;
   const title = `${style.bold(printable(table))}: ${oneLine(metricName(explanation))} in ${period}${where.length > 0 ? `, where ${listed(where)}` : ''}`;
   if (steps.length === 0)
     return print(title, `${style.bold(plain(last))}, unchanged since ${shortTime(explanation.firstAt)} UTC`);
   const change = delta === '0' ? 'no net change' : `${signed(delta)}, ${formatChange(decimal(first), decimal(last))}`;
+  const { mix, rate } = explanation;
+  const parts =
+    mix && rate && by.length > 0
+      ? `\nBy ${listed(by)}: ${signed(mix) || '0'} from the mix, ${signed(rate) || '0'} from the rates`
+      : '';
   const blocks = [
-    `${title}\n${plain(first)} → ${style.bold(plain(last))}  (${change})`,
+    `${title}\n${plain(first)} → ${style.bold(plain(last))}  (${change})${parts}`,
     stepsTable(explanation, format),
+    ...stepNotes(explanation),
   ];
   if (segments.length > 0) {
-    const amounts = explanation.newData === '0' ? (['delta'] as const) : (['drift', 'delta'] as const);
+    const amounts = [
+      ...(mix ? (['mix', 'rate'] as const) : []),
+      ...(explanation.newData === '0' ? [] : (['drift'] as const)),
+      'delta' as const,
+    ];
     const lines = segments
       .slice(0, allSegments ? undefined : SHOWN_SEGMENTS)
       .map((segment) => [
         ...Object.values(segment.values).map(formatCell),
-        ...amounts.map((field) => signed(segment[field])),
+        ...amounts.map((field) => signed(segment[field]!)),
       ]);
     blocks.push(
       textTable(
         [...by.map((name) => oneLine(name)), ...amounts.map((field) => field.replace('delta', 'change'))],
         lines,
-        [by.length, by.length + 1],
+        amounts.map((_, i) => by.length + i),
       ),
     );
   }
@@ -94,9 +115,8 @@ async function explain(
   flags: StoreFlags & ExplainOptions & MetricFlags & { json?: boolean },
 ): Promise<void> {
   const { period, by, from, to, top } = flags;
-  const explanation = await (
-    await openStore(flags)
-  ).explain(table, { ...metricOptions(flags), period, by, from, to, top });
+  const [connector, options] = await openForMetric(table, flags);
+  const explanation = await connector.explain(table, { ...options, period, by, from, to, top });
   warn(explanation.warnings);
   if (flags.json) printJson(explanation);
   else printExplanation(explanation, by !== undefined);
@@ -106,7 +126,7 @@ export function addExplain(program: Command): void {
   const command = program
     .command('explain')
     .summary('show when a number moved, and which rows moved it')
-    .description("Follows a period's sum or count from its first report to today.")
+    .description("Follows a period's metric, sum or count from its first report to today.")
     .argument('<table>', "the table's name");
   addMetricFlags(command)
     .requiredOption('--period <period>', '2024-01-15, 2024-W03, 2024-01, 2024-Q1 or 2024')
@@ -119,6 +139,7 @@ export function addExplain(program: Command): void {
       'after',
       examples(
         'driftdb explain kpi/revenue --column amount --period 2024-01',
+        'driftdb explain kpi/orders --metric basket --period 2024-01 --by country',
         'driftdb explain kpi/revenue --column amount --period 2024-Q1 --from 2024-04-10 --where plan=pro --by country',
       ),
     )

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { describeCodeChange, shortCommit } from '../../messages/describe-origin.js';
 import { describeRenames } from '../../table/renames.js';
 import type { LogEntry } from '../../history/log.js';
 import { eachColumnOnce } from '../../table/schema-change.js';
@@ -25,18 +26,36 @@ export function summaryOf(entry: LogEntry): string {
   return parts.filter(Boolean).join(', ') + alerts;
 }
 
+function originText({ note, pipeline }: LogEntry): string {
+  const change = describeCodeChange(pipeline);
+  const parts = [
+    change
+      ? style.yellow(`code changed, ${change}`)
+      : pipeline?.commit && style.dim(`code ${shortCommit(pipeline.commit)}`),
+    note && oneLine(note.replace(/\s+/g, ' '), 100),
+    pipeline?.run && style.dim(oneLine(pipeline.run, 200)),
+  ];
+  return parts.filter(Boolean).join('  ');
+}
+
 async function log(table: string, flags: StoreFlags & { json?: boolean; limit?: number }): Promise<void> {
   const entries = await (await openStore(flags)).log(table, { limit: flags.limit });
   warn(entries.at(-1)?.warnings ?? []);
   if (flags.json) return printJson(entries);
-  const rows = entries.map((entry) => [
+  // A snapshot's commits all have its origin.
+  const origins = entries
+    .map(originText)
+    .map((text, i, all) => (text === all[i - 1] && entries[i].at === entries[i - 1].at ? '' : text));
+  const hasOrigins = origins.some(Boolean);
+  const rows = entries.map((entry, i) => [
     style.dim(entry.sha.slice(0, 7)),
     shortTime(entry.at),
     oneLine(entry.author, 24),
     KIND_LABELS[entry.kind],
     summaryOf(entry),
+    ...(hasOrigins ? [origins[i]] : []),
   ]);
-  print(textTable(['commit', 'measured (UTC)', 'by', 'kind', 'change'], rows));
+  print(textTable(['commit', 'measured (UTC)', 'by', 'kind', 'change', ...(hasOrigins ? ['from'] : [])], rows));
 }
 
 export function addLog(program: Command): void {

@@ -35,6 +35,7 @@ export function addReport(program: Command): void {
     .description("Writes a table's history and its most restated periods as one HTML file that needs no server.")
     .argument('<table>', "the table's name")
     .option('-o, --output <file>', 'where to write it, or - for standard output', 'report.html')
+    .option('--metric <name>', "one of the table's named metrics (default: the first)")
     .option('--column <name>', 'the column to add up (default: the likeliest)')
     .option('--period <periods>', 'the periods to explain (default: the three most restated)', list)
     .option('--by <column>', 'break changes down by this column');

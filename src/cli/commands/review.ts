@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { describeOrigin } from '../../messages/describe-origin.js';
 import { Templates } from '../../messages/templates.js';
 import type { AcceptOptions, Decision } from '../../reviews/decide.js';
 import type { ReviewInfo } from '../../reviews/list.js';
@@ -39,6 +40,7 @@ async function show(table: string, flags: Flags): Promise<void> {
       `${style.bold(printable(table))} ${style.magenta(`review ${review.state}`)}: ${changesOf(review)}\n  ${style.dim(review.url || review.branch)}`,
       indent(printable(Templates.standard.render('drift-details', review.description))),
       ...briefAlerts(review.alerts).map(alertBlock),
+      indent([`Measured ${shortTime(review.measuredAt)} UTC.`, ...describeOrigin(review)].join('\n')),
     ].join('\n\n'),
   );
   note(`\nNext: driftdb review ${review.state === 'open' ? 'accept|reject' : 'accept'} ${shellWord(table)}`);

@@ -4,8 +4,8 @@ import { formatShare, metricName, trustVerdict } from '../../messages/describe-m
 import { counted, oneLine, printable } from '../../text/display.js';
 import { PERIODS } from '../../values/dates/periods.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
-import { addMetricFlags, type MetricFlags, metricOptions } from '../metric-flags.js';
-import { openStore, type StoreFlags } from '../open-store.js';
+import { addMetricFlags, type MetricFlags, openForMetric } from '../metric-flags.js';
+import type { StoreFlags } from '../open-store.js';
 import { print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
@@ -13,9 +13,8 @@ async function revisions(
   table: string,
   flags: StoreFlags & RevisionOptions & MetricFlags & { json?: boolean },
 ): Promise<void> {
-  const profile = await (
-    await openStore(flags)
-  ).revisions(table, { ...metricOptions(flags), every: flags.every, within: flags.within });
+  const [connector, options] = await openForMetric(table, flags);
+  const profile = await connector.revisions(table, { ...options, every: flags.every, within: flags.within });
   warn(profile.warnings);
   if (flags.json) return printJson(profile);
   const rows = profile.ages.map(({ days, periods, revised, median, p90, max, bias }) => [

@@ -1,11 +1,12 @@
+import { type ChangeRef, changeRefs } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
-import { Metric } from '../../history/metric.js';
-import { type ChangeRef, changeRefs, rowChangeOf } from '../../history/row-changes.js';
+import { metricOf } from '../../history/metric-of.js';
+import { rowChangeOf } from '../../history/row-changes.js';
 import type { CommitChanges, TableHistory } from '../../history/table-history.js';
 import { formatCellPair } from '../../messages/amounts.js';
 import { distinctColumns } from '../../table/columns.js';
 import { perPeriod } from '../../table/row-periods.js';
-import { escapeFormulas } from '../../table/spreadsheet.js';
+import { spreadsheetPieces } from '../../table/spreadsheet.js';
 import type { Table } from '../../table/table.js';
 import { TableBuilder } from '../../table/table-builder.js';
 import type { Row } from '../../table/table-view.js';
@@ -14,11 +15,13 @@ import { parsePeriod } from '../../values/dates/periods.js';
 import { isQuantity } from '../../values/numbers/quantity.js';
 import type { Links } from '../links.js';
 import type { Page } from '../render.js';
+import { accountOf, originView } from './account.js';
 import { paging } from './paging.js';
 import { summaryOf } from './snapshot-summary.js';
 
 const CHANGES = { modified: 'Modified', deleted: 'Deleted', added: 'Late', new: 'New' };
 const MOST_COLUMNS = 24;
+const LARGEST_ROWS = 6;
 
 export interface ChangesQuery {
   period?: string | undefined;
@@ -45,7 +48,7 @@ async function matching(
   changes: readonly CommitChanges[],
   query: ChangesQuery,
 ): Promise<ChangeRef[]> {
-  const metric = new Metric({ where: query.where }, history.current);
+  const metric = await metricOf(history, { where: query.where });
   const wanted = query.period === undefined ? null : parsePeriod(query.period);
   const zone = await history.zone();
   const text = query.q?.toLowerCase();
@@ -54,7 +57,7 @@ async function matching(
     if (table === null) return false;
     if (!tests.has(table)) {
       const [meets, isInPeriod] = [
-        metric.filterFor(table, zone),
+        metric.filterFor(table),
         wanted && perPeriod(wanted.period, zone, (day) => day === wanted.lastDay),
       ];
       tests.set(
@@ -68,7 +71,7 @@ async function matching(
     return tests.get(table)!(row);
   };
   const real = changes.filter(({ entry }) => entry.kind !== 'maintenance');
-  for (const { added, deleted } of changes) for (const table of [added, deleted]) metric.see(table);
+  for (const { added, deleted } of changes) for (const table of [added, deleted]) metric.scope.see(table);
   metric.checkColumns();
   const order = Object.keys(CHANGES);
   return real
@@ -114,8 +117,16 @@ export async function changesPage(
     isCurrent: change === (query.change ?? ''),
     href: links.changes(commit, { ...filters, change }),
   }));
+  // A report's explained steps have the causes.
+  const account = links.table() ? await accountOf(history, snapshot) : null;
+  const largest = account?.sample
+    .filter(({ effect }) => effect !== '')
+    .slice(0, LARGEST_ROWS)
+    .map((row) => ({ ...row, label: CHANGES[row.kind] }));
   const view = {
     ...summaryOf(snapshot, changes),
+    origin: originView(snapshot.entries.at(-1)!),
+    account: account && { ...account, largest },
     form: links.table() && {
       ...filters,
       action: links.changes(commit),
@@ -167,5 +178,5 @@ export async function changesCsv(history: TableHistory, commit: string, query: C
         : [[change, before ?? after]];
     for (const [label, row] of lines) builder.addRow([label, ...columns.map((name) => cellOf(row, name))]);
   }
-  return Buffer.concat([Buffer.from('\ufeff'), escapeFormulas(builder.finish()).toCsv()]);
+  return Buffer.concat(['\ufeff', ...spreadsheetPieces(builder.finish())].map((piece) => Buffer.from(piece)));
 }

@@ -1,21 +1,23 @@
-import { conditionsOf, conditionText } from '../../history/conditions.js';
 import { explain } from '../../history/explain/explain.js';
+import { notedSteps } from '../../history/explain/noted-steps.js';
 import type { ExplainStep, Explanation } from '../../history/explain/types.js';
 import { CHANGE_KINDS } from '../../history/movements.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { formatCell, formatChange } from '../../messages/amounts.js';
 import { amountFormatter, metricName } from '../../messages/describe-metric.js';
-import { distinctColumns } from '../../table/columns.js';
+import { conditionsOf, conditionText } from '../../metrics/conditions.js';
+import type { MetricOptions } from '../../metrics/metric.js';
 import { decimal } from '../../values/numbers/decimal.js';
-import { type Links, ROW_COUNT } from '../links.js';
+import { chooseNumber, type NumberQuery } from '../chosen-number.js';
+import type { Links } from '../links.js';
 import type { Page } from '../render.js';
+import { originView } from './account.js';
 import { outlineOf } from './outline.js';
 import { waterfall } from './waterfall.js';
 
 const SHOWN_SEGMENTS = 10;
 
-export interface ExplainQuery {
-  column: string | null;
+export interface ExplainQuery extends NumberQuery {
   period: string;
   where: string[];
   by?: string | undefined;
@@ -28,8 +30,9 @@ export interface ExplainQuery {
 async function explainFrom(
   history: TableHistory,
   query: ExplainQuery,
+  number: MetricOptions,
 ): Promise<{ whole: Explanation; shown: Explanation; from: string }> {
-  const options = { ...query, column: query.column ?? undefined };
+  const options = { ...query, metric: undefined, column: undefined, ...number };
   const whole = await explain(history, { ...options, from: undefined });
   const grew = whole.steps.some(({ counts }) => counts.newData > 0);
   const from = query.from ?? (grew && whole.steps.at(-1)!.counts.newData === 0 ? 'complete' : 'first');
@@ -53,22 +56,22 @@ export async function explainPage(
   query: ExplainQuery,
   links: Links,
 ): Promise<Page & { explanation: Explanation }> {
-  const { whole, shown, from } = await explainFrom(history, query);
+  const outline = await outlineOf(history);
+  const number = chooseNumber(outline, query);
+  const { whole, shown, from } = await explainFrom(history, query, number.options);
   const { first, last, delta, steps, period } = shown;
-  const format = amountFormatter([
-    whole.first,
-    first,
-    ...steps.flatMap((step) => CHANGE_KINDS.map((kind) => step[kind])),
-  ]);
+  const format = amountFormatter(
+    [first, last, whole.first, ...steps.flatMap((step) => CHANGE_KINDS.map((kind) => step[kind]))],
+    shown,
+  );
   const { plain, signed } = format;
-  const chosen = { ...query, column: query.column ?? ROW_COUNT };
+  const chosen = { ...query, metric: undefined, column: undefined, ...number.query };
   const changesOf = ({ commit }: ExplainStep): string | null => links.changes(commit, { period, where: query.where });
   const before = (step: ExplainStep): string => steps[steps.indexOf(step) - 1]?.commit ?? shown.firstCommit;
   const barLink = (group: ExplainStep[]): string | null =>
     group.length === 1
       ? changesOf(group[0])
       : links.explain({ ...chosen, from: before(group[0]), to: group.at(-1)!.commit });
-  const outline = await outlineOf(history);
   const drifted = shown.segments.filter(({ drift }) => drift !== '0');
   const starts = [
     ['first', 'First report'],
@@ -79,7 +82,7 @@ export async function explainPage(
       ...chosen,
       action: links.explain({}),
       where: query.where.length > 0 ? query.where : [''],
-      measures: distinctColumns([...outline.measures, ...(query.column === null ? [] : [query.column])]),
+      field: number.field,
       columns: outline.columns.slice(1),
     },
     starts: links.table() && (from !== 'first' || whole.steps.some(({ counts }) => counts.newData > 0)) && starts,
@@ -104,11 +107,19 @@ export async function explainPage(
       })),
       value: plain(step.value),
     })),
+    noted: notedSteps(shown).map(({ step, causes }) => ({
+      at: step.at,
+      href: changesOf(step),
+      causes,
+      origin: originView(step),
+    })),
     by: shown.by.join(', '),
+    parts: shown.mix && { mix: signed(shown.mix) || '0', rate: signed(shown.rate!) || '0' },
     segments: withWidths(drifted.slice(0, SHOWN_SEGMENTS), ({ drift }) => drift).map((segment) => ({
       ...segment,
       name: Object.values(segment.values).map(formatCell).join(', '),
       amount: signed(segment.drift),
+      parts: segment.mix && { mix: signed(segment.mix), rate: signed(segment.rate!) },
       href: links.explain({
         ...chosen,
         by: null,

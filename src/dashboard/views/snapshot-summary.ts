@@ -2,10 +2,11 @@ import { countsOf } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
 import type { Snapshot } from '../../history/snapshots.js';
 import type { CommitChanges } from '../../history/table-history.js';
+import { describeCodeChange, type Origin, originOf } from '../../messages/describe-origin.js';
 import { describeRenames } from '../../table/renames.js';
 import { listed, oneLine } from '../../text/display.js';
 
-export interface SnapshotSummary {
+export interface SnapshotSummary extends Origin {
   sha: string;
   at: string;
   author: string;
@@ -16,6 +17,7 @@ export interface SnapshotSummary {
   drift: number;
   notes: string[];
   alerts: Alert[];
+  codeChange: string | null;
 }
 
 /** Counts come from the rows where they are at hand, since not every commit states them. */
@@ -52,5 +54,7 @@ export function summaryOf({ sha, at, author, entries }: Snapshot, changes?: read
     drift: added + modified + deleted,
     notes: [...new Set(notes.filter((note) => note !== false))],
     alerts,
+    ...originOf(entries.at(-1)!),
+    codeChange: describeCodeChange(entries.at(-1)!.pipeline),
   };
 }

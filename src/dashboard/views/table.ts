@@ -1,16 +1,17 @@
-import { Metric } from '../../history/metric.js';
+import { metricOf } from '../../history/metric-of.js';
 import { periodSeries } from '../../history/period-series.js';
 import { revisionProfile } from '../../history/revisions.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { formatChange } from '../../messages/amounts.js';
 import { amountFormatter, formatShare, metricName, trustVerdict } from '../../messages/describe-metric.js';
+import type { MetricOptions } from '../../metrics/metric.js';
 import type { ReviewInfo } from '../../reviews/list.js';
-import { distinctColumns } from '../../table/columns.js';
 import { counted } from '../../text/display.js';
 import { type Period, periodLabel, PERIODS } from '../../values/dates/periods.js';
 import type { Decimal } from '../../values/numbers/decimal.js';
 import type { Chart, HeatCell } from '../chart-data.js';
-import { type Links, ROW_COUNT } from '../links.js';
+import { chooseNumber, type NumberQuery } from '../chosen-number.js';
+import type { Links } from '../links.js';
 import type { Page } from '../render.js';
 import { expectations } from './expectations.js';
 import { outlineOf } from './outline.js';
@@ -21,9 +22,7 @@ import { reviewView } from './tables.js';
 const SNAPSHOTS_PER_PAGE = 20;
 const SHOWN_PERIODS = 8;
 
-export interface TableQuery {
-  /** Null counts rows; undefined chooses a column. */
-  column?: string | null | undefined;
+export interface TableQuery extends NumberQuery {
   every?: Period | undefined;
   page?: number;
 }
@@ -38,10 +37,10 @@ export interface Restatement {
 /** Each period's value at its last new batch, and now. The most changed come first, then the latest. */
 export async function restatements(
   history: TableHistory,
-  column: string | null,
+  number: MetricOptions,
   every: Period,
 ): Promise<Restatement[]> {
-  const series = await periodSeries(history, new Metric({ column: column ?? undefined }, history.current), every);
+  const series = await periodSeries(history, await metricOf(history, number), every);
   return [...series]
     .reverse()
     .flatMap(([lastDay, points]) => {
@@ -62,7 +61,7 @@ export async function restatements(
 }
 
 async function heatMap(history: TableHistory, every: Period, links: Links): Promise<Chart> {
-  const series = await periodSeries(history, new Metric({}, history.current), every);
+  const series = await periodSeries(history, await metricOf(history, {}), every);
   const snapshots = history.snapshots.map(({ at }) => at.slice(0, 10));
   const cells = [...series].flatMap(([lastDay, points]) =>
     points
@@ -93,12 +92,16 @@ export async function tablePage(
   review?: ReviewInfo,
 ): Promise<Page> {
   const outline = await outlineOf(history);
-  const { column = outline.measures[0] ?? null, every = outline.every } = query;
-  const chosen = { column: column ?? ROW_COUNT, every };
-  const all = await restatements(history, column, every);
+  const { every = outline.every } = query;
+  const number = chooseNumber(outline, query);
+  const chosen = { ...number.query, every };
+  const all = await restatements(history, number.options, every);
   const shown = all.slice(0, SHOWN_PERIODS);
-  const { plain, signed } = amountFormatter(shown.flatMap(({ complete, now }) => [complete, now]));
-  const profile = await revisionProfile(history, { column: column ?? undefined, every });
+  const profile = await revisionProfile(history, { ...number.options, every });
+  const { plain, signed } = amountFormatter(
+    shown.flatMap(({ complete, now }) => [complete, now]),
+    profile,
+  );
 
   const summaries: SnapshotSummary[] = [];
   for await (const { snapshot, changes } of history) summaries.unshift(summaryOf(snapshot, changes));
@@ -119,14 +122,14 @@ export async function tablePage(
     latest: summaries[0].at,
     review: review && reviewView(review),
     monitor: links.monitor({}),
-    form: links.table() && { ...chosen, action: links.table(), measures: outline.measures, periods: PERIODS },
+    form: links.table() && { ...chosen, action: links.table(), field: number.field, periods: PERIODS },
     metric: metricName(profile),
     every,
     restated: all.filter(({ revisions }) => revisions > 0).length,
     periodCount: all.length,
     periods: shown.map(({ period, complete, now, revisions }) => ({
       period,
-      href: links.explain({ column: chosen.column, period }),
+      href: links.explain({ ...number.query, period }),
       complete: plain(complete),
       now: plain(now),
       change: signed(now.minus(complete)),
@@ -134,11 +137,7 @@ export async function tablePage(
       direction: now.gt(complete) ? 'up' : 'down',
       revisions,
     })),
-    expectations: await expectations(
-      history,
-      distinctColumns([...(column === null ? [] : [column]), ...outline.measures]),
-      links,
-    ),
+    expectations: await expectations(history, outline, number.options, links),
     heat: await heatMap(history, outline.heatEvery, links),
     ages: profile.ages
       .filter(({ periods }) => periods > 0)

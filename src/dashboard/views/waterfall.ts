@@ -1,3 +1,4 @@
+import { restatedBy } from '../../history/explain/noted-steps.js';
 import type { ExplainStep, Explanation } from '../../history/explain/types.js';
 import type { amountFormatter } from '../../messages/describe-metric.js';
 import { groupDigits } from '../../text/display.js';
@@ -7,7 +8,6 @@ import type { Chart, WaterfallBar } from '../chart-data.js';
 const MOST_SINGLE_BARS = 14;
 
 const isDrift = ({ counts }: ExplainStep): boolean => counts.added + counts.modified + counts.deleted > 0;
-const restatedBy = ({ delta, newData }: ExplainStep): number => Math.abs(Number(decimal(delta).minus(newData)));
 
 function describeCounts({ newData, added, modified, deleted }: ExplainStep['counts']): string {
   const parts = [

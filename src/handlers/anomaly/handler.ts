@@ -1,8 +1,10 @@
 import { parseSettle } from '../../diff/windows.js';
 import { formatCell } from '../../messages/amounts.js';
+import { metricNamed } from '../../messages/measures.js';
+import type { Metric } from '../../metrics/metric.js';
 import { flag, nameOrNames, names, oneOf, positive, text } from '../../options/checks.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
-import { columnPositions, presentIn } from '../../table/columns.js';
+import { columnPositions, distinctColumns, presentIn } from '../../table/columns.js';
 import { rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { counted, listed, oneLine, shortTime } from '../../text/display.js';
@@ -15,7 +17,7 @@ import { dueAt } from './overdue.js';
 import { formatExpected, groupReader, type Series, seriesOf, verdictsOf } from './series.js';
 
 export interface AnomalyOptions extends TemplateOption {
-  /** The row count is judged too. */
+  /** Columns or named metrics. The row count is judged too. */
   columns?: readonly string[] | undefined;
   /** Each group is a series of its own. */
   groupBy?: string | readonly string[] | undefined;
@@ -77,6 +79,9 @@ function findingsIn(series: Series, verdicts: readonly (Verdict | undefined)[], 
   });
 }
 
+const summedBy = (metrics: readonly Metric[]): string[] =>
+  metrics.flatMap(({ terms }) => terms.flatMap(({ readsNumbers, column }) => (readsNumbers ? column! : [])));
+
 const nameOf = ({ group, currency }: Series, joiner = ', '): string =>
   [...group.map(formatCell), currency].filter(Boolean).join(joiner);
 
@@ -134,16 +139,18 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
   // A calendar period adds no wait, or a month of days would go unwatched.
   const wait = typeof settle === 'number' ? settle : 0;
   return defineHandler(
-    { name: 'anomaly', stage: 'newDataHandler', columns: [...columns, ...groupBy], always: true },
+    { name: 'anomaly', stage: 'newDataHandler', columns: [...columns, ...groupBy], metrics: columns, always: true },
     async (context: NewDataContext) => {
       const { templates, measures, timeline, equality, follow } = context[TOOLS];
       const [tables, fresh] = [[...timeline.observed().tables()], context.addedRows.version.whole()];
       const cadence = findCadence(tables, measures.zone, timeline.measuredAt, period);
       const [from, to] = newlyOver(cadence, tables, fresh, timeline, wait);
-      const [measured, labels] = [columns, groupBy].map((wanted) => presentIn(fresh.columns, wanted.map(follow)));
+      const metrics = columns.flatMap((name) => metricNamed(measures, name) ?? []);
+      const plain = columns.filter((name) => !metricNamed(measures, name));
+      const [measured, labels] = [plain, groupBy].map((wanted) => presentIn(fresh.columns, wanted.map(follow)));
       const all =
         from < to && labels.length === groupBy.length
-          ? seriesOf(tables, cadence, { columns: measured, groupBy: labels, aggregate, equality })
+          ? seriesOf(tables, cadence, { columns: measured, metrics, groupBy: labels, aggregate, equality })
           : [];
       const each = sensitivity / (1 + CAUTION_PER_LOG * Math.log(Math.max(1, all.length / FREE_SERIES)));
       const judged = all.map((series) => ({ series, verdicts: verdictsOf(series, cadence, to, each) }));
@@ -155,7 +162,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
         overdue && fresh.length === 0 && cadence.filled.length > 0 ? dueAt(cadence, await timeline.arrivals()) : null;
       const isOverdue = due !== null && timeline.previousMeasure <= due && due < timeline.measuredAt;
       const unjudged = [
-        ...columnPositions(fresh.columns, measured).flatMap((column) =>
+        ...columnPositions(fresh.columns, distinctColumns([...measured, ...summedBy(metrics)])).flatMap((column) =>
           unreadableCells(fresh, column, equality, 'unjudged'),
         ),
         ...(fresh.length > 0 ? withoutHistory(judged, cadence, to) : []),

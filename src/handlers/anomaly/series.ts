@@ -1,3 +1,4 @@
+import type { Metric } from '../../metrics/metric.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { createDetector } from '../../stats/detectors/index.js';
 import { columnPositions } from '../../table/columns.js';
@@ -7,6 +8,7 @@ import { groupDigits, listed } from '../../text/display.js';
 import { withoutNoise } from '../../values/numbers/float-noise.js';
 import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { type Cadence, stepsOf } from './cadence.js';
+import { type Members, metricValues } from './metric-values.js';
 
 const MOST_GROUPS = 1000;
 /** Digits of a float sum that do not depend on the order of adding. */
@@ -14,8 +16,9 @@ const STEADY_DIGITS = 12;
 
 /** One number for each of a cadence's steps, from `start` on. */
 export interface Series {
-  /** Null counts rows. */
+  /** A column or a named metric. Null counts rows. */
   column: string | null;
+  metric?: Metric;
   group: string[];
   /** The same for all spellings of the group. */
   groupId: string;
@@ -28,6 +31,7 @@ export interface Series {
 
 export interface SeriesOptions {
   columns: readonly string[];
+  metrics?: readonly Metric[];
   groupBy: readonly string[];
   aggregate: 'sum' | 'mean';
   equality: Equality;
@@ -54,11 +58,14 @@ export function groupReader(labels: readonly number[], equality: Equality): (tab
 export function seriesOf(
   tables: readonly Table[],
   cadence: Cadence,
-  { columns, groupBy, aggregate, equality }: SeriesOptions,
+  { columns, metrics = [], groupBy, aggregate, equality }: SeriesOptions,
 ): Series[] {
   const places = new Map(cadence.steps.map((step, i) => [step, i]));
   const blank = (): Float64Array => new Float64Array(places.size);
-  const groups = new Map<string, { group: string[]; rows: Float64Array; byCurrency: Map<string, Tally>[] }>();
+  const groups = new Map<
+    string,
+    { group: string[]; rows: Float64Array; members: Members; byCurrency: Map<string, Tally>[] }
+  >();
   for (const table of tables) {
     const [measures, labels] = [columns, groupBy].map((names) => columnPositions(table.columns, names));
     const [steps, groupOf] = [stepsOf(table, cadence.unit, cadence.zone), groupReader(labels, equality)];
@@ -69,12 +76,18 @@ export function seriesOf(
       const id = groupOf(table, row);
       if (!groups.has(id)) {
         const group = labels.map((column) => table.cell(row, column));
-        groups.set(id, { group, rows: blank(), byCurrency: columns.map(() => new Map<string, Tally>()) });
+        groups.set(id, {
+          group,
+          rows: blank(),
+          members: new Map(),
+          byCurrency: columns.map(() => new Map<string, Tally>()),
+        });
       }
       if (groups.size > MOST_GROUPS)
         throw new Error(`${listed(groupBy)} makes over ${groupDigits(MOST_GROUPS)} groups`);
-      const { rows, byCurrency } = groups.get(id)!;
+      const { rows, members, byCurrency } = groups.get(id)!;
       rows[place]++;
+      if (metrics.length > 0) (members.get(table) ?? members.set(table, []).get(table)!).push(row, place);
       table.locateCells(row, bounds);
       measures.forEach((column, i) => {
         const plain = plainNumberAt(table.bytes, bounds[column], bounds[column + 1] - 1);
@@ -96,7 +109,7 @@ export function seriesOf(
   if (text !== undefined) throw new Error(`${text} holds no numbers`);
   // The order of adding floats must not make a constant series move.
   const steady = (value: number): number => Number(value.toPrecision(STEADY_DIGITS));
-  return [...groups].flatMap(([groupId, { group, rows, byCurrency }]) => {
+  return [...groups].flatMap(([groupId, { group, rows, members, byCurrency }]) => {
     const start = rows.findIndex(Boolean);
     const measured = columns.flatMap((column, i) => {
       const tallies = byCurrency[i].size > 0 ? byCurrency[i] : new Map([['', { sums: blank(), numbers: blank() }]]);
@@ -109,7 +122,17 @@ export function seriesOf(
         values: sums.map((sum, at) => steady(aggregate === 'sum' ? sum : sum / numbers[at])),
       }));
     });
-    return [...measured, { column: null, group, groupId, currency: '', start, values: rows }];
+    const named = metrics.flatMap((metric) =>
+      metricValues(metric, members, places.size, equality.numbers).map(({ values, first, ...own }) => ({
+        ...own,
+        column: metric.name ?? metric.column,
+        group,
+        groupId,
+        start: Math.max(start, first),
+        values: values.map(steady),
+      })),
+    );
+    return [...named, ...measured, { column: null, group, groupId, currency: '', start, values: rows }];
   });
 }
 

@@ -2,13 +2,15 @@ import { type Drift, noDrift, splitRows } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { type MovedTotal, movedTotals, totalDeltas } from '../../diff/totals.js';
 import { formatAmounts, formatCellPair, formatChange } from '../../messages/amounts.js';
-import { describeDrift, describeRows, describeTotal, type DriftDescription } from '../../messages/describe-drift.js';
+import type { DriftDescription } from '../../messages/describe-drift.js';
+import { describeTotal, relativeSize } from '../../messages/impacts.js';
 import { filterRows, rowsWhere } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { counted, listed, oneLine } from '../../text/display.js';
 import { type Period, periodLabel, periodOf } from '../../values/dates/periods.js';
 import { isNumber } from '../../values/numbers/decimal.js';
 import { type DriftContext, TOOLS } from '../types.js';
+import { judgeMetrics, type MetricRule } from './metrics.js';
 import { exceededTotals, type ThresholdRule } from './rule.js';
 import { untotalledRows } from './unjudged.js';
 
@@ -19,7 +21,7 @@ interface Finding {
   /** With a period: the cells that alert whatever their totals do. */
   incomparable?: object[];
   deletions: number;
-  description: DriftDescription;
+  describe: () => DriftDescription;
   /** Cells that the judged totals could not include. */
   leftOut: string[];
 }
@@ -27,7 +29,7 @@ interface Finding {
 const MAX_TOTALS = 12;
 
 function describeLimit(rule: ThresholdRule, columns: readonly string[], count: number): object {
-  return { column: oneLine(columns[rule.column]), threshold: `${rule.threshold.times(100).toFixed()}%`, count };
+  return { column: oneLine(columns[rule.column]), threshold: rule.text, count };
 }
 
 function describeMove(rule: ThresholdRule, pair: RowPair, row: number): object {
@@ -42,7 +44,7 @@ function describeMove(rule: ThresholdRule, pair: RowPair, row: number): object {
 }
 
 export function judgeCells(context: DriftContext, rules: ThresholdRule[], deletions: boolean): Finding {
-  const { drift, measures } = context[TOOLS];
+  const { drift, account } = context[TOOLS];
   const { columns } = drift.modifiedTo;
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const exceeded = new Uint8Array(drift.modifiedTo.length);
@@ -81,13 +83,9 @@ export function judgeCells(context: DriftContext, rules: ThresholdRule[], deleti
       ...describeLimit(rule, columns, count),
       largest: describeMove(rule, pair, row),
     }));
-  const description = describeDrift(
-    context.before.version,
-    drift,
-    { ...measures, columns: rules.map(({ column }) => column) },
-    alerted,
-  );
-  return { drift: alerted, limits, deletions: alerted.deleted.length, description, leftOut: [] };
+  const describe = (): DriftDescription =>
+    account.describe({ focus: alerted, columns: rules.map(({ column }) => column) });
+  return { drift: alerted, limits, deletions: alerted.deleted.length, describe, leftOut: [] };
 }
 
 function leftOutOf(totals: readonly MovedTotal[], columns: readonly string[], period: Period): string[] {
@@ -111,6 +109,7 @@ function leftOutOf(totals: readonly MovedTotal[], columns: readonly string[], pe
 export function judgeTotals(
   context: DriftContext,
   rules: ThresholdRule[],
+  metricRules: readonly MetricRule[],
   period: Period,
   deletions: boolean,
 ): Finding {
@@ -126,6 +125,8 @@ export function judgeTotals(
     throw new Error(`changed rows hold text in ${columns[untotalled]}, which cannot be totalled`);
   const judged = movedTotals(context.before.version, deltas, buckets);
   const totals = exceededTotals(judged, ruleOf);
+
+  const metrics = judgeMetrics(context, drift, metricRules, period);
 
   const moved = new Map<string, number[]>();
   for (const { period: lastDay, column } of totals) moved.set(lastDay, [...(moved.get(lastDay) ?? []), column]);
@@ -146,17 +147,19 @@ export function judgeTotals(
     pair.moveTo(row);
     return (
       always.has(row) ||
+      metrics.claimsModified(row) ||
       [...movedAt(pair.from, row), ...movedAt(pair.to, row)].some((column) => pair.differs(column) || pair.differs(1))
     );
   };
-  const inMoved = (table: Table): Table => splitRows(table, (row) => movedAt(table, row).length > 0)[0];
+  const inMoved = (table: Table): Table =>
+    splitRows(table, (row) => movedAt(table, row).length > 0 || metrics.claims(table, row))[0];
   const alerted = {
     added: inMoved(drift.added),
     deleted: inMoved(drift.deleted),
     modifiedFrom: filterRows(drift.modifiedFrom, contributes),
     modifiedTo: filterRows(drift.modifiedTo, contributes),
   };
-  const limits = rules.flatMap((rule) => {
+  const columnLimits = rules.flatMap((rule) => {
     const count = totals.filter(({ column }) => column === rule.column).length;
     return count > 0 ? [describeLimit(rule, columns, count)] : [];
   });
@@ -164,11 +167,27 @@ export function judgeTotals(
     ...describeLimit(rule, columns, rows.length),
     first: describeMove(rule, pair, rows[0]),
   }));
-  const impacts = totals.slice(0, MAX_TOTALS).map((total) => describeTotal(total, columns, period));
-  const description = { ...describeRows(alerted), impacts, moreImpacts: totals.length - impacts.length };
+  const describe = (): DriftDescription => {
+    const description = context[TOOLS].account.describe({ focus: alerted });
+    const isLead = ({ column }: { column: string }): number => Number(column === description.lead?.column);
+    const all = [
+      ...metrics.impacts,
+      ...totals.map((total) => ({ ...describeTotal(total, columns, period), size: relativeSize(total) })),
+    ];
+    const impacts = all.sort((a, b) => isLead(b) - isLead(a) || b.size - a.size).slice(0, MAX_TOTALS);
+    return { ...description, impacts, moreImpacts: all.length - impacts.length };
+  };
   const leftOut = [
     ...leftOutOf(judged, columns, period),
+    ...metrics.unjudged,
     ...[...textual].flatMap((column) => untotalledRows(context, { late: drift.added, deleted: drift.deleted }, column)),
   ];
-  return { drift: alerted, limits: limits.slice(0, MAX_TOTALS), incomparable, deletions: 0, description, leftOut };
+  return {
+    drift: alerted,
+    limits: [...metrics.limits, ...columnLimits].slice(0, MAX_TOTALS),
+    incomparable,
+    deletions: 0,
+    describe,
+    leftOut,
+  };
 }

@@ -1,6 +1,7 @@
 import { driftSize } from '../../diff/drift.js';
 import { DriftdbError } from '../../errors.js';
 import { lazy } from '../../lazy.js';
+import { metricNamed } from '../../messages/measures.js';
 import { absoluteAmount, amount, type Amount, flag, names, oneOf, perColumn } from '../../options/checks.js';
 import { distinctColumns } from '../../table/columns.js';
 import { sameName } from '../../table/renames.js';
@@ -11,11 +12,12 @@ import { checkHandlerOptions, defineHandler, paragraphs, QUIET } from '../define
 import { type DriftContext, type DriftHandler, type TemplateOption, TOOLS } from '../types.js';
 import { withUnjudged } from '../unjudged.js';
 import { judgeCells, judgeTotals } from './findings.js';
-import { ThresholdRule } from './rule.js';
+import { periodRules } from './metrics.js';
+import { Limit, ThresholdRule } from './rule.js';
 import { rowsThatMoveTotals, unjudgedBy } from './unjudged.js';
 
 export interface ThresholdOptions extends TemplateOption {
-  /** The share by which a value may move: `0.1` or `'10%'`. Or one for each column, where `*` is every other. */
+  /** The share by which a value may move: `0.1` or `'10%'`. Or one for each column, where `*` is every other. With `period`, named metrics count as columns. */
   threshold: Amount | Readonly<Record<string, Amount>>;
   /** The columns a single threshold applies to. By default, all that hold numbers. */
   numericalCols?: readonly string[];
@@ -62,7 +64,7 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
   );
 
   return defineHandler(
-    { name: 'threshold', stage: 'driftHandler', columns: named, always: true },
+    { name: 'threshold', stage: 'driftHandler', columns: named, metrics: period && named, always: true },
     (context: DriftContext) => {
       const { templates, measures, equality, follow, adviceFor } = context[TOOLS];
       const lookUp = (entries: [string, Amount][], name: string): Decimal | null => {
@@ -74,23 +76,32 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
       const { modifiedTo } = context[TOOLS].drift;
       const holdsAmounts = (column: number): boolean =>
         !equality.isText(column) && modifiedTo.length > 0 && formOf(modifiedTo.cell(0, column)) !== null;
-      const rules = context.before.columns.flatMap((name, column) => {
+      const floorOf = (name: string): Decimal | null => lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN);
+      const cellRules = context.before.columns.flatMap((name, column) => {
+        // A metric may be named after its column.
+        if (period && metricNamed(measures, name) && lookUp(thresholds, name)) return [];
         const own = lookUp(thresholds, name);
         const threshold = own ?? (measures.columns.includes(column) || holdsAmounts(column) ? forAll : null);
         if (threshold === null) return [];
-        const minChange = lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN);
-        return [new ThresholdRule(column, equality, threshold, minChange, own !== null)];
+        return [new ThresholdRule(column, equality, threshold, floorOf(name), own !== null)];
       });
+      const limitFor = (name: string): Limit | null => {
+        const threshold = lookUp(thresholds, name) ?? forAll;
+        return threshold && new Limit(threshold, floorOf(name));
+      };
+      const { rules, metricRules } = period
+        ? periodRules(context, cellRules, limitFor)
+        : { rules: cellRules, metricRules: [] };
       // First, since its one pass over the rows also finds most totals that the message needs.
       const unseen = period ? [] : rowsThatMoveTotals(context, rules);
-      const { drift, description, leftOut, ...finding } = period
-        ? judgeTotals(context, rules, period, alertOnDeletion)
+      const { drift, describe, leftOut, ...finding } = period
+        ? judgeTotals(context, rules, metricRules, period, alertOnDeletion)
         : judgeCells(context, rules, alertOnDeletion);
-      const unjudged = [...unjudgedBy(context, rules, forAll && named.map(follow)), ...leftOut, ...unseen];
+      const unjudged = [...unjudgedBy(context, cellRules, forAll && named.map(follow)), ...leftOut, ...unseen];
       if (driftSize(drift) === 0) return { ...QUIET, ...withUnjudged(unjudged) };
       const message = templates.render(
         'threshold-alert',
-        { table: context.tableName, period, ...description, ...finding },
+        { table: context.tableName, period, ...describe(), ...finding },
         template,
       );
       // Only a review needs them, and a million keys take a while to decode.
@@ -98,6 +109,7 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
       return {
         shouldAlert: true,
         message: template === undefined ? paragraphs(message, adviceFor(drift)) : message,
+        statesTotals: template === undefined,
         ...withUnjudged(unjudged),
         get keys() {
           return keys();

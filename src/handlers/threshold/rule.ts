@@ -1,28 +1,41 @@
 import type { MovedTotal } from '../../diff/totals.js';
-import { relativeSize } from '../../messages/describe-drift.js';
+import { relativeSize } from '../../messages/impacts.js';
 import type { Equality } from '../../table/equality.js';
 import type { Decimal } from '../../values/numbers/decimal.js';
 import { exactValue, isInfinite } from '../../values/numbers/quantity.js';
 
-/** The limits on one column. */
-export class ThresholdRule {
-  private readonly roughThreshold: number;
-
+/** How far a number may move. */
+export class Limit {
   constructor(
-    readonly column: number,
-    private readonly equality: Equality,
     readonly threshold: Decimal,
-    private readonly minChange: Decimal | null,
-    /** False when it applies only because no column was named, so that text in the column is expected. */
-    readonly named = true,
-  ) {
-    this.roughThreshold = Number(threshold.toString());
+    protected readonly minChange: Decimal | null,
+  ) {}
+
+  get text(): string {
+    return `${this.threshold.times(100).toFixed()}%`;
   }
 
   /** |new − old| / |old| > threshold, as a product so that nothing is rounded. Any move from zero exceeds it. */
   exceededBy(before: Decimal, after: Decimal): boolean {
     const move = after.minus(before).abs();
     return move.gt(this.threshold.times(before.abs())) && (this.minChange === null || move.gte(this.minChange));
+  }
+}
+
+/** The limits on one column. */
+export class ThresholdRule extends Limit {
+  private readonly roughThreshold: number;
+
+  constructor(
+    readonly column: number,
+    private readonly equality: Equality,
+    threshold: Decimal,
+    minChange: Decimal | null,
+    /** False when it applies only because no column was named, so that text in the column is expected. */
+    readonly named = true,
+  ) {
+    super(threshold, minChange);
+    this.roughThreshold = Number(threshold.toString());
   }
 
   /** Floats settle all but the cases near the boundary; their error is a billion times below this margin. */

@@ -1,7 +1,7 @@
 import { type Drift, driftSize } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { movedTotals, totalDeltas } from '../../diff/totals.js';
-import { describeTotal } from '../../messages/describe-drift.js';
+import { describeTotal } from '../../messages/impacts.js';
 import { cellShapes } from '../../table/cell-shapes.js';
 import { isLabelName, missingFrom } from '../../table/columns.js';
 import type { Equality } from '../../table/equality.js';
@@ -58,7 +58,7 @@ export function untotalledRows(context: DriftContext, kinds: Record<string, Tabl
 
 /** A threshold on cells sees no row that comes late, twice, or under another date, though those move totals too. */
 export function rowsThatMoveTotals(context: DriftContext, rules: readonly ThresholdRule[]): string[] {
-  const { drift, measures } = context[TOOLS];
+  const { drift, measures, account } = context[TOOLS];
   const moved = datesMoved(drift);
   if (drift.added.length + moved.length === 0) return [];
   // Deletions are netted, since with no key a changed row is one of each.
@@ -78,7 +78,11 @@ export function rowsThatMoveTotals(context: DriftContext, rules: readonly Thresh
   const { deltas: all, textual } = totalDeltas(unseen, [...ruleOf.keys()], buckets);
   const deltas = all.filter(({ period }) => months.has(period));
   const untotalled = [...textual].flatMap((column) => untotalledRows(context, { late: drift.added }, column));
-  const [largest] = exceededTotals(movedTotals(context.before.version, deltas, buckets), ruleOf);
+  const { amounts } = account.ranking();
+  const exceeded = exceededTotals(movedTotals(context.before.version, deltas, buckets), ruleOf);
+  // The sum of a rate moves with every row, and says no more than an amount's does.
+  const told = [...amounts, ...rules.filter(({ named }) => named || amounts.length === 0).map(({ column }) => column)];
+  const [largest] = told.flatMap((column) => exceeded.filter((total) => total.column === column));
   if (largest === undefined) return untotalled;
   const { period, column, change } = describeTotal(largest, drift.added.columns, 'month');
   const rows = [

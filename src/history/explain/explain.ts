@@ -1,16 +1,18 @@
-import { DriftdbError } from '../../errors.js';
+import { weightsOf } from '../../diff/effects.js';
+import { originOf } from '../../messages/describe-origin.js';
+import { type Metric, METRIC_CHECKS } from '../../metrics/metric.js';
+import type { Term } from '../../metrics/term.js';
 import { type Check, moment, nameOrNames, text, wholeNumber } from '../../options/checks.js';
-import { perPeriod } from '../../table/row-periods.js';
-import { filterRows } from '../../table/select.js';
-import { quoted } from '../../text/display.js';
 import { parsePeriod, periodLabel, UNDATED } from '../../values/dates/periods.js';
-import { type Decimal, ZERO } from '../../values/numbers/decimal.js';
-import { Metric, METRIC_CHECKS } from '../metric.js';
-import { CHANGE_KINDS, type ChangeKind, type Movement, movementsOf } from '../movements.js';
-import type { Snapshot } from '../snapshots.js';
+import { decimal, type Decimal, ZERO } from '../../values/numbers/decimal.js';
+import { metricOf } from '../metric-of.js';
+import { CHANGE_KINDS, type ChangeKind, type Movement } from '../movements.js';
 import type { TableHistory } from '../table-history.js';
+import { MixAndRate, mixScore, segmentsOfShares, type Share, totalsOf } from './mix-rate.js';
 import { movedRows } from './moved-rows.js';
-import { bestBreakdown, segmentsOf } from './segments.js';
+import { bestBreakdown, driftScore, segmentsOf } from './segments.js';
+import { findRange, movementsFor, readSlices } from './slices.js';
+import { StepCauses } from './step-causes.js';
 import type { ExplainOptions, ExplainStep, Explanation, Split } from './types.js';
 
 const SEGMENTS_PER_STEP = 10;
@@ -24,180 +26,161 @@ export const EXPLAIN_CHECKS: Record<keyof ExplainOptions, Check> = {
   top: wholeNumber,
 };
 
-/** What one snapshot did to the rows of the period that meet the conditions. */
-interface Slice {
-  snapshot: Snapshot;
-  movements: Movement[];
-  /** It gave the period a value, whatever the conditions. */
-  reports: boolean;
-}
+/** Movements, for each of a metric's terms. */
+type ByTerm = Movement[][];
 
-async function readSlices(history: TableHistory, metric: Metric, label: string): Promise<Slice[]> {
-  const { period, lastDay } = parsePeriod(label);
-  const seen = new Set<string>();
-  const zone = await history.zone();
-  const isInPeriod = perPeriod(period, zone, (found) => seen.add(found) && found === lastDay);
-  const slices: Slice[] = [];
-  let hasText = false;
-  for await (const { snapshot, changes } of history) {
-    const slice: Slice = { snapshot, movements: [], reports: false };
-    for (const movement of changes.flatMap(movementsOf)) {
-      const [out, into] = [movement.out, movement.into].map((table) => {
-        metric.see(table);
-        return filterRows(table, (row) => isInPeriod(table, row));
-      });
-      if (out.length + into.length === 0) continue;
-      const { numbers, others } = metric.sumOf(into);
-      slice.reports ||= numbers > 0;
-      hasText ||= others > 0;
-      const kept = {
-        ...movement,
-        out: filterRows(out, metric.filterFor(out, zone)),
-        into: filterRows(into, metric.filterFor(into, zone)),
-      };
-      if (kept.out.length + kept.into.length > 0) slice.movements.push(kept);
-    }
-    slices.push(slice);
-  }
-  if (slices.some(({ reports }) => reports)) return slices;
-  metric.checkColumns();
-  if (hasText) metric.refuseAsText();
-  const dated = [...seen].filter((day) => day !== UNDATED).sort();
-  const range =
-    dated.length > 0
-      ? ` Its rows run from ${periodLabel(dated[0], period)} to ${periodLabel(dated.at(-1)!, period)}.`
-      : seen.has(UNDATED)
-        ? ` Its rows have no date, so pass --period ${UNDATED}.`
-        : '';
-  throw new DriftdbError(
-    'UNKNOWN_PERIOD',
-    `${history.name} has never had ${metric.column === null ? 'a row' : `a value of ${quoted(metric.column)}`} in ${label}.${range}`,
-  );
-}
+const only = (byTerm: ByTerm, test: (movement: Movement) => boolean): ByTerm => byTerm.map((own) => own.filter(test));
+const isDrift = ({ kind }: Movement): boolean => kind !== 'newData';
 
-function totalOf(metric: Metric, movements: readonly Movement[]): Decimal {
+const byKind = <T>(measure: (kind: ChangeKind) => T): Record<ChangeKind, T> =>
+  Object.fromEntries(CHANGE_KINDS.map((kind) => [kind, measure(kind)])) as Record<ChangeKind, T>;
+
+function totalOf(term: Term, movements: readonly Movement[]): Decimal {
   return movements.reduce(
-    (sum, { out, into }) => sum.plus(metric.sumOf(into).total()).minus(metric.sumOf(out).total()),
+    (sum, { out, into }) => sum.plus(term.sumOf(into).total()).minus(term.sumOf(out).total()),
     ZERO,
   );
 }
 
-function byKind<T>(movements: readonly Movement[], measure: (some: Movement[]) => T): Record<ChangeKind, T> {
-  return Object.fromEntries(
-    CHANGE_KINDS.map((kind) => [kind, measure(movements.filter((movement) => movement.kind === kind))]),
-  ) as Record<ChangeKind, T>;
+/** A metric's terms and value, as movements are added to them. */
+class Running {
+  parts: Decimal[];
+  /** Whether it was ever a quotient with nothing to divide by. */
+  hadNoValue = false;
+
+  constructor(private readonly metric: Metric) {
+    this.parts = metric.terms.map(() => ZERO);
+  }
+
+  get value(): Decimal {
+    return this.metric.valueOf(this.parts) ?? ZERO;
+  }
+
+  /** Returns the change. */
+  add(byTerm: ByTerm): Decimal {
+    const before = this.value;
+    this.parts = this.metric.terms.map((term, i) => this.parts[i].plus(totalOf(term, byTerm[i])));
+    this.hadNoValue ||= this.metric.valueOf(this.parts) === null;
+    return this.value.minus(before);
+  }
 }
 
-function splitOf(metric: Metric, movements: readonly Movement[]): Split {
-  const parts = byKind(movements, (some) => totalOf(metric, some).toFixed());
-  return {
-    delta: Object.values(parts)
-      .reduce((sum, part) => sum.plus(part), ZERO)
-      .toFixed(),
-    ...parts,
-  };
+function splitOf(parts: Record<ChangeKind, Decimal>): Split {
+  const delta = Object.values(parts).reduce((sum, part) => sum.plus(part), ZERO);
+  return { delta: delta.toFixed(), ...byKind((kind) => parts[kind].toFixed()) };
 }
 
 /** A new key or column replaces every row, and matters only if the number moved with it. */
-function withoutIdleMaintenance(metric: Metric, movements: readonly Movement[]): Movement[] {
-  return totalOf(
-    metric,
-    movements.filter(({ isMaintenance }) => isMaintenance),
-  ).eq(0)
-    ? movements.filter(({ isMaintenance }) => !isMaintenance)
-    : [...movements];
-}
-
-async function findRange(
-  history: TableHistory,
-  slices: readonly Slice[],
-  { from, to }: ExplainOptions,
-): Promise<[number, number]> {
-  const end = to === undefined ? slices.length - 1 : await history.indexAt('--to', to);
-  const first = slices.findIndex(({ reports }) => reports);
-  const lastBatch = (): number =>
-    slices.findLastIndex(({ movements }, i) => i <= end && movements.some(({ kind }) => kind === 'newData'));
-  const start = Math.max(
-    first,
-    from === undefined ? first : from === 'complete' ? lastBatch() : await history.indexAt('--from', from),
-  );
-  if (start <= end) return [start, end];
-  throw new DriftdbError(
-    'UNKNOWN_VERSION',
-    `--to is before ${start === first ? "the period's first report" : '--from'}, at ${slices[start].snapshot.at}.`,
-  );
+function isMaintenanceIdle({ terms }: Metric, byTerm: ByTerm): boolean {
+  return only(byTerm, ({ isMaintenance }) => isMaintenance).every((own, i) => totalOf(terms[i], own).eq(0));
 }
 
 /** How one number came from its first report to its latest value. */
 export async function explain(history: TableHistory, options: ExplainOptions): Promise<Explanation> {
   const { top = 10 } = options;
-  const metric = new Metric(options, history.current);
+  const metric = await metricOf(history, options);
+  const { terms, scope } = metric;
   const { period, lastDay } = parsePeriod(options.period);
+  const label = periodLabel(lastDay, period);
   const slices = await readSlices(history, metric, options.period);
-  const asked = [options.by ?? []].flat().map((name) => metric.nameNow(name));
-  metric.checkColumns(asked);
+  const asked = [options.by ?? []].flat().map((name) => scope.nameNow(name));
+  scope.checkColumns('--by', asked);
   const everyRow = slices.flatMap(({ movements }) => movements.map(({ into }) => into));
   const warnings = [...history.warnings, ...metric.survey(everyRow)];
   const [start, end] = await findRange(history, slices, options);
-  const later = slices
-    .slice(start + 1, end + 1)
-    .map((slice) => ({ ...slice, movements: withoutIdleMaintenance(metric, slice.movements) }));
-  const moves = later.flatMap(({ movements }) => movements);
-  const by = options.by === undefined ? bestBreakdown(metric, everyRow, moves) : asked;
 
-  const first = totalOf(
-    metric,
-    slices.slice(0, start + 1).flatMap(({ movements }) => movements),
-  );
-  let value = first;
-  const steps = later.flatMap(({ snapshot, movements }): ExplainStep[] => {
-    const counts = byKind(movements, (some) => (some.length > 0 ? movedRows(metric, some, 0).count : 0));
+  const seen = terms.map((term) => movementsFor(term, slices));
+  const earlier = seen.map((own) => own.slice(0, start + 1).flat());
+  const later = slices.slice(start + 1, end + 1).map(({ snapshot }, i) => {
+    const all = seen.map((own) => own[start + 1 + i]);
+    const isIdle = isMaintenanceIdle(metric, all);
+    const [idle, real] = [true, false].map((wanted) =>
+      only(all, ({ isMaintenance }) => (isIdle && isMaintenance) === wanted),
+    );
+    return { snapshot, index: start + 1 + i, idle, real };
+  });
+  const moves = terms.map((_, i) => later.flatMap(({ real }) => real[i]));
+  const score = metric.isQuotient
+    ? (name: string) => mixScore(metric, name, earlier, moves)
+    : driftScore(metric, moves[0]);
+  const by = options.by === undefined ? bestBreakdown(metric, everyRow, score) : asked;
+
+  const running = new Running(metric);
+  running.add(earlier);
+  const [first, firstParts] = [running.value, running.parts];
+  const mixer = metric.isQuotient ? new MixAndRate(metric, by).add(earlier) : null;
+  const gauge = metric.gaugeWithin(label === UNDATED ? '' : label, everyRow);
+  const causes = new StepCauses(slices, gauge);
+  const shares: Share[] = [];
+  const steps = later.flatMap(({ snapshot, index, idle, real }): ExplainStep[] => {
+    const before = running.parts;
+    const parts = byKind((kind) => running.add(only(real, (movement) => movement.kind === kind)));
+    const split = splitOf(parts);
+    const own = [
+      ...(mixer?.split(
+        only(real, (movement) => !isDrift(movement)),
+        parts.newData,
+        false,
+      ) ?? []),
+      ...(mixer?.split(only(real, isDrift), decimal(split.delta).minus(parts.newData), true) ?? []),
+    ];
+    mixer?.add(idle);
+    for (const share of own) shares.push(share);
+    const weights = weightsOf(metric, () => ({ before, after: running.parts }));
+    const counts = byKind(
+      (kind) =>
+        movedRows(
+          metric,
+          only(real, (movement) => movement.kind === kind),
+          weights,
+          0,
+        ).count,
+    );
     if (Object.values(counts).every((count) => count === 0)) return [];
-    const split = splitOf(metric, movements);
-    const drift = movements.filter(({ kind }) => kind !== 'newData');
-    const { entry } = movements.at(-1)!;
-    value = value.plus(split.delta);
+    const { entry } = slices[index].movements.findLast((last) =>
+      real.flat().some((movement) => movement.entry === last.entry),
+    )!;
+    const hasDrift = counts.added + counts.modified + counts.deleted > 0;
+    const segments = mixer ? segmentsOfShares(own, by) : segmentsOf(metric, real[0], by);
     const step = {
       commit: entry.sha,
       at: snapshot.at,
       author: snapshot.author,
       ...split,
-      value: value.toFixed(),
+      ...(mixer && totalsOf(own)),
+      value: running.value.toFixed(),
       counts,
+      alerts: snapshot.entries.flatMap(({ alerts }) => alerts),
+      review: entry.review,
+      ...originOf(entry),
+      ...causes.of(index, gauge.isQuotient ? weights : [decimal(1)]),
+      segments: segments.slice(0, options.by === undefined ? SEGMENTS_PER_STEP : undefined),
+      rows: movedRows(metric, hasDrift ? only(real, isDrift) : real, weights, top).rows,
     };
-    const rows = movedRows(metric, counts.added + counts.modified + counts.deleted > 0 ? drift : movements, top).rows;
-    const segments = segmentsOf(metric, movements, by).slice(
-      0,
-      options.by === undefined ? SEGMENTS_PER_STEP : undefined,
-    );
-    return [
-      { ...step, alerts: snapshot.entries.flatMap(({ alerts }) => alerts), review: entry.review, segments, rows },
-    ];
+    return [step];
   });
 
-  const skipped = everyRow.reduce((cells, table) => cells + metric.sumOf(table).others, 0);
+  const skipped = terms.map((term) => everyRow.reduce((cells, table) => cells + term.sumOf(table).others, 0));
   warnings.push(...metric.describeLeftOut(skipped, "this period's history"));
   if (everyRow.length === 0) warnings.push(`No row of ${options.period} has ever met the conditions.`);
+  else if (running.hadNoValue)
+    warnings.push('At times there was nothing to divide by, and the value is then given as 0.');
+  const weights = weightsOf(metric, () => ({ before: firstParts, after: running.parts }));
   return {
     table: history.name,
-    column: metric.column,
-    aggregate: metric.aggregate,
-    ...(metric.currency && { currency: metric.currency }),
-    period: periodLabel(lastDay, period),
+    ...metric.facts,
+    period: label,
     where: metric.where,
     by,
     first: first.toFixed(),
     firstAt: slices[start].snapshot.at,
     firstCommit: slices[start].snapshot.sha,
-    last: value.toFixed(),
-    ...splitOf(metric, moves),
+    last: running.value.toFixed(),
+    ...splitOf(byKind((kind) => steps.reduce((sum, step) => sum.plus(step[kind]), ZERO))),
+    ...(mixer && totalsOf(shares)),
     steps,
-    segments: segmentsOf(metric, moves, by),
-    rows: movedRows(
-      metric,
-      moves.filter(({ kind }) => kind !== 'newData'),
-      top,
-    ).rows,
+    segments: mixer ? segmentsOfShares(shares, by) : segmentsOf(metric, moves[0], by),
+    rows: movedRows(metric, only(moves, isDrift), weights, top).rows,
     warnings,
   };
 }

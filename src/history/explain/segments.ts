@@ -1,9 +1,9 @@
+import type { Metric } from '../../metrics/metric.js';
 import { missingFrom } from '../../table/columns.js';
 import { ExactSum } from '../../table/exact-sum.js';
 import { DATE_COLUMN, KEY_COLUMN, type Table } from '../../table/table.js';
 import { isQuantity } from '../../values/numbers/quantity.js';
 import { isSpreadsheetError } from '../../values/numbers/written-numbers.js';
-import type { Metric } from '../metric.js';
 import type { Movement } from '../movements.js';
 import type { Segment } from './types.js';
 
@@ -11,8 +11,8 @@ const MOST_SEGMENTS = 200;
 const MOST_CANDIDATES = 12;
 const SAMPLED_ROWS = 5000;
 
-function valuesReader(metric: Metric, table: Table, by: readonly string[]): (row: number) => string[] {
-  const positions = by.map((name) => metric.positionIn(table, name));
+export function valuesReader(metric: Metric, table: Table, by: readonly string[]): (row: number) => string[] {
+  const positions = by.map((name) => metric.scope.positionIn(table, name));
   return (row) => positions.map((position) => (position < 0 ? '' : table.cell(row, position)));
 }
 
@@ -22,7 +22,7 @@ export function segmentsOf(metric: Metric, movements: readonly Movement[], by: r
   for (const movement of by.length > 0 ? movements : []) {
     for (const side of ['out', 'into'] as const) {
       const table = movement[side];
-      const [read, add] = [valuesReader(metric, table, by), metric.adderFor(table)];
+      const [read, add] = [valuesReader(metric, table, by), metric.terms[0].adderFor(table)];
       for (let row = 0; row < table.length; row++) {
         const values = read(row);
         const id = values.length === 1 ? values[0] : JSON.stringify(values);
@@ -51,11 +51,12 @@ export function segmentsOf(metric: Metric, movements: readonly Movement[], by: r
 function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<string, number> | null {
   const stride = Math.ceil(tables.reduce((rows, table) => rows + table.length, 0) / SAMPLED_ROWS);
   const shares = new Map<string, number>();
+  const [term] = metric.terms;
   let total = 0;
   for (const table of tables) {
     const read = valuesReader(metric, table, [name]);
     for (let row = 0; row < table.length; row += stride) {
-      const size = metric.aggregate === 'count' ? 1 : Math.abs(metric.roughValueOf(metric.cellOf(table, row)));
+      const size = term.aggregate === 'sum' ? Math.abs(term.roughValueOf(term.cellOf(table, row))) : 1;
       const [cell] = read(row);
       shares.set(cell, (shares.get(cell) ?? 0) + size);
       total += size;
@@ -69,22 +70,29 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
   return isLabel ? shares : null;
 }
 
-/** The column in which one value has the most drift beyond what its size would explain. */
-export function bestBreakdown(metric: Metric, rows: readonly Table[], movements: readonly Movement[]): string[] {
+type Score = (name: string, shares: Map<string, number>) => number;
+
+/** How much drift one of a column's values has, beyond what its size would explain. */
+export function driftScore(metric: Metric, movements: readonly Movement[]): Score {
   const drift = movements.filter(({ kind }) => kind !== 'newData');
-  const candidates = missingFrom([KEY_COLUMN, DATE_COLUMN, metric.column ?? ''], metric.columns)
-    .slice(0, MOST_CANDIDATES * 4)
-    .flatMap((name) => [{ name, shares: sharesOf(metric, rows, name) }].filter(({ shares }) => shares !== null))
-    .slice(0, MOST_CANDIDATES);
-  const scored = candidates.map(({ name, shares }) => {
+  return (name, shares) => {
     const segments = segmentsOf(metric, drift, [name]);
     const total = segments.reduce((sum, segment) => sum + Number(segment.drift), 0);
     const surprises = segments
       .slice(0, 3)
-      .map((segment) => Math.abs(Number(segment.drift) - total * (shares!.get(segment.values[name]) ?? 0)));
-    return { name, score: Math.max(0, ...surprises) };
-  });
-  return scored
+      .map((segment) => Math.abs(Number(segment.drift) - total * (shares.get(segment.values[name]) ?? 0)));
+    return Math.max(0, ...surprises);
+  };
+}
+
+/** The column of labels with the highest score. */
+export function bestBreakdown(metric: Metric, rows: readonly Table[], score: Score): string[] {
+  const own = metric.terms.map(({ column }) => column ?? '');
+  return missingFrom([KEY_COLUMN, DATE_COLUMN, ...own], metric.scope.columns)
+    .slice(0, MOST_CANDIDATES * 4)
+    .flatMap((name) => [{ name, shares: sharesOf(metric, rows, name) }].filter(({ shares }) => shares !== null))
+    .slice(0, MOST_CANDIDATES)
+    .map(({ name, shares }) => ({ name, score: score(name, shares!) }))
     .sort((a, b) => b.score - a.score)
     .slice(0, 1)
     .map(({ name }) => name);

@@ -1,5 +1,7 @@
 import type { Alert } from '../../handlers/types.js';
-import type { MetricOptions } from '../metric.js';
+import type { Origin } from '../../messages/describe-origin.js';
+import type { Diagnosis } from '../../messages/diagnosis.js';
+import type { MetricFacts, MetricOptions } from '../../metrics/metric.js';
 import type { ChangeKind } from '../movements.js';
 
 export interface ExplainOptions extends MetricOptions {
@@ -16,11 +18,19 @@ export interface ExplainOptions extends MetricOptions {
 }
 
 /** Amounts are exact decimals, as strings. These four add up to `delta`. */
-export interface Split extends Record<ChangeKind, string> {
+export interface Split extends Record<ChangeKind, string>, MixAndRate {
   delta: string;
 }
 
-export interface Segment {
+/** Only for a ratio or mean. These two add up to `delta`. */
+interface MixAndRate {
+  /** The change that comes from segments growing or shrinking. */
+  mix?: string;
+  /** The change that comes from their own ratios moving. */
+  rate?: string;
+}
+
+export interface Segment extends MixAndRate {
   /** Its value in each of the `by` columns. */
   values: Record<string, string>;
   delta: string;
@@ -37,7 +47,7 @@ export interface MovedRow {
 }
 
 /** One snapshot, accepted review or edit by hand. */
-export interface ExplainStep extends Split {
+export interface ExplainStep extends Split, Diagnosis, Origin {
   /** The last of its commits that moved the number. */
   commit: string;
   at: string;
@@ -52,12 +62,8 @@ export interface ExplainStep extends Split {
   rows: MovedRow[];
 }
 
-export interface Explanation extends Split {
+export interface Explanation extends Split, MetricFacts {
   table: string;
-  column: string | null;
-  aggregate: 'sum' | 'count';
-  /** Only for a column with several currencies: the one that is added up. */
-  currency?: string;
   period: string;
   where: string[];
   by: string[];

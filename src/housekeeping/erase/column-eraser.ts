@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { DriftdbError } from '../../errors.js';
+import { columnsUsedBy } from '../../metrics/definitions.js';
 import { isMasked, type Masker, masksKey } from '../../shaping/mask.js';
 import { settingsLike } from '../../snapshot/follow-renames.js';
 import { givenMaskKey, MASK_KEY, maskerFor, maskKeyCheck, maskKeyFor } from '../../store/mask-key.js';
@@ -34,7 +35,8 @@ export class ColumnEraser implements Eraser {
     const column = (this.column = currentName(given, records[0]?.columns ?? [], this.latest.renamedColumns));
     this.names = distinctColumns([column, ...records.map((record) => this.nameIn(record))]);
     this.former = missingFrom([...this.names, ...this.latest.erased], records[0]?.formerColumns ?? []);
-    this.name = new Traces(this.names, NAME);
+    // Messages give its amounts under the names of metrics too.
+    this.name = new Traces([...this.names, ...records.flatMap((record) => this.metricsOfIt(record))], NAME);
     if (findColumn([DATE_COLUMN, this.latest.date ?? DATE_COLUMN], column) >= 0)
       throw refuse('The date cannot be erased: every row needs one.');
     const isKeyPart = [this.latest, ...records].some((record) =>
@@ -85,8 +87,12 @@ export class ColumnEraser implements Eraser {
   }
 
   /** Every version learns the setting, so that neither the next snapshot nor an undo brings the values back. */
-  editRecord(record: TableRecord): TableRecord {
-    const column = this.nameIn(record);
+  editRecord(given: TableRecord): TableRecord {
+    const [column, gone] = [this.nameIn(given), this.metricsOfIt(given)];
+    const record = {
+      ...given,
+      metrics: Object.fromEntries(Object.entries(given.metrics).filter(([name]) => !gone.includes(name))),
+    };
     if (this.action === 'mask') {
       const [mask, masker] = [distinctColumns([...record.mask, column]), this.maskerFor(record)];
       const tolerance = Object.fromEntries(
@@ -145,6 +151,10 @@ export class ColumnEraser implements Eraser {
 
   private nameIn(record: TableSettings | null): string {
     return nameAfter(this.column, renamesBetween(this.latest.renamedColumns, record?.renamedColumns));
+  }
+
+  private metricsOfIt({ metrics }: TableSettings): string[] {
+    return Object.keys(metrics).filter((name) => columnsUsedBy(metrics, name).some((column) => this.isColumn(column)));
   }
 
   private learn(value: string): void {

@@ -57,6 +57,7 @@ function editTrailer(name: string, value: string, { isSecret, counts, isErasedCo
       const columns = JSON.parse(value) as string[];
       return columns.some(isErasedColumn) ? trailerJson(columns.filter((column) => !isErasedColumn(column))) : value;
     }
+    if (name === 'Note') return isSecret(JSON.parse(value) as string) ? trailerJson(ERASED) : value;
     if (name !== 'Alert') return value;
     const alert = JSON.parse(value) as { message: string };
     const message = eraseLines(alert.message.split('\n'), isSecret).join('\n');

@@ -34,5 +34,5 @@ export function planRejected({ reviews, rejected, reviewBase, comparison }: Revi
   const rebased = new KnownChanges(rejected, reviewBase.version.columns, comparison.equality).rebasedOn(
     reviewBase.version.whole(),
   );
-  return sideCommits(reviewBase, rebased, latest.mark, latest.alerts).commits;
+  return sideCommits(reviewBase, rebased, latest.mark, latest).commits;
 }

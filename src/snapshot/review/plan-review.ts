@@ -1,3 +1,4 @@
+import { driftSize } from '../../diff/drift.js';
 import { changeCount } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
 import type { ReviewMark } from '../../store/commit-message.js';
@@ -54,18 +55,23 @@ function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark)
   const continues = reviews.current?.over || (mayBeMerged && wasMergedByHand(subject)) ? null : reviews.current;
   const number = continues?.latest.mark.number ?? Math.max(announced?.number ?? 0, earlier?.mark.number ?? 0) + 1;
   const revision = (continues?.latest.mark.revision ?? 0) + (holding.gained > 0 || !continues ? 1 : 0);
+  // Later runs only carry the changes, so that the review's text stays as it was.
+  const finder = holding.gained === 0 ? earlier : undefined;
+  const { measuredAt: at, horizon } = reviewBase.start.record;
+  const origin = finder?.origin ?? reviewBase.start.origin;
   const mark = {
     number,
     revision,
     branch: continues?.latest.mark.branch ?? refs.branch(number),
     previous: continues?.latest.sha,
+    found: finder ? finder.mark.found : { at, horizon, landed: driftSize(holding.landing.drift) },
   };
   const standing = carriesOver ? (earlier?.alerts ?? []) : [];
   const alerts = [...holding.alerts, ...standing]
     .map(({ handler, message }) => ({ handler, message }))
     .filter(({ message }, i, all) => all.findIndex((other) => other.message === message) === i)
     .slice(0, MAX_ALERTS);
-  const { commits, content } = sideCommits(reviewBase, holding.held, mark, alerts);
+  const { commits, content } = sideCommits(reviewBase, holding.held, mark, { alerts, origin });
   const unchanged = holding.gained === 0 && continues?.latest.content === content;
   return {
     mark,
@@ -73,7 +79,7 @@ function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark)
     continues,
     unchanged,
     alerts,
-    text: () => reviewText(reviewBase, holding.held, alerts, refs.base),
+    text: () => reviewText(reviewBase, holding.held, { alerts, origin, mark }, refs.base),
   };
 }
 

@@ -46,12 +46,13 @@ export async function readRebasedReviews(
       hasFormatFile,
       record,
       authoredAt: 0,
+      origin: {},
       templates: Templates.standard,
       hashAlgorithm,
     },
     version,
     addColumns: (same) => same,
-    measures: measuresOf({ before: version, equality, zone }, record.key),
+    measures: measuresOf({ before: version, equality, zone }, record),
   };
   const known = (other: ReviewVersion): KnownChanges =>
     new KnownChanges(changesUnder(other, record.renamedColumns), version.columns, equality);

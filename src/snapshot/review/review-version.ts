@@ -1,6 +1,7 @@
 import { noChanges, type RowChanges } from '../../diff/row-changes.js';
 import { DriftdbError } from '../../errors.js';
 import type { Alert } from '../../handlers/types.js';
+import { type Origin, originOf } from '../../messages/describe-origin.js';
 import { readDrift } from '../../store/commit-diff.js';
 import { factsFor, parseCommitFacts, type ReviewMark } from '../../store/commit-message.js';
 import { contentDigest } from '../../store/settings.js';
@@ -22,6 +23,7 @@ export interface ReviewVersion {
   /** The renames that the columns of `changes` have been through. */
   renamedColumns: ColumnRename[];
   alerts: Alert[];
+  origin: Origin;
 }
 
 const MOST_COMMITS_BY_PEOPLE = 100;
@@ -41,7 +43,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
   }
   const changes = noChanges(top.record.columns);
   const alerts: Alert[] = [];
-  let after = top;
+  let [after, origin]: [typeof top, Origin] = [top, {}];
   for (let i = 0; i < mark.commits; i++) {
     const { message, parents } = (await store.readCommit(after.commit!))!;
     const facts = factsFor(table, message)!;
@@ -49,7 +51,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
     const drift = await readDrift(store, before, after);
     Object.assign(changes, facts.kind === 'new-data' ? { newRows: drift.added } : { drift });
     alerts.unshift(...facts.alerts);
-    after = before;
+    [after, origin] = [before, originOf(facts)];
   }
   return {
     sha,
@@ -60,6 +62,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
     changes,
     renamedColumns: top.record.renamedColumns,
     alerts,
+    origin,
   };
 }
 

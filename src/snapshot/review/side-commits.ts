@@ -1,5 +1,6 @@
 import type { RowChanges } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
+import type { Origin } from '../../messages/describe-origin.js';
 import type { Measures } from '../../messages/measures.js';
 import type { ReviewMark } from '../../store/commit-message.js';
 import { contentDigest } from '../../store/settings.js';
@@ -16,16 +17,20 @@ export interface ReviewBase {
   measures: Measures;
 }
 
+/** Where history ended when the changes were found, as YYYYMMDD. */
+export const lastDayOf = ({ found }: Pick<ReviewMark, 'found'>): number | undefined =>
+  found?.horizon ? Number(found.horizon.slice(0, 10).replaceAll('-', '')) : undefined;
+
 /** Pure: the commits that make a review's changes, and the digest of the files they leave. */
 export function sideCommits(
   { start, version, addColumns, measures }: ReviewBase,
   changes: RowChanges,
   mark: Omit<ReviewMark, 'commits'>,
-  alerts: Alert[],
+  { alerts, origin }: { alerts: Alert[]; origin: Origin },
 ): { commits: PlannedCommit[]; content: string } {
-  const steps = stepsForRows(rowSteps(version, changes, measures));
+  const steps = stepsForRows(rowSteps(version, changes, measures, lastDayOf(mark)));
   const { commits, end } = chainCommits(
-    start,
+    { ...start, origin },
     steps.map((step, i) => ({
       ...step,
       version: addColumns(step.version),

@@ -1,31 +1,37 @@
 import { changeCount, countsOf, mergeRows, type RowChanges } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
-import { describeDrift, type DriftDescription } from '../../messages/describe-drift.js';
-import type { Measures } from '../../messages/measures.js';
+import { DriftAccount, type DriftDescription } from '../../messages/describe-drift.js';
+import { describeOrigin, type Origin } from '../../messages/describe-origin.js';
+import { headlineOf } from '../../messages/headline.js';
 import type { Templates } from '../../messages/templates.js';
+import { linkTarget } from '../../notify/describe-notice.js';
+import type { ReviewMark } from '../../store/commit-message.js';
 import type { TicketText } from '../../store/git-host.js';
-import type { Version } from '../../table/version.js';
-import { counted, oneLine, truncate } from '../../text/display.js';
+import { counted, groupDigits, oneLine, shortTime, truncate } from '../../text/display.js';
 import { inert } from '../../text/inert.js';
 import { markdownQuote, markdownText } from '../../text/markdown.js';
 import { redact } from '../../text/redact.js';
-import type { ReviewBase } from './side-commits.js';
+import { lastDayOf, type ReviewBase } from './side-commits.js';
 
 // GitHub refuses a title over 256 characters and a body over 65,536. Marks are added to the body later.
 const MAX_TITLE = 250;
 const MAX_BODY = 60_000;
 const MAX_ALERT = 2500;
 const CHANGE_NOUNS = { newRows: 'new row', added: 'late addition', modified: 'modification', deleted: 'deletion' };
-const REVIEW_LIMITS = { impacts: 12, rows: 20 };
+const REVIEW_LIMITS = { impacts: 12, rows: 10 };
 
 /** Held new rows count toward totals as additions do. */
 export function describeChanges(
-  version: Version,
+  { version, measures }: ReviewBase,
   { newRows, drift }: RowChanges,
-  measures: Measures,
+  mark: Pick<ReviewMark, 'found'>,
 ): DriftDescription {
-  const all = { ...drift, added: mergeRows(drift.added, newRows) };
-  return { ...describeDrift(version, all, measures, all, REVIEW_LIMITS), added: drift.added.length };
+  const setting = { stored: version, newRows, lastDay: lastDayOf(mark) };
+  const own = new DriftAccount(version, drift, measures, setting);
+  if (newRows.length === 0) return own.describe({ most: REVIEW_LIMITS });
+  const all = new DriftAccount(version, { ...drift, added: mergeRows(drift.added, newRows) }, measures, setting);
+  // A new batch is not late, and has no cause.
+  return { ...all.describe({ most: REVIEW_LIMITS, causesOf: own }), added: drift.added.length };
 }
 
 /** Every string in a template's data, escaped. */
@@ -52,10 +58,22 @@ function bounded(table: string, headline: string, body: string): TicketText {
 /** Built-in alerts list counts, monthly totals, patterns and rows, which a review shows for all its changes at once. */
 export function briefAlerts(alerts: readonly Alert[]): Alert[] {
   const isList = (text: string): boolean =>
-    /^(?:Drift detected:\n|Rows:|Commonest changes:|(?:\d{4}-\d\d|undated) .+ → )/.test(text);
+    /^(?:Drift detected:\n|Rows:|Causes, |Commonest changes:|(?:\d{4}-\d\d|undated) .+ → |.+ → \S+ over [\d,]+ months, )/.test(
+      text,
+    );
   const brief = alerts.map(({ handler, message }) => {
     if (handler !== 'drift' && handler !== 'threshold') return { handler, message };
-    const own = message.split('\n\n').filter((text) => !isList(text));
+    // Where a part landed, the alert's totals are not the review's.
+    const isParted = message.includes('\n\nHeld for review: ');
+    const own = message
+      .split('\n\n')
+      .flatMap((text, i) =>
+        !isList(text)
+          ? text
+          : isParted && i === 0 && handler === 'threshold'
+            ? `Held and landed together, ${text.split('\n')[0]}`
+            : [],
+      );
     if (message.startsWith('Drift detected:\n')) own.unshift('History changed, and this table alerts on any drift.');
     return { handler, message: own.join('\n\n') || message };
   });
@@ -65,27 +83,33 @@ export function briefAlerts(alerts: readonly Alert[]): Alert[] {
 export function reviewText(
   reviewBase: ReviewBase,
   changes: RowChanges,
-  alerts: readonly Alert[],
+  { alerts, origin, mark }: { alerts: readonly Alert[]; origin: Origin; mark: Pick<ReviewMark, 'found'> },
   base: string,
 ): TicketText {
   const { table, templates } = reviewBase.start;
-  const description = describeChanges(reviewBase.version, changes, reviewBase.measures);
+  const description = describeChanges(reviewBase, changes, mark);
   const count = changeCount(changes);
-  const [impact] = description.impacts;
-  const rows = counted(count, changes.newRows.length === count ? 'new row' : 'row');
-  const headline = impact
-    ? `${impact.period} ${impact.column} ${impact.before} → ${impact.after}, ${impact.change} (${rows})`
-    : `${rows} to review`;
+  const landed = mark.found?.landed ?? 0;
+  const held = counted(count, changes.newRows.length === count ? 'new row' : 'row');
+  const rows = landed > 0 ? `${held} held, ${groupDigits(landed)} landed` : held;
+  const [move, cause] = [headlineOf(description), description.causes?.shown[0].text];
+  const headline =
+    (move ? `${move} (${rows})` : `${rows} to review`) +
+    (cause ? `: ${cause.replace(/, like .*| \(.* is now .*/, '')}` : '');
   const counts = countsOf(changes);
   const kinds = Object.entries(CHANGE_NOUNS)
     .filter(([kind]) => counts[kind as keyof typeof counts] > 0)
     .map(([kind, noun]) => counted(counts[kind as keyof typeof counts], noun));
-  const data = asMarkdown({ table, base, count, kinds: kinds.join(', '), ...description, ...counts });
-  return bounded(
-    table,
-    headline,
-    templates.render('pull-request', { ...data, alerts: quotedAlerts(briefAlerts(alerts)) }),
-  );
+  const data = asMarkdown({ table, base, count, landed, kinds: kinds.join(', '), ...description, ...counts });
+  const run = linkTarget(origin.pipeline?.run);
+  const shown = {
+    measuredAt: mark.found && shortTime(mark.found.at),
+    origin: [...asMarkdown(describeOrigin(origin, run === null)), ...(run ? [`[The CI run](${run})`] : [])],
+    hasTotals: description.impacts.length > 1,
+    hasEffects: description.sample.some(({ effect }) => effect !== ''),
+    alerts: quotedAlerts(briefAlerts(alerts)),
+  };
+  return bounded(table, headline, templates.render('pull-request', { ...data, ...shown }));
 }
 
 export function issueText(

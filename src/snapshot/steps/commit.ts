@@ -6,6 +6,7 @@ import { factsOf } from '../../table/row-facts.js';
 import { rowsWhere } from '../../table/select.js';
 import { DAY_MS, dayOf } from '../../values/dates/calendar.js';
 import type { PlannedCommit } from '../commit-chain.js';
+import { withCodeChange } from '../origin.js';
 import { planCommits } from '../plan-commits.js';
 import type { SnapshotRequest } from '../request.js';
 import { type Outcome, resultOf, type SnapshotResult } from '../result.js';
@@ -17,6 +18,7 @@ import type { Judgement } from './judge.js';
 
 /** All that a snapshot would do, as data. A dry run stops here. */
 export interface Plan extends Outcome {
+  measuredAt: number;
   commits: PlannedCommit[];
   /** True when the store holds a later observation than this one. */
   superseded: boolean;
@@ -43,9 +45,10 @@ function anySettled({ before, zone }: Comparison, settle: Settle, earlier: numbe
 function snapshotResult(
   { stored }: SnapshotRequest,
   { comparison, checked, warnings }: Observation,
-  { changes, alerts, superseded }: Judgement,
+  { changes, all, superseded }: Judgement,
+  { raised }: Holding,
 ): SnapshotResult {
-  const result = resultOf(stored.name, { ...comparison, ...changes.all }, alerts, warnings);
+  const result = resultOf(stored.name, { ...comparison, ...changes.all }, all.account, raised, warnings);
   const changedPartitions = checked?.changedPartitions ?? [];
   if (changedPartitions.length > 0) Object.assign(result, { status: 'changed', changedPartitions });
   if (!stored.exists) result.status = 'created';
@@ -65,7 +68,8 @@ export function commit(
   const { comparison } = observation;
   const { reviews, changes, measures, superseded } = judgement;
   const { landing, landedAlerts } = holding;
-  const result = snapshotResult(request, observation, judgement);
+  const origin = withCodeChange(request.origin, stored.record?.pipelineCommit);
+  const result = { ...snapshotResult(request, observation, judgement, holding), ...origin };
   const { commits, end } = planCommits({
     stored,
     observation,
@@ -77,13 +81,16 @@ export function commit(
     measuredAt,
     hashAlgorithm,
     templates,
+    origin,
   });
   const reviewBase = { start: end, version: landing.afterDrift, addColumns: comparison.addColumns, measures };
   const review = { reviews, comparison, holding, rejected: changes.rejected, reviewBase };
   return {
     result,
     landing: countsOf(landing),
-    describeDrift: landing.describeDrift,
+    account: judgement.steps.account,
+    parted: holding.parted,
+    measuredAt,
     commits: superseded && result.status === 'unchanged' ? [] : commits,
     superseded,
     landedAlerts: landedAlerts.filter(({ repeated }) => !repeated),

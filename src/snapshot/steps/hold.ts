@@ -1,3 +1,4 @@
+import { driftSize } from '../../diff/drift.js';
 import { changeCount, mergeChanges, type RowChanges, splitChanges } from '../../diff/row-changes.js';
 import type { RaisedAlert } from '../../handlers/run-handler.js';
 import type { Table } from '../../table/table.js';
@@ -15,6 +16,10 @@ export interface Holding {
   /** The alerts that hold rows, and those that land with the snapshot. */
   alerts: RaisedAlert[];
   landedAlerts: RaisedAlert[];
+  /** Both, in the order raised. */
+  raised: RaisedAlert[];
+  /** Where some of this run's drift is held and some lands: how much of each. */
+  parted: string;
 }
 
 /** Splits off the changes that these alerts name, and the `grown` ones. `used` are the alerts that named any. */
@@ -40,22 +45,44 @@ function splitClaimed(
 
 /** Decides which changes wait in the review. Unless alerts go to one, that is only what it held before. */
 export function hold(
-  { mode }: SnapshotRequest,
+  { mode, rules }: SnapshotRequest,
   { comparison }: Observation,
   { changes, measures, steps, alerts }: Judgement,
 ): Holding {
   const mayHold = mode === 'review' ? alerts : [];
   if (mayHold.length === 0 && changes.grown.size === 0)
-    return { landing: steps, held: changes.held, gained: 0, alerts: [], landedAlerts: alerts };
+    return {
+      landing: steps,
+      held: changes.held,
+      gained: 0,
+      alerts: [],
+      landedAlerts: alerts,
+      raised: alerts,
+      parted: '',
+    };
   // A first snapshot's rows are not sorted yet, and only sorted rows can be split.
   const fresh =
     comparison.initial && mayHold.length > 0 ? { ...changes.all, newRows: comparison.initial.whole() } : changes.fresh;
   const { gained, rest, used } = splitClaimed(fresh, changes.grown, mayHold);
+  const parts = [gained.drift, rest.drift];
+  const isParted = parts.every((part) => driftSize(part) > 0);
+  const [held, landed] = (isParted ? steps.account.describeEffects(parts) : []).map((effect, i) => ({
+    effect,
+    rows: driftSize(parts[i]),
+  }));
+  const parted = isParted ? rules.templates.render('parted', { held, landed }) : '';
+  // An alert's totals count both parts, and a review's title only one.
+  const told = (alert: RaisedAlert): RaisedAlert =>
+    isParted && alert.statesTotals
+      ? { ...alert, message: alert.message.replace(/\n\n|$/, (end) => `\n\n${parted}${end}`) }
+      : alert;
   return {
     landing: changeCount(gained) === 0 ? steps : rowSteps(comparison.before, rest, measures),
     held: mergeChanges(changes.held, gained),
     gained: changeCount(gained),
-    alerts: used,
+    alerts: used.map(told),
+    raised: alerts.map(told),
+    parted,
     landedAlerts: alerts.filter((alert) => !used.includes(alert)),
   };
 }

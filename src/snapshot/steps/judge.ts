@@ -1,12 +1,12 @@
 import type { DuplicateKey } from '../../diff/duplicates.js';
 import { changeCount, touches } from '../../diff/row-changes.js';
-import { checkHandlerColumns, type RaisedAlert } from '../../handlers/run-handler.js';
+import { checkHandlerColumns, type RaisedAlert, watchedBy } from '../../handlers/run-handler.js';
 import type { Timeline } from '../../handlers/types.js';
-import { lazy } from '../../lazy.js';
 import { type Measures, measuresOf } from '../../messages/measures.js';
 import { formerNames } from '../../store/settings.js';
 import { currentName } from '../../table/renames.js';
 import { tableOf } from '../../table/table-builder.js';
+import { checkMetrics } from '../check-metrics.js';
 import { describePartitions } from '../pushdown/checked.js';
 import type { SnapshotRequest } from '../request.js';
 import { type SeparatedChanges, separateKnown } from '../review/separate-known.js';
@@ -25,6 +25,8 @@ export interface Judgement {
   measures: Measures;
   /** The fresh changes, as handlers saw them. */
   steps: RowSteps;
+  /** With those that are held or rejected already. */
+  all: RowSteps;
   alerts: RaisedAlert[];
 }
 
@@ -39,19 +41,13 @@ function undecidedDuplicates(duplicates: DuplicateKey[], { held, rejected }: Sep
 }
 
 /** A batch that is held or rejected has still arrived, though the base does not show it. */
-function timelineOf(
-  { stored, measuredAt, readArrivals }: SnapshotRequest,
-  { comparison }: Observation,
-  { reviews, changes, measures, steps }: Unjudged,
-): Timeline {
+function timelineOf({ stored, measuredAt, readArrivals }: SnapshotRequest, { reviews, all }: Unjudged): Timeline {
   const withheld = [...(reviews.current ? [reviews.current.latest] : []), ...reviews.rejected];
   const heldArrivals = withheld.flatMap((version) => (version.changes.newRows.length > 0 ? version.measuredAt : []));
   return {
     measuredAt,
     previousMeasure: Math.max(stored.measuredAt, ...withheld.map((version) => version.measuredAt)),
-    observed: lazy(
-      () => (changes.fresh === comparison ? steps : rowSteps(comparison.before, changes.all, measures)).afterDrift,
-    ),
+    observed: () => all.afterDrift,
     arrivals: async () => [...(await readArrivals()), ...heldArrivals].sort((a, b) => a - b),
   };
 }
@@ -71,7 +67,7 @@ function caseOf(request: SnapshotRequest, observation: Observation, unjudged: Un
     label:
       settings.label ??
       (request.monitoredLabel && currentName(request.monitoredLabel, columns, settings.renamedColumns)),
-    timeline: timelineOf(request, observation, unjudged),
+    timeline: timelineOf(request, unjudged),
     warnings,
     readBaseline: (name) => request.readBaseline(name, settings),
   };
@@ -88,15 +84,18 @@ function checksumAlerts({ handlers }: Rules, { checked }: Observation): RaisedAl
 export async function judge(request: SnapshotRequest, observation: Observation): Promise<Judgement> {
   const { stored, rules } = request;
   const { comparison, columns, base, settings } = observation;
-  checkHandlerColumns(rules.handlers, columns, [...base.columns, ...formerNames(stored.record, settings)]);
+  const former = [...base.columns, ...formerNames(stored.record, settings)];
+  const measures = measuresOf(comparison, settings, watchedBy(rules.handlers));
+  observation.warnings.push(...checkMetrics(measures, request.options.metrics, columns, former));
+  checkHandlerColumns(rules.handlers, settings, columns, former);
   request.options.onProgress?.({ phase: 'checking', fraction: 0.55 });
 
   const superseded = request.measuredAt < lastMeasure(stored, request.reviews);
   const reviews = superseded ? NO_REVIEWS : request.reviews;
   const changes = separateKnown(comparison, reviews);
-  const measures = measuresOf(comparison, settings.key);
   const steps = rowSteps(comparison.before, changes.fresh, measures);
-  const unjudged = { superseded, reviews, changes, measures, steps };
+  const all = changes.fresh === comparison ? steps : rowSteps(comparison.before, changes.all, measures);
+  const unjudged = { superseded, reviews, changes, measures, steps, all };
   // Against a later table, an old observation's differences run backwards: alerts on them would be false.
   if (superseded) return { ...unjudged, alerts: [] };
   const alerts = await runHandlers(caseOf(request, observation, unjudged), rules);

@@ -16,9 +16,9 @@ test('it leads with the impact, and says what merging and closing mean', async (
   const invoices = (amount, plan) => ['a', 'b'].map((id) => ({ unique_key: id, date: '2024-01-15', amount, plan }));
   const { title, body } = await pullRequestFor(invoices('600.25', 'pro'), invoices('550', 'free'));
   expect(title).toBe('t: 2024-01 amount 1,200.50 → 1,100.00, −8.4% (2 rows)');
-  expect(body).toContain('| 2024-01 | amount | 1,200.50 | 1,100.00 | −100.50 | **−8.4%** |');
+  expect(body).toContain('## amount −100.50 (−8.4%) in 2024-01\n\n**1,200.50** now, **1,100.00** if merged.');
   expect(body).toContain('| plan | pro | free | 2 |');
-  expect(body).toMatch(/\*\*Merge\*\* to accept[^]*\*\*Close\*\* to reject/);
+  expect(body).toMatch(/\*\*Merge\*\* to accept[^]*\*\*close\*\* to reject/);
 });
 
 test('cell text stays text', async () => {
@@ -69,6 +69,6 @@ test('an updated one counts all that it holds, and gives each reason once', asyn
   ])
     await store.snapshot(rows(...lines), { alertOnDrift: true });
   const [{ body }] = store.hub.pulls;
-  expect(body).toContain(': 2 modifications, 1 deletion.');
+  expect(body).toContain('This holds 2 modifications, 1 deletion in');
   expect(body.match(/^> .+/gm)).toEqual(['> History changed, and this table alerts on any drift.']);
 });

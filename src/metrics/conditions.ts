@@ -1,24 +1,31 @@
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
-import type { Equality } from '../table/equality.js';
+import { columnId } from '../table/columns.js';
+import { type Equality, plainEquality } from '../table/equality.js';
+import type { Table } from '../table/table.js';
 import { quoted } from '../text/display.js';
 import { parseIsoDate } from '../values/dates/dates.js';
 import { parsePeriod, periodOf } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 import { exactValue, type Quantity, readQuantity } from '../values/numbers/quantity.js';
+import type { MetricScope } from './scope.js';
 
-export type Where = Readonly<Record<string, string | readonly string[]>> | string | readonly string[];
+type Value = string | number | boolean;
+export type Where = Readonly<Record<string, Value | readonly Value[]>> | string | readonly string[];
 
 export interface Condition {
   column: string;
   operator: string;
   value: string;
+  /** Tells apart the conditions of a metric, of its parts and of a question, all of which must hold. */
+  group?: number;
 }
 
 /** How a cell compares with a condition's value: below, at or above zero, and NaN if it cannot be said. */
 type Order = (cell: string) => number;
 
 const DATE_POSITION = 1;
+const MOST_REMEMBERED = 10_000;
 const ISO_DAY = /^\d{4}-\d\d-\d\d/;
 const PERIOD = /^\d{4}(-?Q[1-4]|-?W\d\d|-\d\d)?$/i;
 
@@ -48,8 +55,8 @@ function parseCondition(condition: string): Condition {
 export function conditionsOf(where: Where = []): Condition[] {
   if (typeof where === 'string') return [parseCondition(where)];
   if (!isRecord(where)) return where.map(parseCondition);
-  return Object.entries<string | readonly string[]>(where).flatMap(([column, values]) =>
-    [values].flat().map((value) => ({ column, operator: '=', value })),
+  return Object.entries<Value | readonly Value[]>(where).flatMap(([column, values]) =>
+    [values].flat().map((value) => ({ column, operator: '=', value: String(value) })),
   );
 }
 
@@ -63,6 +70,11 @@ const textOrder = (a: string, b: string): number => Number(a > b) - Number(a < b
 function timeOrder(value: string, isDateColumn: boolean, zone: TimeZone): Order | null {
   const time = ISO_DAY.test(value) ? parseIsoDate(value, zone) : null;
   if (value === '' || !(isDateColumn || time)) return null;
+  const ends = isDateColumn ? value.split('..') : [];
+  if (ends.length === 2 && !ends.includes('')) {
+    const [first, last] = ends.map((end) => timeOrder(end, true, zone)!);
+    return (cell) => (first(cell) < 0 ? -1 : Math.max(0, last(cell)));
+  }
   // Only in the date column can a bare day stand for midnight UTC.
   const instantOf = (cell: string): number => {
     if (isDateColumn) return cell === '' ? NaN : zone.startOf(cell);
@@ -107,7 +119,7 @@ function plainOrder({ column, value }: Condition, read: (cell: string) => Quanti
 }
 
 /** Tests the cells of the column at `position`. */
-export function cellTest(
+function cellTest(
   condition: Condition,
   position: number,
   equality: Equality,
@@ -125,4 +137,27 @@ export function cellTest(
     ? (cell) => (isWanted(cell) ? 0 : (byTime?.(cell) ?? NaN))
     : (byTime ?? plainOrder(condition, read));
   return (cell) => OPERATORS[operator](order(cell));
+}
+
+/** Whether a row meets the conditions. Several `=` on one column mean any of them. */
+export function rowTest(conditions: readonly Condition[], table: Table, scope: MetricScope): (row: number) => boolean {
+  scope.see(table);
+  if (conditions.length === 0 || table.length === 0) return () => true;
+  const equality = plainEquality(table.columns, scope.settings.text, scope.settings.unitMarks);
+  const tests = conditions.map((condition) => {
+    const position = scope.positionIn(table, condition.column);
+    const isAlike = ({ operator, column, group }: Condition): boolean =>
+      operator === '=' && group === condition.group && columnId(column) === columnId(condition.column);
+    const choices = (isAlike(condition) ? conditions.filter(isAlike) : [condition]).map((choice) =>
+      cellTest(choice, position, equality, scope.zone),
+    );
+    const known = new Map<string, boolean>();
+    return (row: number): boolean => {
+      const cell = position < 0 ? '' : table.cell(row, position);
+      const holds = known.get(cell) ?? choices.some((test) => test(cell));
+      if (known.size < MOST_REMEMBERED) known.set(cell, holds);
+      return holds;
+    };
+  });
+  return (row) => tests.every((test) => test(row));
 }

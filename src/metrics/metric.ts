@@ -1,0 +1,220 @@
+import { DriftdbError } from '../errors.js';
+import { type Check, expecting, oneOf, text } from '../options/checks.js';
+import type { NumberReader } from '../table/number-reader.js';
+import { DATE_COLUMN, type Table } from '../table/table.js';
+import { listed, quoted } from '../text/display.js';
+import { didYouMean } from '../text/suggest.js';
+import type { Decimal } from '../values/numbers/decimal.js';
+import { type Condition, conditionsOf, conditionText, type Where } from './conditions.js';
+import {
+  type Aggregate,
+  aggregateOf,
+  columnOf,
+  EVERY_ROW,
+  findMetric,
+  type MetricDefinition,
+  type MetricDefinitions,
+  metricsCheck,
+  whereCheck,
+} from './definitions.js';
+import type { MetricScope } from './scope.js';
+import { currencyNamed, Term } from './term.js';
+
+/** One number for each period: a named metric, a column's sum, or a count. */
+export interface MetricOptions {
+  /** One of the table's named metrics, in place of `column`. */
+  metric?: string | undefined;
+  /** Named metrics to use in place of those that the table remembers. */
+  metrics?: MetricDefinitions | undefined;
+  /** Without it or `metric`, rows are counted. */
+  column?: string | undefined;
+  /** `count` counts the column's filled cells. */
+  aggregate?: (typeof COLUMN_AGGREGATES)[number] | undefined;
+  /** `{ country: ['FR', 'DE'] }`, or conditions such as `'plan!=free'` and `'seats>=10'`. */
+  where?: Where | undefined;
+  /** For a column with several: the currency to add up, such as `EUR`. The commonest by default. */
+  currency?: string | undefined;
+}
+
+/** What a result says of the number that it is about. */
+export interface MetricFacts {
+  /** Only for a named metric. */
+  metric?: string;
+  unit?: string;
+  column: string | null;
+  aggregate: Aggregate;
+  /** Only for a column with several currencies: the one that is added up. */
+  currency?: string;
+}
+
+export const COLUMN_AGGREGATES = ['sum', 'count', 'distinct', 'mean'] as const;
+
+export const METRIC_CHECKS: Record<keyof MetricOptions, Check> = {
+  metric: text,
+  metrics: metricsCheck,
+  column: text,
+  aggregate: oneOf(COLUMN_AGGREGATES),
+  currency: expecting(
+    'a currency, such as EUR or $',
+    (value) => typeof value === 'string' && currencyNamed(value) !== null,
+  ),
+  where: whereCheck,
+};
+
+/** A quotient keeps this many decimal places, or significant digits if that is more. */
+const QUOTIENT_DIGITS = 12;
+
+function definitionOf(
+  { metric, column, aggregate }: MetricOptions,
+  metrics: MetricDefinitions,
+  table: string,
+): [string | undefined, MetricDefinition] {
+  if (metric === undefined) {
+    if (column === undefined && aggregate !== undefined && aggregate !== 'count')
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `A ${aggregate === 'distinct' ? 'distinct count' : aggregate} needs --column.`,
+      );
+    return [
+      undefined,
+      { [aggregate ?? (column === undefined ? 'count' : 'sum')]: column ?? EVERY_ROW } as MetricDefinition,
+    ];
+  }
+  if ((column ?? aggregate) !== undefined)
+    throw new DriftdbError('INVALID_OPTION', '--metric cannot be used with --column or --aggregate.');
+  const [name, known] = [findMetric(metrics, metric), Object.keys(metrics)];
+  if (name !== undefined) return [name, metrics[name]];
+  const advice =
+    known.length > 0
+      ? `${didYouMean(metric, known)} Its metrics are: ${listed(known)}.`
+      : ' Declare it under metrics in the config, or pass --column.';
+  throw new DriftdbError('INVALID_OPTION', `${table} has no metric ${quoted(metric)}.${advice}`);
+}
+
+/** A term, or one term over another. */
+export class Metric {
+  readonly name: string | undefined;
+  readonly unit: string | undefined;
+  readonly aggregate: Aggregate;
+  readonly column: string | null;
+  readonly terms: Term[];
+  /** The conditions that were asked for, beside those of its definition. */
+  private readonly asked: Condition[];
+
+  constructor(
+    private readonly options: MetricOptions,
+    readonly scope: MetricScope,
+    { period, asRows }: { period?: string; asRows?: boolean } = {},
+  ) {
+    const metrics = options.metrics ?? scope.settings.metrics ?? {};
+    const [name, definition] = definitionOf(options, metrics, scope.name);
+    const conditions = (where: Where | undefined, group: number): Condition[] =>
+      conditionsOf(where).map((found) => ({ ...found, group, column: scope.nameNow(found.column) }));
+    const termsOf = (own: MetricDefinition, outer: Condition[]): Term[] => {
+      const all = [...outer, ...conditions(own.where, outer.length + 1)];
+      if ('ratio' in own) return own.ratio.flatMap((part) => termsOf(metrics[findMetric(metrics, part)!], all));
+      const [aggregate, column] = [aggregateOf(own), columnOf(own)];
+      const kinds = aggregate === 'mean' ? (['sum', 'numbers'] as const) : [aggregate as Term['aggregate']];
+      return kinds.map((kind) => new Term(kind, column && scope.nameNow(column), all, scope));
+    };
+    this.asked = conditions(options.where, 0);
+    const terms = termsOf(definition, [
+      ...this.asked,
+      ...conditions(period === undefined ? {} : { [DATE_COLUMN]: period }, -1),
+    ]);
+    this.terms = asRows ? [new Term('count', null, terms[0].conditions, scope)] : terms;
+    [this.name, this.unit, this.aggregate] = asRows
+      ? [undefined, undefined, 'count']
+      : [name, definition.unit, aggregateOf(definition)];
+    this.column = this.aggregate === 'ratio' ? null : this.terms[0].column;
+  }
+
+  get isQuotient(): boolean {
+    return this.terms.length > 1;
+  }
+
+  get currency(): string | undefined {
+    return this.terms.find(({ currency }) => currency)?.currency;
+  }
+
+  get where(): string[] {
+    return this.asked.map(conditionText);
+  }
+
+  get facts(): MetricFacts {
+    const { name, unit, column, aggregate, currency } = this;
+    return { ...(name && { metric: name }), ...(unit && { unit }), column, aggregate, ...(currency && { currency }) };
+  }
+
+  /** From its terms' totals. Null where that would divide by zero. */
+  valueOf([numerator, denominator]: readonly Decimal[]): Decimal | null {
+    if (!this.isQuotient) return numerator;
+    return denominator.eq(0) ? null : this.rounded(numerator.div(denominator));
+  }
+
+  rounded(quotient: Decimal): Decimal {
+    return quotient.round(QUOTIENT_DIGITS + Math.min(QUOTIENT_DIGITS, Math.max(0, -1 - quotient.e)));
+  }
+
+  /** What messages call it. */
+  get label(): string {
+    if (this.name !== undefined || this.column === null) return this.name ?? 'rows';
+    return this.aggregate === 'sum'
+      ? this.column
+      : `${this.aggregate === 'count' ? 'filled' : this.aggregate} ${this.column}`;
+  }
+
+  get countsDistinct(): boolean {
+    return this.terms.some(({ aggregate }) => aggregate === 'distinct');
+  }
+
+  /** Whether a row counts in any of its terms. */
+  filterFor(table: Table): (row: number) => boolean {
+    const [first, second] = this.terms.map((term) => term.filterFor(table));
+    return second ? (row) => first(row) || second(row) : first;
+  }
+
+  survey(tables: readonly Table[]): string[] {
+    return [...new Set(this.terms.flatMap((term) => term.survey(tables, this.options.currency)))];
+  }
+
+  /** A copy that reads cells as a comparison does. A column with several currencies has a group for each. */
+  readingWith(numbers: NumberReader, group = ''): Metric {
+    const copy = new Metric(this.options, this.scope);
+    for (const term of copy.terms) term.readWith(numbers, group);
+    return copy;
+  }
+
+  /** What causes are measured by within one period: itself or, since a distinct value is no one row's, its rows. */
+  gaugeWithin(period: string, rows: readonly Table[]): Metric {
+    const gauge = new Metric(this.options, this.scope, { period, asRows: this.countsDistinct });
+    if (this.currency !== undefined || this.terms.some(({ hasDoubts }) => hasDoubts)) gauge.survey(rows);
+    return gauge;
+  }
+
+  /** The groups of currencies that it has met, and left out. */
+  get passedOver(): string[] {
+    return [...new Set(this.terms.flatMap(({ passedOver }) => [...passedOver]))].filter(Boolean);
+  }
+
+  /** Call it once every version has been seen. */
+  checkColumns(): void {
+    const named = (conditions: readonly Condition[]): string[] => conditions.map(({ column }) => column);
+    const own = this.terms.flatMap(({ column, conditions }) => [
+      ...(column === null ? [] : [column]),
+      ...named(conditions.slice(this.asked.length)),
+    ]);
+    this.scope.checkColumns(this.name === undefined ? '--column' : `The metric ${quoted(this.name)}`, own);
+    this.scope.checkColumns('--where', named(this.asked));
+  }
+
+  describeLeftOut(counts: readonly number[], where: string): string[] {
+    const verb = this.aggregate === 'mean' ? 'as missing' : undefined;
+    return [...new Set(this.terms.flatMap((term, i) => term.describeLeftOut(counts[i], where, verb)))];
+  }
+
+  refuseAsText({ column }: Term): never {
+    const advice = this.name === undefined ? ' To count its filled cells, pass --aggregate count.' : '';
+    throw new DriftdbError('INVALID_OPTION', `${quoted(column!)} holds no numbers, so it has no sum.${advice}`);
+  }
+}
