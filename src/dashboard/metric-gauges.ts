@@ -1,3 +1,4 @@
+import { shownUnit } from '../messages/describe-metric.js';
 import { measuresOf } from '../messages/measures.js';
 import type { Metric } from '../metrics/metric.js';
 import { Tally } from '../metrics/tally.js';
@@ -32,7 +33,8 @@ function gaugesOf(metric: Metric, tables: readonly Table[]): Gauge[] {
   }
   // Where every amount names one of several currencies, those are the gauges.
   if (metric.passedOver.length > 0 && !metric.currency && whole.entered[0].numbers === 0) return [];
-  const labels = { metric: metric.name!, unit: metric.currency ?? metric.unit ?? '' };
+  // Prometheus keeps a percentage as a share of one.
+  const labels = { metric: metric.name!, unit: shownUnit(metric.facts) };
   const latest = [...months.keys()]
     .filter((day) => day !== UNDATED)
     .sort()

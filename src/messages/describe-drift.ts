@@ -105,7 +105,12 @@ export class DriftAccount {
     const lines = this.lines().filter(
       ({ column }, i) => i === 0 || column === null || (columns?.includes(column) ?? true),
     );
-    const sample = sampleRows(focus, focus === drift ? this.effects() : this.effectsOf(focus), most.rows);
+    const sample = sampleRows(
+      focus,
+      focus === drift ? this.effects() : this.effectsOf(focus),
+      measures.keyParts,
+      most.rows,
+    );
     const patterns = commonPatterns(focus).map(({ column, oldValue, newValue, count }) => ({
       column: oneLine(column),
       ...formatCellPair(oldValue, newValue),

@@ -1,5 +1,6 @@
 import { findCauses } from '../diff/causes/find-causes.js';
-import type { Cause, Search, Unexplained } from '../diff/causes/types.js';
+import type { Search } from '../diff/causes/search.js';
+import type { Cause, Unexplained } from '../diff/causes/types.js';
 import type { Effects } from '../diff/effects.js';
 import type { MetricFacts } from '../metrics/metric.js';
 import { oneLine } from '../text/display.js';

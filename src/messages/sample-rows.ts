@@ -42,7 +42,7 @@ function pickRows(effects: Effects, most: number): { kind: DriftKind; row: numbe
     .sort((a, b) => b.size - a.size || DRIFT_KINDS.indexOf(a.kind) - DRIFT_KINDS.indexOf(b.kind) || a.rank - b.rank);
 }
 
-export function sampleRows(drift: Drift, effects: Effects, most: number): SampleRow[] {
+export function sampleRows(drift: Drift, effects: Effects, keyParts: readonly number[], most: number): SampleRow[] {
   const { metric } = effects;
   const { columns } = drift.added;
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
@@ -61,7 +61,10 @@ export function sampleRows(drift: Drift, effects: Effects, most: number): Sample
       column: oneLine(columns[column]),
       ...formatCellPair(pair.oldCell(column), pair.newCell(column)),
     }));
-    const shown = kind === 'modified' ? [] : order.filter((column) => column > 1).slice(0, MOST_CELLS);
+    const shown =
+      kind === 'modified'
+        ? []
+        : order.filter((column) => column > 1 && String(keyParts) !== String(column)).slice(0, MOST_CELLS);
     return {
       kind,
       icon: ICONS[kind],

@@ -1,14 +1,11 @@
 import { DriftdbError } from '../errors.js';
 import { isRecord } from '../options/checks.js';
-import { columnId } from '../table/columns.js';
-import { type Equality, plainEquality } from '../table/equality.js';
-import type { Table } from '../table/table.js';
+import type { Equality } from '../table/equality.js';
 import { quoted } from '../text/display.js';
 import { parseIsoDate } from '../values/dates/dates.js';
 import { parsePeriod, periodOf } from '../values/dates/periods.js';
 import type { TimeZone } from '../values/dates/time-zone.js';
 import { exactValue, type Quantity, readQuantity } from '../values/numbers/quantity.js';
-import type { MetricScope } from './scope.js';
 
 type Value = string | number | boolean;
 export type Where = Readonly<Record<string, Value | readonly Value[]>> | string | readonly string[];
@@ -25,7 +22,6 @@ export interface Condition {
 type Order = (cell: string) => number;
 
 const DATE_POSITION = 1;
-const MOST_REMEMBERED = 10_000;
 const ISO_DAY = /^\d{4}-\d\d-\d\d/;
 const PERIOD = /^\d{4}(-?Q[1-4]|-?W\d\d|-\d\d)?$/i;
 
@@ -119,7 +115,7 @@ function plainOrder({ column, value }: Condition, read: (cell: string) => Quanti
 }
 
 /** Tests the cells of the column at `position`. */
-function cellTest(
+export function cellTest(
   condition: Condition,
   position: number,
   equality: Equality,
@@ -137,27 +133,4 @@ function cellTest(
     ? (cell) => (isWanted(cell) ? 0 : (byTime?.(cell) ?? NaN))
     : (byTime ?? plainOrder(condition, read));
   return (cell) => OPERATORS[operator](order(cell));
-}
-
-/** Whether a row meets the conditions. Several `=` on one column mean any of them. */
-export function rowTest(conditions: readonly Condition[], table: Table, scope: MetricScope): (row: number) => boolean {
-  scope.see(table);
-  if (conditions.length === 0 || table.length === 0) return () => true;
-  const equality = plainEquality(table.columns, scope.settings.text, scope.settings.unitMarks);
-  const tests = conditions.map((condition) => {
-    const position = scope.positionIn(table, condition.column);
-    const isAlike = ({ operator, column, group }: Condition): boolean =>
-      operator === '=' && group === condition.group && columnId(column) === columnId(condition.column);
-    const choices = (isAlike(condition) ? conditions.filter(isAlike) : [condition]).map((choice) =>
-      cellTest(choice, position, equality, scope.zone),
-    );
-    const known = new Map<string, boolean>();
-    return (row: number): boolean => {
-      const cell = position < 0 ? '' : table.cell(row, position);
-      const holds = known.get(cell) ?? choices.some((test) => test(cell));
-      if (known.size < MOST_REMEMBERED) known.set(cell, holds);
-      return holds;
-    };
-  });
-  return (row) => tests.every((test) => test(row));
 }

@@ -12,7 +12,8 @@ import { currencyOf } from '../values/numbers/currencies.js';
 import { decimal, type Decimal, ZERO } from '../values/numbers/decimal.js';
 import { plainNumberAt } from '../values/numbers/plain-number.js';
 import { exactValue, isInfinite, type Marks, type Quantity, readQuantity } from '../values/numbers/quantity.js';
-import { type Condition, rowTest } from './conditions.js';
+import type { Condition } from './conditions.js';
+import { rowTest } from './row-test.js';
 import type { MetricScope } from './scope.js';
 
 export const currencyNamed = (name: string): string | null => currencyOf(name) ?? currencyOf(name.toUpperCase());

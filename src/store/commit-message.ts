@@ -48,8 +48,8 @@ export interface ReviewMark {
   commits: number;
   /** Written straight to the base by `review accept`, and so dated by its acceptance. */
   accepted?: boolean;
-  /** Of the snapshot that last added to it: the measure time, the horizon, and how much of its drift landed. */
-  found?: { at: string; horizon: string | null; landed: number };
+  /** Of the snapshot that last added to it: the measure time, the horizon, and how much of its drift landed, with what effect. */
+  found?: { at: string; horizon: string | null; landed: number; effect?: string };
 }
 
 /** What a commit's trailers say, so that listing history reads no CSV. */

@@ -4,9 +4,10 @@ import { dateRules } from './date-rules.js';
 import { numberRules } from './number-rules.js';
 import { spread } from './population.js';
 import type { Edits, Rule } from './rule.js';
+import type { Search } from './search.js';
 import { findSegment, pick, placeOf, type Segment } from './segment.js';
 import { missingValueRules, recodingRules } from './text-rules.js';
-import { FEWEST_ROWS, type Search } from './types.js';
+import { FEWEST_ROWS } from './types.js';
 
 const SAMPLED_EDITS = 400;
 const MOST_RULES = 16;

@@ -7,8 +7,9 @@ import { looksSuffixed } from '../duplicates.js';
 import { allRows, ContentIndex, valueColumns } from './content-index.js';
 import { finderIn } from './population.js';
 import { IN_A_SEGMENT } from './rule.js';
+import type { Search } from './search.js';
 import { findSegment, placeOf } from './segment.js';
-import { FEWEST_ROWS, type Rows, type Search } from './types.js';
+import { FEWEST_ROWS, type Rows } from './types.js';
 
 const SIEVE_BITS = 20;
 

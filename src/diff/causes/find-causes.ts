@@ -5,7 +5,8 @@ import { findDuplicated } from './duplicated.js';
 import { Ledger } from './ledger.js';
 import { findRekeyed, findShiftedKeys } from './moved-keys.js';
 import { findSingleRows, findWholeSegments } from './row-causes.js';
-import type { Finding, Search } from './types.js';
+import type { Search } from './search.js';
+import type { Finding } from './types.js';
 
 export interface Findings {
   /** Largest effect first, then most rows. */

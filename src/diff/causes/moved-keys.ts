@@ -3,8 +3,9 @@ import type { Table } from '../../table/table.js';
 import { allRows, ContentIndex, valueColumns } from './content-index.js';
 import { timeAt } from './date-rules.js';
 import { commonestOf, spread } from './population.js';
+import type { Search } from './search.js';
 import { findSegment, pick, placeOf, type Segment } from './segment.js';
-import { FEWEST_ROWS, type Search } from './types.js';
+import { FEWEST_ROWS } from './types.js';
 
 const SAMPLED_ROWS = 200;
 const FEWEST_SHIFTED = 5;

@@ -2,8 +2,9 @@ import type { Table } from '../../table/table.js';
 import { DRIFT_KINDS, type Effects, rowsOfKind } from '../effects.js';
 import { largest } from '../largest.js';
 import { IN_A_SEGMENT } from './rule.js';
+import type { Search } from './search.js';
 import { findSegment, pick, placeOf } from './segment.js';
-import { FEWEST_ROWS, type Search } from './types.js';
+import { FEWEST_ROWS } from './types.js';
 
 const MOST_SEGMENTS = 3;
 const MOST_SINGLE_ROWS = 3;

@@ -9,8 +9,7 @@ import type { Eraser, Exposure } from './types.js';
 /** A period's total, as in "2024-01 amount: 400 → 450". Less the other rows, it is the erased value. */
 const TOTAL = /^\s*(\d{4})(-\d\d(?:-\d\d)?)?\S* .*: .* → /;
 /** A total over several periods, and the effects of a snapshot's causes, or of its held and landed parts. */
-const OVERALL = / → \S+ over [\d,]+ months, /;
-const EFFECTS = /^\s*(?:Causes, with their effect on |Held for review: |Landed: )/;
+const SUMS = / → \S+ over [\d,]+ months, |^\s*(?:Causes, with their effect on |Held for review: |Landed: )/;
 
 /** Erases a row. */
 export class KeyEraser implements Eraser {
@@ -65,7 +64,7 @@ export class KeyEraser implements Eraser {
     };
     const [, year, rest = ''] = (exposure !== 'absent' && TOTAL.exec(text)) || [];
     if (year !== undefined && [...this.dates].some((date) => date.startsWith(year + rest))) return true;
-    if ((exposure !== 'absent' && OVERALL.test(text)) || (exposure === 'changed' && EFFECTS.test(text))) return true;
+    if (exposure !== 'absent' && SUMS.test(text)) return true;
     // A long value is shown by the part that differs, which is not its start.
     return exposure === 'changed'
       ? this.traces.all.areIn(text) || /: ….* → /.test(text)

@@ -4,6 +4,7 @@ import {
   ERASED,
   parseCommitFacts,
   pythonCommitKind,
+  type ReviewMark,
   trailerJson,
 } from '../../store/commit-message.js';
 import { counted } from '../../text/display.js';
@@ -58,6 +59,12 @@ function editTrailer(name: string, value: string, { isSecret, counts, isErasedCo
       return columns.some(isErasedColumn) ? trailerJson(columns.filter((column) => !isErasedColumn(column))) : value;
     }
     if (name === 'Note') return isSecret(JSON.parse(value) as string) ? trailerJson(ERASED) : value;
+    if (name === 'Review') {
+      const { found, ...mark } = JSON.parse(value) as ReviewMark;
+      return found?.effect && isSecret(`Landed: ${found.effect}`)
+        ? trailerJson({ ...mark, found: { ...found, effect: undefined } })
+        : value;
+    }
     if (name !== 'Alert') return value;
     const alert = JSON.parse(value) as { message: string };
     const message = eraseLines(alert.message.split('\n'), isSecret).join('\n');

@@ -64,7 +64,9 @@ function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark)
     revision,
     branch: continues?.latest.mark.branch ?? refs.branch(number),
     previous: continues?.latest.sha,
-    found: finder ? finder.mark.found : { at, horizon, landed: driftSize(holding.landing.drift) },
+    found: finder
+      ? finder.mark.found
+      : { at, horizon, landed: driftSize(holding.landing.drift), effect: holding.landedEffect },
   };
   const standing = carriesOver ? (earlier?.alerts ?? []) : [];
   const alerts = [...holding.alerts, ...standing]

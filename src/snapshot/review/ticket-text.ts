@@ -92,7 +92,10 @@ export function reviewText(
   const landed = mark.found?.landed ?? 0;
   const held = counted(count, changes.newRows.length === count ? 'new row' : 'row');
   const rows = landed > 0 ? `${held} held, ${groupDigits(landed)} landed` : held;
-  const [move, cause] = [headlineOf(description), description.causes?.shown[0].text];
+  const [move, cause] = [
+    headlineOf(description),
+    description.causes?.shown[0].text ?? (count === 1 && description.sample[0].key),
+  ];
   const headline =
     (move ? `${move} (${rows})` : `${rows} to review`) +
     (cause ? `: ${cause.replace(/, like .*| \(.* is now .*/, '')}` : '');
@@ -100,7 +103,16 @@ export function reviewText(
   const kinds = Object.entries(CHANGE_NOUNS)
     .filter(([kind]) => counts[kind as keyof typeof counts] > 0)
     .map(([kind, noun]) => counted(counts[kind as keyof typeof counts], noun));
-  const data = asMarkdown({ table, base, count, landed, kinds: kinds.join(', '), ...description, ...counts });
+  const data = asMarkdown({
+    table,
+    base,
+    count,
+    landed,
+    landedEffect: mark.found?.effect,
+    kinds: kinds.join(', '),
+    ...description,
+    ...counts,
+  });
   const run = linkTarget(origin.pipeline?.run);
   const shown = {
     measuredAt: mark.found && shortTime(mark.found.at),

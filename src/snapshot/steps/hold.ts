@@ -20,6 +20,7 @@ export interface Holding {
   raised: RaisedAlert[];
   /** Where some of this run's drift is held and some lands: how much of each. */
   parted: string;
+  landedEffect?: string;
 }
 
 /** Splits off the changes that these alerts name, and the `grown` ones. `used` are the alerts that named any. */
@@ -83,6 +84,7 @@ export function hold(
     alerts: used.map(told),
     raised: alerts.map(told),
     parted,
+    landedEffect: landed?.effect,
     landedAlerts: alerts.filter((alert) => !used.includes(alert)),
   };
 }

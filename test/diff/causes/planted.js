@@ -1,5 +1,5 @@
 // Made-up tables, and faults to plant in them. Each fault says what should be found.
-import { seededRandom } from '../../../src/stats/random.ts';
+import { createHash } from 'node:crypto';
 
 const COUNTRIES = ['FR', 'US', 'GB', 'DE', 'ES', 'IT', 'JP', 'BR', 'NL', 'PL'];
 const PLANS = ['free', 'pro', 'max', 'team'];
@@ -10,7 +10,13 @@ const COLUMNS = ['unique_key', 'date', 'customer', 'country', 'plan', 'channel',
 const dayText = (ms) => new Date(ms).toISOString().slice(0, 10);
 export const toCsv = (rows) => [COLUMNS, ...rows.map((row) => COLUMNS.map((name) => row[name]))].join('\n');
 
-export class Trial {
+/** Lehmer's generator, as in the workload. The benchmark imports this file, so it cannot use the source's. */
+function seededRandom(seed) {
+  let state = 1 + (createHash('sha1').update(String(seed)).digest().readUInt32BE() % 2147483646);
+  return () => (state = (state * 48271) % 2147483647) / 2147483647;
+}
+
+class Trial {
   constructor(seed, size) {
     const random = (this.random = seededRandom(seed));
     this.size = size ?? Math.round(150 * 20 ** random());
@@ -204,9 +210,9 @@ export const PAIRS = [
   ['offset', 'emptied'],
   ['rounded', 'dates-moved'],
   ['scaled', 'single-row'],
-  ['scaled', 'deleted'],
-  ['emptied', 'late'],
-  ['duplicated', 'single-row'],
+  ['deleted', 'recoded'],
+  ['late', 'scaled'],
+  ['offset', 'duplicated'],
 ];
 
 export function plant(seed, kinds, size) {
