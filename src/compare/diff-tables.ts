@@ -65,7 +65,7 @@ export async function compareTables(
   const since = options.since === undefined ? undefined : parseSince(options.since, measuredAt, zone);
   const comparison = compare(baseline, after.table, { ...settings, zone, since });
   const measures = measuresOf(comparison, settings, watchedBy(rules.handlers));
-  warnings.push(...checkMetrics(measures, options.metrics, after.table.columns, former));
+  warnings.push(...checkMetrics(measures, comparison, options.metrics, after.table.columns, former));
   checkHandlerColumns(rules.handlers, settings, after.table.columns, former);
   const steps = rowSteps(comparison.before, comparison, measures);
   const columns = after.table.columns;

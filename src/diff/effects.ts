@@ -86,6 +86,10 @@ export class Effects {
     private readonly weights: readonly Decimal[],
   ) {}
 
+  on(drift: Drift): Effects {
+    return new Effects(this.metric, drift, this.weights);
+  }
+
   /** What a row is worth where it stands. */
   worthIn(table: Table): (row: number) => number {
     const [first, second] = this.metric.terms.map((term, i): ((row: number) => number) => {

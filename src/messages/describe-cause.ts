@@ -58,9 +58,9 @@ function recoding(column: string, finding: Finding): string {
   return `${column} ${was} became ${is} in ${rows === of ? counted(rows, 'row') + segmentText(where) : rowsText(finding)}`;
 }
 
-function rounding(places: number): string {
-  if (places > 0) return counted(places, 'decimal place');
-  return places === 0 ? 'whole numbers' : `the nearest ${groupDigits(10 ** -places)}`;
+function rounding({ places = 0, direction }: Finding): string {
+  const step = `${direction ? 'multiples of' : 'the nearest'} ${groupDigits(10 ** -places)}`;
+  return `${direction ? `${direction} ` : ''}to ${places > 0 ? counted(places, 'decimal place') : places === 0 ? 'whole numbers' : step}`;
 }
 
 /** What the rows show, and what that is like. */
@@ -79,7 +79,7 @@ function wordsFor(finding: Finding, effect: string): [fact: string, likeness?: s
       ];
     case 'rounded':
       return [
-        `${column} was rounded to ${rounding(finding.places!)} in ${isAll ? counted(rows, 'row') + segmentText(where) : rowsText(finding)}`,
+        `${column} was rounded ${rounding(finding)} in ${isAll ? counted(rows, 'row') + segmentText(where) : rowsText(finding)}`,
       ];
     case 'emptied':
       return [`${column} became empty in ${rowsText(finding)}`, 'a join that lost its match'];

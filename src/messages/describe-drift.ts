@@ -1,4 +1,5 @@
-import { commonestOf, Population } from '../diff/causes/population.js';
+import type { Incident } from '../diff/causes/find-causes.js';
+import { commonestOf } from '../diff/causes/population.js';
 import { type Drift, driftSize } from '../diff/drift.js';
 import { Effects, weightsOf } from '../diff/effects.js';
 import { type MetricMoves, metricMoves } from '../diff/metric-moves.js';
@@ -47,12 +48,10 @@ export interface DescribeOptions {
 }
 
 /** The table that drift happened to. */
-export interface Setting {
+export interface Setting extends Pick<Incident, 'lastDay'> {
   /** Before this snapshot's new batch, whose rows say nothing of what happened to history. */
   stored: Version;
   newRows: Table;
-  /** For drift that was found earlier: the last day that history then had, as YYYYMMDD. */
-  lastDay?: number | undefined;
 }
 
 const LIMITS = { impacts: 6, rows: 10 };
@@ -63,8 +62,7 @@ export class DriftAccount {
   readonly diagnosis = lazy((): Diagnosis => {
     const { drift, measures, setting } = this;
     if (driftSize(drift) === 0) return { causes: [], unexplained: null };
-    const population = new Population(() => setting.stored, drift, measures.zone, setting.lastDay);
-    return diagnose({ ...measures, drift, newRows: setting.newRows, population }, this.effects());
+    return diagnose({ ...measures, ...setting, drift, stored: () => setting.stored }, this.effects());
   });
   private readonly lines = lazy(() =>
     movedLines(this.before, this.netDrift(), this.ranking(), this.measures, (metric) => this.movesOf(metric)),
@@ -87,8 +85,8 @@ export class DriftAccount {
 
   /** How far each part of the drift moves the metric that effects are on: "revenue −63,000", or nothing. */
   describeEffects(parts: readonly Drift[]): string[] {
-    const { label, facts } = this.gauge().metric;
     const effects = parts.map((part) => this.effectsOf(part).total());
+    const { label, facts } = this.gauge().metric;
     const { signed } = amountFormatter(effects, facts);
     return effects.map((effect) => signed(effect) && `${oneLine(labelOf(label, facts), 100)} ${signed(effect)}`);
   }
@@ -100,8 +98,8 @@ export class DriftAccount {
     most = LIMITS,
   }: DescribeOptions): DriftDescription {
     const { drift, measures } = this;
-    const { label, facts } = this.gauge().metric;
     const diagnosis = causesOf.diagnosis();
+    const { label, facts } = this.gauge().metric;
     const lines = this.lines().filter(
       ({ column }, i) => i === 0 || column === null || (columns?.includes(column) ?? true),
     );

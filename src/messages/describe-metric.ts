@@ -6,10 +6,9 @@ import { placesBeside, withPlaces } from './amounts.js';
 export const isQuotient = ({ aggregate }: Pick<MetricFacts, 'aggregate'>): boolean =>
   aggregate === 'ratio' || aggregate === 'mean';
 
-const isPercent = (facts: MetricFacts): boolean => facts.aggregate === 'ratio' && facts.unit === '%';
-
 /** A percentage has its sign on each value instead. */
-export const shownUnit = (facts: MetricFacts): string => facts.currency || (isPercent(facts) ? '' : (facts.unit ?? ''));
+export const shownUnit = (facts: MetricFacts): string =>
+  facts.currency || (facts.isPercentage ? '' : (facts.unit ?? ''));
 
 export const labelOf = (label: string, facts: MetricFacts): string =>
   shownUnit(facts) ? `${label} in ${shownUnit(facts)}` : label;
@@ -34,7 +33,7 @@ export function amountFormatter(
   values: readonly (string | Decimal)[],
   facts?: MetricFacts,
 ): Record<'plain' | 'signed', (value: string | Decimal) => string> {
-  const percent = facts !== undefined && isPercent(facts);
+  const percent = facts?.isPercentage;
   const exact = (value: string | Decimal): Decimal =>
     (typeof value === 'string' ? decimal(value) : value).times(percent ? 100 : 1);
   const fixed = facts && isQuotient(facts) ? quotientPlaces(values.map(exact)) : null;

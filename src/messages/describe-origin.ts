@@ -35,7 +35,7 @@ export function describeOrigin({ note, pipeline = {} }: Origin, withRun = true):
   const change = describeCodeChange(pipeline);
   const lines = [
     note && `Note: ${oneLine(note.replace(/\s+/g, ' '), MAX_NOTE)}`,
-    change && `The pipeline's code changed since the previous snapshot: ${change}.`,
+    change && `The pipeline's code changed since the last recorded snapshot: ${change}.`,
     !change && pipeline.commit && `Pipeline commit: ${shortCommit(pipeline.commit)}`,
     withRun && pipeline.run && `CI run: ${oneLine(pipeline.run, 300)}`,
   ];

@@ -1,5 +1,4 @@
-import { findCauses } from '../diff/causes/find-causes.js';
-import type { Search } from '../diff/causes/search.js';
+import { findCauses, type Incident } from '../diff/causes/find-causes.js';
 import type { Cause, Unexplained } from '../diff/causes/types.js';
 import type { Effects } from '../diff/effects.js';
 import type { MetricFacts } from '../metrics/metric.js';
@@ -14,8 +13,8 @@ export interface Diagnosis {
   unexplained: Unexplained | null;
 }
 
-export function diagnose(search: Omit<Search, 'ledger'>, effects: Effects): Diagnosis {
-  const { found, unexplained } = findCauses(search, effects);
+export function diagnose(incident: Incident, effects: Effects): Diagnosis {
+  const { found, unexplained } = findCauses(incident, effects);
   const { label: metric, facts } = effects.metric;
   const causes = found.map(({ finding, effect }) => {
     const text = causeText(finding, amountFormatter([effect], facts).signed(effect));

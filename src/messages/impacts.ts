@@ -44,8 +44,8 @@ export function describeMove(
     delta: !isWhole || delta.eq(0) ? '' : `${delta.gt(0) ? '+' : ''}${moved.replace(/%$/, ' points')}`,
     change: !isWhole
       ? after === null
-        ? 'no rows left'
-        : 'no rows before'
+        ? 'no value left'
+        : 'no value before'
       : delta.eq(0)
         ? 'no net change'
         : formatChange(...known),

@@ -17,6 +17,7 @@ export interface Measures {
   /** The metrics and columns that handlers name. */
   watched: readonly string[];
   keyParts: readonly number[];
+  isKeyless: boolean;
   scope: MetricScope;
   zone: TimeZone;
   numbers: NumberReader;
@@ -53,7 +54,7 @@ export function measuresOf(
     .map((metric) => new Metric({ metric }, scope));
   const parts = (key ?? []).map((name) => (sameName(name, date ?? '') ? DATE_COLUMN : name));
   const keyParts = columnPositions(before.columns, parts);
-  return { columns, metrics, watched, keyParts, scope, zone, numbers: equality.numbers };
+  return { columns, metrics, watched, keyParts, isKeyless: key?.length === 0, scope, zone, numbers: equality.numbers };
 }
 
 export const metricNamed = ({ metrics }: Pick<Measures, 'metrics'>, name: string): Metric | undefined =>

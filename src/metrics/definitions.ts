@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.js';
 import { type Check, expecting, isRecord } from '../options/checks.js';
-import { columnId } from '../table/columns.js';
+import { columnId, distinctColumns } from '../table/columns.js';
 import { quoted } from '../text/display.js';
 import { didYouMean } from '../text/suggest.js';
 import { conditionsOf, conditionText, type Where } from './conditions.js';
@@ -47,7 +47,7 @@ export function columnsUsedBy(metrics: MetricDefinitions, name: string): string[
     'ratio' in definition
       ? definition.ratio.flatMap((part) => columnsUsedBy(metrics, findMetric(metrics, part)!))
       : [columnOf(definition) ?? []].flat();
-  return [...own, ...conditionsOf(definition.where).map(({ column }) => column)];
+  return distinctColumns([...own, ...conditionsOf(definition.where).map(({ column }) => column)]);
 }
 
 export function withColumnNames(definition: MetricDefinition, rename: (name: string) => string): MetricDefinition {

@@ -1,5 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { type Check, expecting, oneOf, text } from '../options/checks.js';
+import { findColumn } from '../table/columns.js';
 import type { NumberReader } from '../table/number-reader.js';
 import { DATE_COLUMN, type Table } from '../table/table.js';
 import { listed, quoted } from '../text/display.js';
@@ -41,6 +42,8 @@ export interface MetricFacts {
   /** Only for a named metric. */
   metric?: string;
   unit?: string;
+  /** For a ratio in `%`, or a mean of percentages: people read its values times 100. */
+  isPercentage?: boolean;
   column: string | null;
   aggregate: Aggregate;
   /** Only for a column with several currencies: the one that is added up. */
@@ -126,6 +129,14 @@ export class Metric {
     [this.name, this.unit, this.aggregate] = asRows
       ? [undefined, undefined, 'count']
       : [name, definition.unit, aggregateOf(definition)];
+    const masked = terms
+      .flatMap((term) => term.conditions.slice(this.asked.length))
+      .find(({ column, value }) => value !== '' && findColumn(scope.settings.mask ?? [], column) >= 0);
+    if (masked)
+      throw new DriftdbError(
+        'INVALID_OPTION',
+        `The metric ${quoted(name!)} has a condition on ${quoted(masked.column)}, which is masked, so no row would meet it.`,
+      );
     this.column = this.aggregate === 'ratio' ? null : this.terms[0].column;
   }
 
@@ -143,7 +154,15 @@ export class Metric {
 
   get facts(): MetricFacts {
     const { name, unit, column, aggregate, currency } = this;
-    return { ...(name && { metric: name }), ...(unit && { unit }), column, aggregate, ...(currency && { currency }) };
+    const isPercentage = aggregate === 'ratio' ? unit === '%' : aggregate === 'mean' && this.terms[1].hasPercentages;
+    return {
+      ...(name && { metric: name }),
+      ...(unit && { unit }),
+      ...(isPercentage && { isPercentage }),
+      column,
+      aggregate,
+      ...(currency && { currency }),
+    };
   }
 
   /** From its terms' totals. Null where that would divide by zero. */

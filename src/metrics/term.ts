@@ -1,11 +1,11 @@
 import { DriftdbError } from '../errors.js';
 import { type CellShape, cellShapes, currenciesOf } from '../table/cell-shapes.js';
-import { columnId, findColumn, ofColumn } from '../table/columns.js';
+import { findColumn, ofColumn } from '../table/columns.js';
 import { cellEnd } from '../table/csv-cells.js';
 import { type Equality, plainEquality } from '../table/equality.js';
 import { ExactSum } from '../table/exact-sum.js';
 import type { NumberReader } from '../table/number-reader.js';
-import type { Table } from '../table/table.js';
+import { DATE_COLUMN, type Table } from '../table/table.js';
 import { marksOf } from '../table/unit-marks.js';
 import { counted, listed, quoted, shellWord } from '../text/display.js';
 import { currencyOf } from '../values/numbers/currencies.js';
@@ -26,6 +26,8 @@ export class Term {
   currency: string | undefined;
   /** Whether a cell was met that only the rest of its column can explain. */
   hasDoubts = false;
+  /** Whether a cell that was read in full was written as a percentage. */
+  hasPercentages = false;
   /** The currencies of the cells that were passed over. */
   readonly passedOver = new Set<string>();
   private takes: ((currency: string) => boolean) | undefined;
@@ -153,10 +155,17 @@ export class Term {
     };
   }
 
+  /** Its own, and those of its conditions. */
+  get columns(): string[] {
+    return [this.column ?? [], this.conditions.map(({ column }) => column)].flat();
+  }
+
+  /** The date may go by the name that its source gave it. */
   reads(name: string): boolean {
-    return [this.column ?? [], this.conditions.map(({ column }) => column)]
-      .flat()
-      .some((column) => columnId(column) === columnId(name));
+    return (
+      findColumn(this.columns, name) >= 0 ||
+      (name === DATE_COLUMN && findColumn(this.columns, this.scope.settings.date ?? name) >= 0)
+    );
   }
 
   cellOf(table: Table, row: number): string {
@@ -190,6 +199,7 @@ export class Term {
 
   private quantityOf(cell: string): Quantity | null {
     const quantity = readQuantity(cell, this.marks);
+    this.hasPercentages ||= quantity !== null && cell.includes('%');
     return quantity === null || isInfinite(quantity) || this.isOtherCurrency(quantity) ? null : quantity;
   }
 

@@ -7,11 +7,14 @@ import type { Table } from './table.js';
 const ROWS_PER_PIECE = 5000;
 // Spreadsheets skip leading blanks, and some take the full-width signs too.
 const FORMULA = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
+const SIGNED_AMOUNT = /^[+-][$€£¥]?\d[\d.,]*%?$/;
 // Where the list separator is a semicolon, a spreadsheet starts a new cell there.
 const INNER_FORMULA = /([;\t])(?=\s*"?[=@]|[+-](?![\d.]+(?:$|;)))/g;
 
 function escapeFormula(cell: string): string {
-  return isNumber(cell) ? cell : (FORMULA.test(cell) ? "'" : '') + cell.replace(INNER_FORMULA, "$1'");
+  return isNumber(cell) || SIGNED_AMOUNT.test(cell)
+    ? cell
+    : (FORMULA.test(cell) ? "'" : '') + cell.replace(INNER_FORMULA, "$1'");
 }
 
 const papa = lazy(() => createRequire(import.meta.url)('papaparse') as typeof Papa);

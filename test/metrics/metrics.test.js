@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createApp } from '../../src/dashboard/app.ts';
 import { kindOf } from '../../src/metrics/column-kinds.ts';
 import { decimal } from '../../src/values/numbers/decimal.ts';
@@ -191,7 +191,7 @@ describe('handlers', () => {
     expect((await alertsOf(30))[0].message).toMatch(/^Friday's basket was 30; expected/);
   });
 
-  test('a rate that nobody named is judged by its mean', async () => {
+  test('a rate is judged by its mean', async () => {
     const table = (...lines) => ['unique_key,date,amount,fx_rate', 'a,2024-01-01,1000,1.1', ...lines].join('\n');
     const alertsOf = async (after) =>
       (await diff(table('b,2024-01-02,1,1.1'), after, { threshold: '10%', thresholdPeriod: 'month' })).alerts;
@@ -239,4 +239,47 @@ test('erasing a column takes its metrics and their amounts along', async () => {
   await store.connector.erase('t', { column: 'amount', yes: true });
   expect(store.git('log', '-p', '--all', '--format=%B')).not.toMatch(/98,?[67]65|99,065|revenue/);
   expect((await store.connector.explain('t', { metric: 'buyers', period: '2024-01' })).last).toBe('2');
+});
+
+test('a metric that nothing can move is named, or refused', async () => {
+  const warningsOf = async (metric) =>
+    (await newStore().snapshot(orders(...FIRST), { metrics: { m: metric } })).warnings;
+  expect(await warningsOf({ sum: 'amount', where: { status: 'PAID' } })).toEqual([
+    'The metric "m" has nothing to measure: no row meets its conditions.',
+  ]);
+  expect(await warningsOf({ sum: 'country' })).toEqual([
+    'The metric "m" has nothing to measure: "country" holds no numbers.',
+  ]);
+  await expect(warningsOf({ count: '*', where: 'date>soon' })).rejects.toThrow(
+    'The metric "m" is faulty: its where needs "soon" as a period',
+  );
+  vi.stubEnv('DRIFTDB_MASK_KEY', 'k'.repeat(32));
+  onTestFinished(() => vi.unstubAllEnvs());
+  await expect(newStore().snapshot(orders(...FIRST), { metrics, mask: ['status'] })).rejects.toThrow(
+    'has a condition on "status", which is masked',
+  );
+});
+
+test('a mean of percentages reads as one', async () => {
+  const table = (share) => `unique_key,date,churn\na,2024-01-01,${share}\nb,2024-01-02,10%\n`;
+  const [{ message }] = (
+    await diff(table('12%'), table('20%'), { threshold: { churn: '5%' }, thresholdPeriod: 'month' })
+  ).alerts;
+  expect(message).toMatch(/^2024-01 mean churn: 11.00% → 15.00%, \+36.4%\n/);
+});
+
+test('a ratio is not broken down by the key', async () => {
+  const table = (factor) =>
+    Array.from({ length: 40 }, (_, i) => ({
+      id: `i${i}`,
+      date: '2024-01-01',
+      country: i % 2 ? 'FR' : 'US',
+      amount: (10 + i) * (i % 2 ? factor : 1),
+    }));
+  const store = newStore();
+  await store.snapshot(table(1), { key: 'id' });
+  await store.snapshot(table(2).slice(3));
+  expect((await store.connector.explain('t', { column: 'amount', aggregate: 'mean', period: '2024' })).by).toEqual([
+    'country',
+  ]);
 });

@@ -99,3 +99,16 @@ test('erasing a row takes it out of notes and effects', async () => {
   await store.connector.erase('t', { key: 'ada-lovelace', yes: true });
   expect(store.git('log', '--all', '--format=%B')).not.toMatch(/lovelace|4,3[234]1/);
 });
+
+test('an alert that adds to a review says what was held before, and the earlier one no longer does', async () => {
+  const store = newStore();
+  const table = (...values) => rows(...values.map((value, i) => `k${i},2024-01-01,${value}`));
+  const run = (...values) => store.snapshot(table(...values), { threshold: '10%', onAlert: 'review' });
+  await run(1000, 100, 100);
+  await run(400, 104, 100);
+  expect((await run(400, 104, 150)).alerts[0].message).toContain(
+    'Held for review: 1 row, v +50.\nHeld from earlier snapshots: 1 row, v −600.\n\n',
+  );
+  const { alerts } = await store.connector.showReview('t');
+  expect(alerts.map(({ message }) => message.includes('Held for review'))).toEqual([true, false]);
+});

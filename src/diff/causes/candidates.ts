@@ -47,13 +47,17 @@ function bestRange(
     if (sum > best) [best, from, to] = [sum, start, i];
   });
   if (to < 0 || to - from + 1 === own.length) return null;
+  // A stray edit on a month's first or last day does not keep the month from being the segment.
+  const isStray = (day: number, inside: number): boolean =>
+    own[day]?.[0].slice(0, 7) === own[inside][0].slice(0, 7) &&
+    own[day][1][at + HIT] + own[day][1][at + UNTOUCHED] === 0 &&
+    own[day][1][at + OTHER] <= 2;
+  [from, to] = [from - Number(isStray(from - 1, from)), to + Number(isStray(to + 1, to))];
   const count = [HIT, UNTOUCHED, OTHER].map((as) =>
     own.slice(from, to + 1).reduce((total, [, counts]) => total + counts[at + as], 0),
   );
   const [first, last] = [own[from][0], own[to][0]];
-  // Rows that changed in another way do not keep a period from being the segment.
-  const stays = ([, counts]: [string, Float64Array]): boolean => counts[at + HIT] + counts[at + UNTOUCHED] > 0;
-  const label = labelOf(first, last, own.slice(0, from).findLast(stays)?.[0], own.slice(to + 1).find(stays)?.[0]);
+  const label = labelOf(first, last, own[from - 1]?.[0], own[to + 1]?.[0]);
   return { count: count as Count, days: { first, last, label } };
 }
 

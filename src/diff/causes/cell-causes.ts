@@ -1,3 +1,4 @@
+import type { Metric } from '../../metrics/metric.js';
 import type { Table } from '../../table/table.js';
 import { changedCells } from '../changed-cells.js';
 import { dateRules } from './date-rules.js';
@@ -50,7 +51,8 @@ class ColumnSearch {
   constructor(
     private readonly search: Search,
     private readonly column: number,
-    private readonly hasEffect: boolean,
+    /** Whether this column's change is what moved the metric in a row. */
+    private readonly hasEffect: boolean | ((row: number) => boolean),
     isSettled: Uint8Array | null,
   ) {
     const { modifiedFrom, modifiedTo } = search.drift;
@@ -106,7 +108,10 @@ class ColumnSearch {
     }
     this.explained += claimed.length;
     const finding = { ...rule.details, column: search.drift.added.columns[column], ...placeOf(segment) };
-    search.ledger.add(finding, { modified }, this.hasEffect);
+    const { hasEffect } = this;
+    const [owned, noted] =
+      typeof hasEffect === 'function' ? split(modified, hasEffect) : hasEffect ? [modified, []] : [[], modified];
+    search.ledger.add(finding, { modified: owned }, noted);
     return true;
   }
 
@@ -119,7 +124,8 @@ class ColumnSearch {
     for (let edit = 0, next = 0; edit < rows.length; edit++) {
       if (hits[next] === edit) hitRows[next++] = rows[edit];
       // The same rule may hold in two segments.
-      else if (rule.applies(oldBytes, oldAt[edit]) && !(isExplained[edit] && rule.fits(edit))) others.push(rows[edit]);
+      else if ((rule.concerns ?? rule.applies)(oldBytes, oldAt[edit]) && !(isExplained[edit] && rule.fits(edit)))
+        others.push(rows[edit]);
     }
     const isUntouched = (table: Table, row: number): boolean =>
       !isChanged[population.findModified(table, row)] &&
@@ -149,13 +155,27 @@ function split(list: Uint32Array, test: (item: number) => boolean): [Uint32Array
   return [passed.subarray(0, count), failed.subarray(0, list.length - count)];
 }
 
-/** Finds what was done to modified cells. The `leading` columns, which the metric reads, take their rows' effects. */
-export function findCellCauses(search: Search, leading: readonly number[]): void {
+/** A row that starts or ceases to count owes its effect to a condition's column, and any other row to its value's. */
+function effectTest({ drift }: Search, { terms, scope }: Metric, column: number): boolean | ((row: number) => boolean) {
+  const { modifiedFrom, modifiedTo } = drift;
+  const { counts } = changedCells(drift);
+  const tested = terms.flatMap(({ conditions }) =>
+    conditions.map(({ column: name }) => scope.positionIn(modifiedTo, name)),
+  );
+  const [isValue, isTested] = [terms.some((term) => term.positionIn(modifiedTo) === column), tested.includes(column)];
+  if (isValue === isTested || !tested.some((other) => counts[other] > 0)) return isValue;
+  const filters = terms.map((term) => [term.filterFor(modifiedFrom), term.filterFor(modifiedTo)]);
+  return (row) => filters.some(([was, is]) => was(row) !== is(row)) === isTested;
+}
+
+/** Finds what was done to modified cells, in the `leading` columns first. */
+export function findCellCauses(search: Search, metric: Metric, leading: readonly number[]): void {
   const { counts } = changedCells(search.drift);
   const { modified } = search.ledger.owners;
   const isSettled = search.ledger.findings.length > 0 ? modified.slice() : null;
   const rest = [...counts.keys()].filter((column) => !leading.includes(column)).sort((a, b) => counts[b] - counts[a]);
   let budget = Math.max(MOST_TRIES, modified.length * 3);
   for (const column of [...leading, ...rest].filter((at) => counts[at] >= FEWEST_ROWS).slice(0, MOST_COLUMNS))
-    if (budget > 0) budget -= new ColumnSearch(search, column, leading.includes(column), isSettled).run(budget);
+    if (budget > 0)
+      budget -= new ColumnSearch(search, column, effectTest(search, metric, column), isSettled).run(budget);
 }

@@ -24,12 +24,14 @@ export class Ledger {
     return this.findings.length >= MOST_FINDINGS;
   }
 
-  add(finding: Finding, rows: Partial<Record<DriftKind, ArrayLike<number>>>, hasEffect = true): void {
+  /** `noted` are modified rows that show it too, and owe their effect to something else. */
+  add(finding: Finding, rows: Partial<Record<DriftKind, ArrayLike<number>>>, noted: ArrayLike<number> = []): void {
     const number = this.findings.push(finding);
-    for (const kind of DRIFT_KINDS) {
-      const [list, marks] = [rows[kind] ?? [], hasEffect ? this.owners[kind] : this.noted];
+    const mark = (marks: Uint8Array, list: ArrayLike<number> = []): void => {
       for (let i = 0; i < list.length; i++) marks[list[i]] ||= number;
-    }
+    };
+    for (const kind of DRIFT_KINDS) mark(this.owners[kind], rows[kind]);
+    mark(this.noted, noted);
   }
 
   unowned(kind: DriftKind): Uint32Array {

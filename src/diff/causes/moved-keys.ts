@@ -60,8 +60,7 @@ export function findRekeyed(search: Search): void {
 export function findShiftedKeys(search: Search): void {
   const { drift, newRows, keyParts, ledger, population } = search;
   const { deleted, added, modifiedFrom, modifiedTo } = drift;
-  const isPossible =
-    keyParts.includes(1) && deleted.length > 0 && deleted.length + modifiedFrom.length >= FEWEST_SHIFTED;
+  const isPossible = keyParts.includes(1) && deleted.length + modifiedFrom.length >= FEWEST_SHIFTED;
   if (!isPossible || ledger.findings.length > 0 || valueColumns(deleted, keyParts).length === 0) return;
   const gone = concatTables(added.columns, [modifiedFrom, deleted]);
   const come = concatTables(added.columns, [modifiedTo, added, newRows]);
@@ -76,7 +75,7 @@ export function findShiftedKeys(search: Search): void {
   if (count < Math.max(FEWEST_ROWS, shifts.length / 10)) return;
   const index = new ContentIndex(allRows(come), columns, (row) => timeOf(come, row));
   const [from, to] = index.pairUp(gone, (row) => timeOf(gone, row) + shift);
-  if (from.length < Math.max(FEWEST_SHIFTED, gone.length * 0.6)) return;
+  if (from.length < Math.max(FEWEST_SHIFTED, gone.length * (deleted.length > 0 ? 0.6 : 0.75))) return;
   const edited = modifiedFrom.length;
   const segment = placeAnywhere(search, gone, from, (table, row) => {
     const lost = population.findDeleted(table, row);
@@ -89,7 +88,8 @@ export function findShiftedKeys(search: Search): void {
   ledger.add(
     { kind: 'dates-moved', column: added.columns[1], ...placeOf(segment), seconds: shift / 1000 },
     {
-      modified: within(out, 0, modifiedFrom),
+      // At one end a row has only lost its values, and at the other only gained some.
+      modified: [...within(out, 0, modifiedFrom), ...within(into, 0, modifiedTo)],
       deleted: within(out, edited, deleted),
       added: within(into, edited, added),
     },

@@ -5,8 +5,11 @@ import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { commonestOf } from './population.js';
 import { type CellReader, type Edits, IN_A_SEGMENT, readEdit, type Rule } from './rule.js';
 import { textAt } from './text-rules.js';
+import type { CauseDetails } from './types.js';
 
 const FLOAT_ERROR = 1e-11;
+/** Floats lose the last digits of larger numbers, which are mostly identifiers. */
+const LARGEST = 2e14;
 const PLACES = Array.from({ length: 15 }, (_, i) => i - 6);
 
 /** The sampled edits that are between two numbers. */
@@ -43,39 +46,57 @@ function usualPlaces(values: readonly number[]): number {
   return places.sort((a, b) => a - b)[Math.floor(places.length * 0.75)];
 }
 
+const isNumberFor =
+  (read: CellReader<number>): CellReader<boolean> =>
+  (bytes, start) =>
+    Number.isFinite(read(bytes, start));
+
 function roundingRules(numbers: Numbers): Rule[] {
   const { read, pairs } = numbers;
   const rules = PLACES.flatMap((places) => {
     const step = 10 ** -places;
-    const isNear = (was: number, is: number): boolean => Math.abs(is - was) <= step * 0.500001 && isMultiple(is, step);
-    const isCut = (was: number, is: number): boolean =>
-      is * was >= 0 && Math.abs(is) < Math.abs(was) && Math.abs(is - was) < step && isMultiple(is, step);
+    const isRound = (was: number, is: number): boolean =>
+      isMultiple(is, step) && !isMultiple(was, step) && Math.abs(is - was) < step;
+    const ways: [CauseDetails['direction'], typeof isRound][] = [
+      [undefined, (was, is) => Math.abs(is - was) <= step * 0.500001],
+      ['down', (was, is) => is < was],
+      ['up', (was, is) => is > was],
+      ['toward zero', (was, is) => Math.abs(is) < Math.abs(was)],
+    ];
     // Every value that became zero was cut off, at some place.
-    return [isNear, isCut].map((test) => ({
-      places,
+    const round = pairs.filter(([was, is]) => is !== 0 && isRound(was, is));
+    return ways.map(([direction, goes]) => ({
+      details: { kind: 'rounded' as const, places, ...(direction && { direction }) },
       step,
-      test,
-      count: pairs.filter(([was, is]) => is !== 0 && test(was, is)).length,
+      test: (was: number, is: number): boolean => goes(was, is) && isRound(was, is),
+      count: round.filter(([was, is]) => goes(was, is)).length,
     }));
   });
-  const { places, step, test, count } = rules.reduce((best, rule) => (rule.count > best.count ? rule : best));
+  const { details, step, test, count } = rules.reduce((best, rule) => (rule.count > best.count ? rule : best));
   const applies: Rule['applies'] = (bytes, start) =>
     Number.isFinite(read(bytes, start)) && !isMultiple(read(bytes, start), step);
-  const rule = { fits: fitting(numbers, test), applies, evidence: 2, partly: IN_A_SEGMENT, tellingShare: 0.75 };
-  return count > 0 ? [{ ...rule, details: { kind: 'rounded', places } }] : [];
+  const rule = {
+    fits: fitting(numbers, test),
+    applies,
+    concerns: isNumberFor(read),
+    evidence: 2,
+    partly: IN_A_SEGMENT,
+    tellingShare: 0.75,
+  };
+  return count > 0 ? [{ ...rule, details }] : [];
 }
 
 function offsetRule(numbers: Numbers): Rule {
   const { read, pairs } = numbers;
   const rounded = ([was, is]: number[]): number => {
-    const digits = Math.min(100, Math.max(0, 12 - Math.ceil(Math.log10(Math.max(Math.abs(was), Math.abs(is))))));
+    const digits = Math.min(100, Math.max(0, 14 - Math.ceil(Math.log10(Math.max(Math.abs(was), Math.abs(is))))));
     return Number((is - was).toFixed(digits));
   };
   const [[offset]] = commonestOf(pairs.map(rounded));
   return {
     details: { kind: 'offset', offset },
-    fits: fitting(numbers, (was, is) => Math.abs(is - was - offset) <= (Math.abs(was) + Math.abs(is)) * FLOAT_ERROR),
-    applies: (bytes, start) => Number.isFinite(read(bytes, start)),
+    fits: fitting(numbers, (was, is) => Math.abs(is - was - offset) <= (Math.abs(was) + Math.abs(is)) * 1e-15),
+    applies: isNumberFor(read),
     evidence: 0,
     partly: { ...IN_A_SEGMENT, fewest: 20 },
     // Counts are corrected by one all the time.
@@ -140,11 +161,22 @@ function scalingRules(numbers: Numbers): Rule[] {
   };
   const telling = pairs.filter(([was, is]) => fits(was, is) && Math.abs(is - was) > 8 * slackOf(was, is));
   const isTelling = new Set(telling.map(([was]) => was)).size >= 3;
+  // A move no larger than the rounding fits some factor by chance, unless it fits exactly.
+  const fitted = pairs.filter(([was, is]) => fits(was, is));
+  const isExact =
+    fitted.filter(([was, is]) => Math.abs(is - was * factor) <= Math.abs(is) * 1e-14).length >= fitted.length * 0.9;
+  if (!isTelling && !isExact) return [];
   const applies: Rule['applies'] = (bytes, start) => {
     const was = read(bytes, start);
     return Math.abs(was * (factor - 1)) > slackOf(was, was * factor);
   };
-  const rule = { fits: fitting(numbers, fits), applies, partly: IN_A_SEGMENT, evidence: isTelling ? 4 : 0 };
+  const rule = {
+    fits: fitting(numbers, fits),
+    applies,
+    concerns: isNumberFor(read),
+    partly: IN_A_SEGMENT,
+    evidence: isTelling ? 4 : 0,
+  };
   return [{ ...rule, details: { kind: 'scaled', factor }, tellingShare: isTelling ? 0.4 : undefined }];
 }
 
@@ -153,7 +185,7 @@ export function numberRules(edits: Edits, reader: NumberReader, column: number):
   const read = numberReader(reader, column);
   const pairs = edits.sample
     .map((edit) => readEdit(edits, read, edit))
-    .filter(([was, is]) => Number.isFinite(is - was) && is !== was);
+    .filter(([was, is]) => Math.abs(was) + Math.abs(is) < LARGEST && is !== was);
   if (pairs.length === 0) return [];
   const numbers = { edits, read, pairs };
   return [...roundingRules(numbers), offsetRule(numbers), ...scalingRules(numbers)];

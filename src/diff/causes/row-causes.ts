@@ -1,9 +1,10 @@
+import { flaggedRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { DRIFT_KINDS, type Effects, rowsOfKind } from '../effects.js';
 import { largest } from '../largest.js';
 import { IN_A_SEGMENT } from './rule.js';
 import type { Search } from './search.js';
-import { findSegment, pick, placeOf } from './segment.js';
+import { findSegment, pick } from './segment.js';
 import { FEWEST_ROWS } from './types.js';
 
 const MOST_SEGMENTS = 3;
@@ -11,23 +12,22 @@ const MOST_SINGLE_ROWS = 3;
 
 /** A segment or period whose rows all went, or all came late. */
 export function findWholeSegments({ drift, ledger, population }: Search, kind: 'deleted' | 'added'): void {
+  if (ledger.unowned(kind).length < FEWEST_ROWS) return;
   const isUntouched = (table: Table, row: number): boolean => population.findDeleted(table, row) < 0;
   // Late rows need not be all of their segment: a source that lags sends the rest of what it had.
   const partly = kind === 'added' ? { ...IN_A_SEGMENT, inSegment: 0.05 } : IN_A_SEGMENT;
   // In a column that was rewritten, late rows differ from stored ones for that reason alone.
   const except = kind === 'added' ? ledger.findings.map(({ column }) => drift.added.columns.indexOf(column ?? '')) : [];
+  const table = drift[kind];
+  // Beside rows that went for another reason, these are not all.
+  const others = { table, rows: flaggedRows(ledger.owners[kind].map((owner) => Number(owner > 0))) };
+  const earlier: number[] = [];
   for (let round = 0; round < MOST_SEGMENTS; round++) {
     const rows = ledger.unowned(kind);
     if (rows.length < FEWEST_ROWS) return;
     const hasStayers = drift.deleted.length < population.length;
-    // Beside rows that went for another reason, these are not all.
-    const owners = ledger.owners[kind];
-    const others =
-      round > 0 || rows.length === owners.length
-        ? undefined
-        : { table: drift[kind], rows: Uint32Array.from(owners.keys()).filter((row) => owners[row] > 0) };
     const question = {
-      hits: { table: drift[kind], rows },
+      hits: { table, rows },
       others,
       except,
       areLate: kind === 'added',
@@ -36,10 +36,12 @@ export function findWholeSegments({ drift, ledger, population }: Search, kind: '
     };
     const segment = findSegment(question, population);
     if (segment === null) return;
-    ledger.add(
-      { kind: kind === 'added' ? 'late' : kind, column: null, ...placeOf(segment) },
-      { [kind]: pick(rows, segment) },
-    );
+    // Two segments may share rows, which show both, and give their effect to the first.
+    const shared = earlier.filter((row) => segment.has?.(table, row) ?? true).length;
+    const own = pick(rows, segment);
+    const counts = { where: segment.where, rows: segment.rows + shared, of: segment.of + shared };
+    ledger.add({ kind: kind === 'added' ? 'late' : kind, column: null, ...counts }, { [kind]: own });
+    for (let i = 0; i < own.length && own.length < rows.length; i++) earlier.push(own[i]);
   }
 }
 

@@ -18,6 +18,8 @@ export interface Rule {
   fits: (edit: number) => boolean;
   /** Whether it would have changed a stored cell. */
   applies: CellReader<boolean>;
+  /** The cells in which any other change speaks against it. By default, those that it applies to. */
+  concerns?: CellReader<boolean>;
   /** What the values add to the case against chance, as −ln p. */
   evidence: number;
   partly: Partly;

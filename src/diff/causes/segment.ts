@@ -10,6 +10,8 @@ import { FEWEST_ROWS, type Finding, type Rows } from './types.js';
 export interface Segment extends Pick<Finding, 'where' | 'rows' | 'of'> {
   /** Which of the hits are in it, as positions among them. Null for all. */
   inside: Uint32Array | null;
+  /** Undefined for all rows. */
+  has: Test | undefined;
 }
 
 /** Up to here, counting all rows costs little more than a sample. */
@@ -122,7 +124,7 @@ function confirmed(
     );
   return exceptions > rows * FEW_EXCEPTIONS
     ? null
-    : { where: whereOf(likely, traits, hits.table), rows, of: rows + exceptions, inside };
+    : { where: whereOf(likely, traits, hits.table), rows, of: rows + exceptions, inside, has: isInside };
 }
 
 /** The segment that best tells these rows from the rest; null if chance could have picked them. Its counts are exact. */
@@ -139,8 +141,9 @@ export function findSegment(question: Question, population: Population): Segment
   const chosen = chooseExactly(traits, question, population);
   if (chosen === null) return null;
   const [rows, of] = [chosen.count[HIT], sizeOf(chosen.count)];
-  const inside = rows === hits.rows.length ? null : positionsIn(hits, testOf(chosen, traits, population));
-  return { where: whereOf(chosen, traits, hits.table), rows, of, inside };
+  const has = testOf(chosen, traits, population);
+  const inside = rows === hits.rows.length ? null : positionsIn(hits, has);
+  return { where: whereOf(chosen, traits, hits.table), rows, of, inside, has };
 }
 
 export const pick = (list: Uint32Array, { inside }: Segment): Uint32Array => inside?.map((i) => list[i]) ?? list;

@@ -22,6 +22,8 @@ export interface CauseDetails {
   offset?: number;
   /** `rounded`: the decimal places that are left; −2 for hundreds. */
   places?: number;
+  /** `rounded`, unless it was to the nearest. */
+  direction?: 'down' | 'up' | 'toward zero';
   /** `recoded`: the values, where there is one of each. `rekeyed`: the keys of one row. */
   from?: string;
   to?: string;

@@ -21,7 +21,7 @@ function valuesOf(metric: Metric, members: Members, steps: number): MetricValues
     for (let i = 0; i < pairs.length; i += 2) add(tallies[pairs[i + 1]], pairs[i]);
   }
   // A percentage is judged, and shown, as people read it.
-  const scale = metric.aggregate === 'ratio' && metric.unit === '%' ? 100 : 1;
+  const scale = metric.facts.isPercentage ? 100 : 1;
   return {
     metric,
     currency: metric.currency ?? '',

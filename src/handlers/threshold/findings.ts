@@ -10,7 +10,7 @@ import { counted, listed, oneLine } from '../../text/display.js';
 import { type Period, periodLabel, periodOf } from '../../values/dates/periods.js';
 import { isNumber } from '../../values/numbers/decimal.js';
 import { type DriftContext, TOOLS } from '../types.js';
-import { judgeMetrics, type MetricRule } from './metrics.js';
+import { judgeMetrics, type PeriodRules } from './metrics.js';
 import { exceededTotals, type ThresholdRule } from './rule.js';
 import { untotalledRows } from './unjudged.js';
 
@@ -109,7 +109,7 @@ function leftOutOf(totals: readonly MovedTotal[], columns: readonly string[], pe
 export function judgeTotals(
   context: DriftContext,
   rules: ThresholdRule[],
-  metricRules: readonly MetricRule[],
+  { summed, metricRules }: PeriodRules,
   period: Period,
   deletions: boolean,
 ): Finding {
@@ -123,7 +123,11 @@ export function judgeTotals(
   const [untotalled] = [...textual].filter((column) => ruleOf.get(column)!.named);
   if (untotalled !== undefined)
     throw new Error(`changed rows hold text in ${columns[untotalled]}, which cannot be totalled`);
-  const judged = movedTotals(context.before.version, deltas, buckets);
+  const judged = movedTotals(
+    context.before.version,
+    deltas.filter(({ column }) => summed.includes(ruleOf.get(column)!)),
+    buckets,
+  );
   const totals = exceededTotals(judged, ruleOf);
 
   const metrics = judgeMetrics(context, drift, metricRules, period);

@@ -77,7 +77,7 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
       const holdsAmounts = (column: number): boolean =>
         !equality.isText(column) && modifiedTo.length > 0 && formOf(modifiedTo.cell(0, column)) !== null;
       const floorOf = (name: string): Decimal | null => lookUp(floors, name) ?? lookUp(floors, EVERY_COLUMN);
-      const cellRules = context.before.columns.flatMap((name, column) => {
+      const rules = context.before.columns.flatMap((name, column) => {
         // A metric may be named after its column.
         if (period && metricNamed(measures, name) && lookUp(thresholds, name)) return [];
         const own = lookUp(thresholds, name);
@@ -89,15 +89,12 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
         const threshold = lookUp(thresholds, name) ?? forAll;
         return threshold && new Limit(threshold, floorOf(name));
       };
-      const { rules, metricRules } = period
-        ? periodRules(context, cellRules, limitFor)
-        : { rules: cellRules, metricRules: [] };
       // First, since its one pass over the rows also finds most totals that the message needs.
       const unseen = period ? [] : rowsThatMoveTotals(context, rules);
       const { drift, describe, leftOut, ...finding } = period
-        ? judgeTotals(context, rules, metricRules, period, alertOnDeletion)
+        ? judgeTotals(context, rules, periodRules(context, rules, limitFor), period, alertOnDeletion)
         : judgeCells(context, rules, alertOnDeletion);
-      const unjudged = [...unjudgedBy(context, cellRules, forAll && named.map(follow)), ...leftOut, ...unseen];
+      const unjudged = [...unjudgedBy(context, rules, forAll && named.map(follow)), ...leftOut, ...unseen];
       if (driftSize(drift) === 0) return { ...QUIET, ...withUnjudged(unjudged) };
       const message = templates.render(
         'threshold-alert',

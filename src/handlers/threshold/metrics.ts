@@ -10,9 +10,14 @@ import { type Period, periodLabel } from '../../values/dates/periods.js';
 import { type DriftContext, TOOLS } from '../types.js';
 import { Limit, type ThresholdRule } from './rule.js';
 
-export interface MetricRule {
+interface MetricRule {
   metric: Metric;
   limit: Limit;
+}
+
+export interface PeriodRules {
+  summed: ThresholdRule[];
+  metricRules: MetricRule[];
 }
 
 export interface MetricFinding {
@@ -25,16 +30,16 @@ export interface MetricFinding {
   unjudged: string[];
 }
 
-/** What a threshold on periods judges. A rate or price that nobody named has no total, so its mean stands in. */
+/** What a threshold on periods judges. A rate or price has no total, so its mean stands in. */
 export function periodRules(
   context: DriftContext,
   columnRules: readonly ThresholdRule[],
   limitFor: (name: string) => Limit | null,
-): { rules: ThresholdRule[]; metricRules: MetricRule[] } {
+): PeriodRules {
   const { measures, account, drift } = context[TOOLS];
   const { scope } = measures;
   const { amounts = [], rates = [] } = driftSize(drift) > 0 ? account.ranking() : {};
-  const means = columnRules.filter(({ named, column }) => !named && rates.includes(column));
+  const means = columnRules.filter(({ column }) => rates.includes(column));
   const metricRules = [
     ...measures.metrics.flatMap((metric) => [limitFor(metric.name!) ?? []].flat().map((limit) => ({ metric, limit }))),
     ...means.map((limit) => ({
@@ -45,7 +50,7 @@ export function periodRules(
   // Means do not see rows come or go.
   if (means.length > 0 && !columnRules.some(({ column }) => amounts.includes(column)))
     metricRules.push({ metric: new Metric({}, scope), limit: new Limit(means[0].threshold, null) });
-  return { rules: columnRules.filter((rule) => !means.includes(rule)), metricRules };
+  return { summed: columnRules.filter((rule) => !means.includes(rule)), metricRules };
 }
 
 /** A quotient that gains or loses all its rows cannot be shown to have moved little. */

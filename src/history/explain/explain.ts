@@ -3,6 +3,8 @@ import { originOf } from '../../messages/describe-origin.js';
 import { type Metric, METRIC_CHECKS } from '../../metrics/metric.js';
 import type { Term } from '../../metrics/term.js';
 import { type Check, moment, nameOrNames, text, wholeNumber } from '../../options/checks.js';
+import { distinctColumns, missingFrom } from '../../table/columns.js';
+import { listed } from '../../text/display.js';
 import { parsePeriod, periodLabel, UNDATED } from '../../values/dates/periods.js';
 import { decimal, type Decimal, ZERO } from '../../values/numbers/decimal.js';
 import { metricOf } from '../metric-of.js';
@@ -162,6 +164,12 @@ export async function explain(history: TableHistory, options: ExplainOptions): P
 
   const skipped = terms.map((term) => everyRow.reduce((cells, table) => cells + term.sumOf(table).others, 0));
   warnings.push(...metric.describeLeftOut(skipped, "this period's history"));
+  const lacking = missingFrom(
+    history.current.record?.columns ?? scope.columns,
+    terms.flatMap(({ columns }) => columns),
+  );
+  const gone = missingFrom([scope.settings.date ?? ''], distinctColumns(lacking));
+  if (gone.length > 0) warnings.push(`The table no longer has ${listed(gone)}, which from then on counts as empty.`);
   if (everyRow.length === 0) warnings.push(`No row of ${options.period} has ever met the conditions.`);
   else if (running.hadNoValue)
     warnings.push('At times there was nothing to divide by, and the value is then given as 0.');

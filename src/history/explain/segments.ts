@@ -8,6 +8,7 @@ import type { Movement } from '../movements.js';
 import type { Segment } from './types.js';
 
 const MOST_SEGMENTS = 200;
+const FEW_SEGMENTS = 20;
 const MOST_CANDIDATES = 12;
 const SAMPLED_ROWS = 5000;
 
@@ -52,7 +53,7 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
   const stride = Math.ceil(tables.reduce((rows, table) => rows + table.length, 0) / SAMPLED_ROWS);
   const shares = new Map<string, number>();
   const [term] = metric.terms;
-  let total = 0;
+  let [total, sampled] = [0, 0];
   for (const table of tables) {
     const read = valuesReader(metric, table, [name]);
     for (let row = 0; row < table.length; row += stride) {
@@ -60,12 +61,15 @@ function sharesOf(metric: Metric, tables: readonly Table[], name: string): Map<s
       const [cell] = read(row);
       shares.set(cell, (shares.get(cell) ?? 0) + size);
       total += size;
+      sampled++;
     }
   }
   for (const [cell, size] of shares) shares.set(cell, size / (total || 1));
   const isLabel =
     shares.size > 1 &&
     shares.size <= MOST_SEGMENTS &&
+    // With hardly more rows than values, each segment is one row.
+    (shares.size <= FEW_SEGMENTS || shares.size * 2 <= sampled) &&
     ![...shares.keys()].every((cell) => cell === '' || isQuantity(cell) || isSpreadsheetError(cell));
   return isLabel ? shares : null;
 }
@@ -88,12 +92,20 @@ export function driftScore(metric: Metric, movements: readonly Movement[]): Scor
 /** The column of labels with the highest score. */
 export function bestBreakdown(metric: Metric, rows: readonly Table[], score: Score): string[] {
   const own = metric.terms.map(({ column }) => column ?? '');
-  return missingFrom([KEY_COLUMN, DATE_COLUMN, ...own], metric.scope.columns)
-    .slice(0, MOST_CANDIDATES * 4)
-    .flatMap((name) => [{ name, shares: sharesOf(metric, rows, name) }].filter(({ shares }) => shares !== null))
-    .slice(0, MOST_CANDIDATES)
-    .map(({ name, shares }) => ({ name, score: score(name, shares!) }))
-    .sort((a, b) => b.score - a.score)
-    .slice(0, 1)
-    .map(({ name }) => name);
+  const { key } = metric.scope.settings;
+  return (
+    missingFrom([KEY_COLUMN, DATE_COLUMN, ...own, ...(key?.length === 1 ? key : [])], metric.scope.columns)
+      .slice(0, MOST_CANDIDATES * 4)
+      .flatMap((name) => [{ name, shares: sharesOf(metric, rows, name) }].filter(({ shares }) => shares !== null))
+      .slice(0, MOST_CANDIDATES)
+      .map(({ name, shares }) => ({
+        name,
+        score: score(name, shares!),
+        isFine: metric.isQuotient && shares!.size > FEW_SEGMENTS,
+      }))
+      // Among many small segments, every change looks like one of mix.
+      .sort((a, b) => Number(a.isFine) - Number(b.isFine) || b.score - a.score)
+      .slice(0, 1)
+      .map(({ name }) => name)
+  );
 }

@@ -1,4 +1,3 @@
-import { Population } from '../../diff/causes/population.js';
 import type { Drift } from '../../diff/drift.js';
 import { Effects } from '../../diff/effects.js';
 import { mergeRows } from '../../diff/row-changes.js';
@@ -59,18 +58,14 @@ export class StepCauses {
         return new Version(columns, null, new Map([['', Part.of(all)]]));
       });
       const equality = plainEquality(columns, settings.text, settings.unitMarks);
-      const { keyParts, numbers } = measuresOf(
+      const measures = measuresOf(
         { before: Version.of(drift.added, null), equality, zone },
         { ...settings, metrics: {} },
       );
-      const search = {
-        drift,
-        keyParts,
-        numbers,
-        newRows: Table.empty(columns),
-        population: new Population(stored, drift, zone),
-      };
-      return diagnose(search, new Effects(gauge, drift, weights));
+      return diagnose(
+        { ...measures, drift, stored, newRows: Table.empty(columns) },
+        new Effects(gauge, drift, weights),
+      );
     });
     const unexplained = found
       .map((diagnosis) => diagnosis.unexplained)

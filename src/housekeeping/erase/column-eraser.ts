@@ -136,6 +136,8 @@ export class ColumnEraser implements Eraser {
         ? `Later snapshots mask ${column} too, and need ${MASK_KEY}.`
         : `Later snapshots leave ${column} out, whatever --ignore says.`,
     ];
+    const metrics = this.metricsOfIt(this.latest);
+    if (metrics.length > 0) warnings.push(`The metrics that read it are forgotten too: ${listed(metrics)}.`);
     if (this.former.length > 0)
       warnings.push(
         `The table once had ${listed(this.former)}. A column that held the same values under another name must be erased too.`,

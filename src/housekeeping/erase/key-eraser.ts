@@ -9,7 +9,8 @@ import type { Eraser, Exposure } from './types.js';
 /** A period's total, as in "2024-01 amount: 400 → 450". Less the other rows, it is the erased value. */
 const TOTAL = /^\s*(\d{4})(-\d\d(?:-\d\d)?)?\S* .*: .* → /;
 /** A total over several periods, and the effects of a snapshot's causes, or of its held and landed parts. */
-const SUMS = / → \S+ over [\d,]+ months, |^\s*(?:Causes, with their effect on |Held for review: |Landed: )/;
+const SUMS =
+  / → \S+ over [\d,]+ months, |^\s*(?:Causes, with their effect on |Held (?:for review|from earlier snapshots): |Landed: )/;
 
 /** Erases a row. */
 export class KeyEraser implements Eraser {

@@ -35,6 +35,7 @@ export interface ReviewPlan {
 }
 
 const MAX_ALERTS = 10;
+const PARTED = /\n\nHeld for review: .*(?:\n.+)*/;
 
 export function involvesReview({ reviews, holding }: Pick<ReviewCase, 'reviews' | 'holding'>): boolean {
   return reviews.current !== null || reviews.rejected.length > 0 || holding.gained > 0;
@@ -69,7 +70,10 @@ function planOpen(subject: ReviewCase, refs: ReviewRefs, announced?: ReviewMark)
       : { at, horizon, landed: driftSize(holding.landing.drift), effect: holding.landedEffect },
   };
   const standing = carriesOver ? (earlier?.alerts ?? []) : [];
-  const alerts = [...holding.alerts, ...standing]
+  // What an earlier alert said was held is no longer all.
+  const dated =
+    holding.gained > 0 ? standing.map((alert) => ({ ...alert, message: alert.message.replace(PARTED, '') })) : standing;
+  const alerts = [...holding.alerts, ...dated]
     .map(({ handler, message }) => ({ handler, message }))
     .filter(({ message }, i, all) => all.findIndex((other) => other.message === message) === i)
     .slice(0, MAX_ALERTS);

@@ -64,20 +64,22 @@ export function briefAlerts(alerts: readonly Alert[]): Alert[] {
   const brief = alerts.map(({ handler, message }) => {
     if (handler !== 'drift' && handler !== 'threshold') return { handler, message };
     // Where a part landed, the alert's totals are not the review's.
-    const isParted = message.includes('\n\nHeld for review: ');
+    const isParted = /\n\nHeld for review: .*\n(?:.+\n)?Landed: /.test(message);
     const own = message
       .split('\n\n')
       .flatMap((text, i) =>
         !isList(text)
           ? text
           : isParted && i === 0 && handler === 'threshold'
-            ? `Held and landed together, ${text.split('\n')[0]}`
+            ? `This snapshot's held and landed rows together, ${text.split('\n')[0]}`
             : [],
       );
     if (message.startsWith('Drift detected:\n')) own.unshift('History changed, and this table alerts on any drift.');
     return { handler, message: own.join('\n\n') || message };
   });
-  return brief.filter(({ message }, i) => brief.findIndex((other) => other.message === message) === i);
+  return brief.filter(
+    ({ message }, i) => brief.findIndex((other) => `${other.message}\n\n`.startsWith(`${message}\n\n`)) === i,
+  );
 }
 
 export function reviewText(

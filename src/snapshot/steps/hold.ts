@@ -18,7 +18,7 @@ export interface Holding {
   landedAlerts: RaisedAlert[];
   /** Both, in the order raised. */
   raised: RaisedAlert[];
-  /** Where some of this run's drift is held and some lands: how much of each. */
+  /** Unless this run's drift is just what the review holds: how much is held, was held before, and lands. */
   parted: string;
   landedEffect?: string;
 }
@@ -65,14 +65,14 @@ export function hold(
   const fresh =
     comparison.initial && mayHold.length > 0 ? { ...changes.all, newRows: comparison.initial.whole() } : changes.fresh;
   const { gained, rest, used } = splitClaimed(fresh, changes.grown, mayHold);
-  const parts = [gained.drift, rest.drift];
-  const isParted = parts.every((part) => driftSize(part) > 0);
-  const [held, landed] = (isParted ? steps.account.describeEffects(parts) : []).map((effect, i) => ({
+  const parts = [gained.drift, rest.drift, changes.held.drift];
+  const isParted = driftSize(gained.drift) > 0 && driftSize(rest.drift) + driftSize(changes.held.drift) > 0;
+  const [held, landed, earlier] = (isParted ? steps.account.describeEffects(parts) : []).map((effect, i) => ({
     effect,
     rows: driftSize(parts[i]),
   }));
-  const parted = isParted ? rules.templates.render('parted', { held, landed }) : '';
-  // An alert's totals count both parts, and a review's title only one.
+  const parted = isParted ? rules.templates.render('parted', { held, landed, earlier }) : '';
+  // An alert's totals count this run's drift, and a review's title all that is held.
   const told = (alert: RaisedAlert): RaisedAlert =>
     isParted && alert.statesTotals
       ? { ...alert, message: alert.message.replace(/\n\n|$/, (end) => `\n\n${parted}${end}`) }
@@ -84,7 +84,7 @@ export function hold(
     alerts: used.map(told),
     raised: alerts.map(told),
     parted,
-    landedEffect: landed?.effect,
+    landedEffect: landed?.effect || undefined,
     landedAlerts: alerts.filter((alert) => !used.includes(alert)),
   };
 }

@@ -86,7 +86,7 @@ export async function judge(request: SnapshotRequest, observation: Observation):
   const { comparison, columns, base, settings } = observation;
   const former = [...base.columns, ...formerNames(stored.record, settings)];
   const measures = measuresOf(comparison, settings, watchedBy(rules.handlers));
-  observation.warnings.push(...checkMetrics(measures, request.options.metrics, columns, former));
+  observation.warnings.push(...checkMetrics(measures, comparison, request.options.metrics, columns, former));
   checkHandlerColumns(rules.handlers, settings, columns, former);
   request.options.onProgress?.({ phase: 'checking', fraction: 0.55 });
 

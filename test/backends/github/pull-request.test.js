@@ -70,5 +70,9 @@ test('an updated one counts all that it holds, and gives each reason once', asyn
     await store.snapshot(rows(...lines), { alertOnDrift: true });
   const [{ body }] = store.hub.pulls;
   expect(body).toContain('This holds 2 modifications, 1 deletion in');
-  expect(body.match(/^> .+/gm)).toEqual(['> History changed, and this table alerts on any drift.']);
+  expect(body.match(/^> .+/gm)).toEqual([
+    '> History changed, and this table alerts on any drift.',
+    '> Held for review: 2 rows.',
+    '> Held from earlier snapshots: 1 row, v +1.',
+  ]);
 });

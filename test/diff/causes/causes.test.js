@@ -34,7 +34,7 @@ test.for([
     'amount − 2.50 in every row dated 2024-01-10 to 2024-01-19',
     edited((row) => /^2024-01-1/.test(row.date) && { amount: (row.amount - 2.5).toFixed(2) }),
   ],
-  ['amount was rounded to the nearest 10 in 239 rows', edited((row) => ({ amount: Math.round(row.amount / 10) * 10 }))],
+  ['amount was rounded to the nearest 10 in 236 rows', edited((row) => ({ amount: Math.round(row.amount / 10) * 10 }))],
   ['amount became 0 in every row where country = FR', edited(inFrance(() => ({ amount: 0 })))],
   [
     'plan became empty in every row where country = FR, like a join that lost its match',
@@ -137,4 +137,74 @@ test("a cause's where selects its rows in explain", async () => {
   const [cause] = (await store.snapshot(edited((row) => /^2024-01-1/.test(row.date) && times(2)(row)))).causes;
   const { first, delta } = await store.connector.explain('t', { column: 'amount', period: '2024', where: cause.where });
   expect([cause.where, first, delta]).toEqual([{ date: '2024-01-10..2024-01-19' }, cause.effect, cause.effect]);
+});
+
+test.for([
+  [
+    'a cent either way',
+    (row, i) => i % 5 === 0 && { amount: (Number(row.amount) + (i % 2 ? 0.01 : -0.01)).toFixed(2) },
+  ],
+  [
+    'cents in every row',
+    (row, i) => ({
+      amount: (Number(row.amount) + [0.01, -0.02, 0.02, -0.01, 0.01][(i * i + (i >> 3)) % 5]).toFixed(2),
+    }),
+  ],
+  ['large numbers that each move a little', (row, i) => ({ stamp: row.stamp + 1 + ((i * 13) % 30) })],
+])('no cause is claimed for %s', async ([, change]) => {
+  const before = edited((_, i) => ({ stamp: 1.7e12 + i * 1e6 }));
+  expect(await textsOf(edited(change, before), before)).toEqual([]);
+});
+
+test.for([
+  ['down to multiples of 100', (amount) => Math.floor(amount / 100) * 100],
+  ['up to whole numbers', Math.ceil],
+])('rounding %s is called that', async ([words, round]) => {
+  expect(await textsOf(edited((row) => ({ amount: round(row.amount) })))).toEqual([
+    expect.stringContaining(`amount was rounded ${words} in`),
+  ]);
+});
+
+test("an effect goes to the cause that had it, and not to the row's other changes", async () => {
+  const after = edited((row, i) => ({
+    date: day(((i * 37) % 91) - 1),
+    ...(i === 7 && { amount: (Number(row.amount) + 63_000).toFixed(2) }),
+  }));
+  const effectsOf = async (...args) =>
+    (await diff(invoices(), ...args)).causes.map(({ kind, effect }) => [kind, effect]);
+  expect(await effectsOf(after)).toEqual([
+    ['single-row', '63000'],
+    ['dates-moved', '0'],
+  ]);
+  const metrics = { pro: { count: '*', where: { plan: 'pro' } } };
+  const recoded = edited((row) => ({ ...times(2)(row), plan: row.plan.replace('pro', 'Pro') }));
+  expect(await effectsOf(recoded, { metrics })).toEqual([
+    ['recoded', '-80'],
+    ['scaled', '0'],
+  ]);
+});
+
+test('two segments that share rows each count all of theirs', async () => {
+  const texts = await textsOf(invoices().filter(({ country, plan }) => country !== 'FR' && plan !== 'max'));
+  expect(texts.sort()).toEqual([
+    'all 60 rows where country = FR were deleted',
+    'all 80 rows where plan = max were deleted',
+  ]);
+});
+
+test('a table with no key shows its edits as edits', async () => {
+  const keyless = (rows) => rows.map(({ unique_key: invoice, ...rest }) => ({ invoice, ...rest }));
+  expect(await textsOf(keyless(edited(inFrance(times(1.2)))), keyless(invoices()), { key: false })).toEqual([
+    'amount × 1.2 in every row where country = FR',
+  ]);
+});
+
+test('dates that move within a fixed window are seen', async () => {
+  const daily = (shift) =>
+    invoices(300)
+      .slice(shift * 4, 240 + shift * 4)
+      .map(({ amount }, i) => ({ date: day(i >> 2), country: COUNTRIES[i % 4], amount }));
+  expect((await diff(daily(0), daily(1), { key: ['date', 'country'] })).causes).toMatchObject([
+    { kind: 'dates-moved', seconds: -86_400 },
+  ]);
 });
