@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Connector } from '../connectors/connector.js';
-import { COLUMN_AGGREGATES, type MetricOptions } from '../metrics/metric.js';
+import { COLUMN_AGGREGATES, type MetricOptions } from '../metrics/metric-options.js';
 import { configFor, connectorFor, type StoreFlags } from './open-store.js';
 
 export interface MetricFlags extends MetricOptions {

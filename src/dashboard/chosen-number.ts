@@ -1,4 +1,4 @@
-import type { MetricOptions } from '../metrics/metric.js';
+import type { MetricOptions } from '../metrics/metric-options.js';
 import { findMetric } from '../metrics/definitions.js';
 import { findColumn } from '../table/columns.js';
 import { ROW_COUNT } from './links.js';

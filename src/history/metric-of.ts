@@ -1,4 +1,5 @@
-import { Metric, type MetricOptions } from '../metrics/metric.js';
+import { Metric } from '../metrics/metric.js';
+import type { MetricOptions } from '../metrics/metric-options.js';
 import { MetricScope } from '../metrics/scope.js';
 import type { TableHistory } from './table-history.js';
 

@@ -1,4 +1,5 @@
-import { METRIC_CHECKS, type MetricFacts, type MetricOptions } from '../metrics/metric.js';
+import type { MetricFacts } from '../metrics/metric.js';
+import { METRIC_CHECKS, type MetricOptions } from '../metrics/metric-options.js';
 import { amount, type Amount, type Check, oneOf } from '../options/checks.js';
 import { quantile } from '../stats/quartiles.js';
 import { DAY_MS } from '../values/dates/calendar.js';

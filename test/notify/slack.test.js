@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { notify } from '../../src/notify/notify.ts';
+import { newStore, rows } from '../support/index.js';
 import { receiver } from '../support/receiver.js';
 import { CONTEXT, notice, review } from './support.js';
 
@@ -54,4 +55,22 @@ test.each([
   const { url } = await receiver([404, {}, reply]);
   const [{ error }] = await notify(notice(), CONTEXT, { slack: url });
   expect(error).toBe(`The Slack message was not delivered: ${reason}.`);
+});
+
+test("beside a handler of one's own, it tells the drift's story and where it came from", async () => {
+  const { url, requests } = await receiver();
+  const store = newStore();
+  const table = (factor) => rows(...[120, 340, 560].map((v, i) => `k${i},2024-01-01,${v * factor}`));
+  await store.snapshot(table(1));
+  const driftHandler = () => ({ shouldAlert: true, message: 'Look.' });
+  await store.snapshot(table(100), {
+    driftHandler,
+    slack: url,
+    note: '<!channel> cents',
+    pipeline: { run: 'https://ci.example/7' },
+  });
+  const { text, blocks } = requests[0].json;
+  expect(text).toBe('t: 1 alert (3 modifications): 2024-01 v 1,020 → 102,000, +9,900.0%');
+  expect(blocks[1].text.text).toContain('`Note: &lt;!channel&gt; cents`\n<https://ci.example/7|See the CI run>');
+  expect(blocks[3].text.text).toContain('- v × 100 in every row, like a change of unit: +100,980');
 });

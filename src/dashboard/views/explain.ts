@@ -6,7 +6,7 @@ import type { TableHistory } from '../../history/table-history.js';
 import { formatCell, formatChange } from '../../messages/amounts.js';
 import { amountFormatter, metricName } from '../../messages/describe-metric.js';
 import { conditionsOf, conditionText } from '../../metrics/conditions.js';
-import type { MetricOptions } from '../../metrics/metric.js';
+import type { MetricOptions } from '../../metrics/metric-options.js';
 import { decimal } from '../../values/numbers/decimal.js';
 import { chooseNumber, type NumberQuery } from '../chosen-number.js';
 import type { Links } from '../links.js';

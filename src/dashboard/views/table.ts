@@ -4,7 +4,7 @@ import { revisionProfile } from '../../history/revisions.js';
 import type { TableHistory } from '../../history/table-history.js';
 import { formatChange } from '../../messages/amounts.js';
 import { amountFormatter, formatShare, metricName, trustVerdict } from '../../messages/describe-metric.js';
-import type { MetricOptions } from '../../metrics/metric.js';
+import type { MetricOptions } from '../../metrics/metric-options.js';
 import type { ReviewInfo } from '../../reviews/list.js';
 import { counted } from '../../text/display.js';
 import { type Period, periodLabel, PERIODS } from '../../values/dates/periods.js';

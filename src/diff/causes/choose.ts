@@ -33,6 +33,8 @@ export interface Question {
 
 /** So many rows that change alike are no accident, however few could have. */
 const ENOUGH_ALIKE = 8;
+/** Most faults take a whole value of one column, and a small table cannot show that as surely as a large one. */
+const ONE_COLUMN_CREDIT = Math.log(5);
 const MOST_OF_HITS = 0.8;
 
 /** The likeliest segment, if chance cannot account for it. `unseen` rows were not counted, and `doubt` is how many rows a sampled one stands for. */
@@ -48,7 +50,9 @@ export function choose(census: Census, question: Question, stored: number, unsee
     const score = surprise(count[HIT], sizeOf(count), total[HIT], sizeOf(total) + unseen, candidate.alike);
     return { ...candidate, count, score: score - Number(isNumber) / 100 };
   });
-  const significant = scored.filter(({ score, count }) => score + (isWhole(count) ? evidence : 0) > BEYOND_CHANCE);
+  const credit = ({ count, sets, days }: Candidate): number =>
+    isWhole(count) ? evidence + (sets.length === 1 && !days ? ONE_COLUMN_CREDIT : 0) : 0;
+  const significant = scored.filter((candidate) => candidate.score + credit(candidate) > BEYOND_CHANCE);
   const [best] = significant.sort((a, b) => b.score - a.score);
   if (best && isWhole(best.count)) {
     // Where two causes overlap, a range would only cut the shared rows off.

@@ -45,7 +45,7 @@ export function findWholeSegments({ drift, ledger, population }: Search, kind: '
   }
 }
 
-/** What it takes to stand out: far more than a row is worth or, for one row by itself, a tenth of what they all are. */
+/** What it takes to stand out: far more than a row is worth or, for one row by itself, a quarter of what they all are. */
 function barsOf({ population }: Search, effects: Effects): { outsized: number; material: number } {
   const { table, weight, unseen } = population.sample();
   const worthOf = effects.worthIn(table);
@@ -53,7 +53,7 @@ function barsOf({ population }: Search, effects: Effects): { outsized: number; m
   const mean = sizes.reduce((sum, size) => sum + size, 0) / (sizes.length || 1);
   // The row in question may be the largest.
   const high = sizes[Math.min(Math.floor(sizes.length * 0.99), sizes.length - 2)] ?? 0;
-  return { outsized: Math.max(5 * mean, 2 * high), material: (mean * (sizes.length * weight + unseen)) / 10 };
+  return { outsized: Math.max(5 * mean, 2 * high), material: (mean * (sizes.length * weight + unseen)) / 4 };
 }
 
 /** Among the rows that no pattern has, the few that outweigh all others. */

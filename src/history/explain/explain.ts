@@ -1,6 +1,7 @@
 import { weightsOf } from '../../diff/effects.js';
 import { originOf } from '../../messages/describe-origin.js';
-import { type Metric, METRIC_CHECKS } from '../../metrics/metric.js';
+import type { Metric } from '../../metrics/metric.js';
+import { METRIC_CHECKS } from '../../metrics/metric-options.js';
 import type { Term } from '../../metrics/term.js';
 import { type Check, moment, nameOrNames, text, wholeNumber } from '../../options/checks.js';
 import { distinctColumns, missingFrom } from '../../table/columns.js';

@@ -1,7 +1,8 @@
 import type { Alert } from '../../handlers/types.js';
 import type { Origin } from '../../messages/describe-origin.js';
 import type { Diagnosis } from '../../messages/diagnosis.js';
-import type { MetricFacts, MetricOptions } from '../../metrics/metric.js';
+import type { MetricFacts } from '../../metrics/metric.js';
+import type { MetricOptions } from '../../metrics/metric-options.js';
 import type { ChangeKind } from '../movements.js';
 
 export interface ExplainOptions extends MetricOptions {

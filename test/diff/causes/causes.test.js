@@ -208,3 +208,13 @@ test('dates that move within a fixed window are seen', async () => {
     { kind: 'dates-moved', seconds: -86_400 },
   ]);
 });
+
+test('three rows of nine are enough to show a factor', async () => {
+  const few = invoices(9);
+  expect(
+    await textsOf(
+      edited((row) => row.plan === 'max' && times(1.2)(row), few),
+      few,
+    ),
+  ).toEqual(['amount × 1.2 in every row where plan = max']);
+});

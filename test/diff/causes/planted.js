@@ -222,8 +222,8 @@ export function plant(seed, kinds, size) {
   return { trial, faults };
 }
 
-export function scatter(seed) {
-  const trial = new Trial(seed);
+export function scatter(seed, size) {
+  const trial = new Trial(seed, size);
   trial.scatter(Math.ceil((trial.size / 4) ** trial.random()));
   return trial;
 }
