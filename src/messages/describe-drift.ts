@@ -159,7 +159,7 @@ export class DriftAccount {
     const { numbers, scope } = measures;
     const lead = this.ranking().metrics.find(({ countsDistinct }) => !countsDistinct) ?? new Metric({}, scope);
     const column = lead.terms.find(({ readsNumbers }) => readsNumbers)?.positionIn(drift.added) ?? -1;
-    const cells = column < 0 ? [] : sampleCells([drift.modifiedFrom, drift.deleted, drift.added], column);
+    const cells = column < 0 ? [] : sampleCells([drift.modifiedFrom, drift.deleted, drift.added])(column);
     const [group] = commonestOf(
       cells.map((cell) => numbers.currencyGroup(column, numbers.read(column, cell)?.currency ?? '')),
     )[0] ?? [''];

@@ -1,9 +1,9 @@
+import { changedCells } from '../diff/changed-cells.js';
 import type { Drift } from '../diff/drift.js';
 import { mayMove } from '../diff/metric-moves.js';
 import { kindOf, likelihoodOf, sampleCells } from '../metrics/column-kinds.js';
 import { Metric } from '../metrics/metric.js';
-import { findColumn } from '../table/columns.js';
-import { sameName } from '../table/renames.js';
+import { columnId, findColumn } from '../table/columns.js';
 import type { Measures } from './measures.js';
 
 /** The numbers that drift may have moved, in the order that a reader wants them. */
@@ -21,29 +21,36 @@ const MOST_UNNAMED = 24;
 export function rankMetrics(drift: Drift, measures: Measures): Ranking {
   const { scope, watched } = measures;
   const { columns } = drift.added;
-  const tables = [drift.modifiedFrom, drift.modifiedTo, drift.deleted, drift.added];
-  const place = (name: string): number => {
-    const at = watched.findIndex((other) => sameName(scope.nameNow(other), name) || sameName(other, name));
-    return at < 0 ? watched.length : at;
-  };
-  const isWatched = (name: string): boolean => place(name) < watched.length;
+  const cellsOf = sampleCells([drift.modifiedFrom, drift.modifiedTo, drift.deleted, drift.added]);
+  const places = new Map(
+    watched.flatMap((name, at) => [name, scope.nameNow(name)].map((own) => [columnId(own), at] as const)).reverse(),
+  );
+  const placeOf = (name: string): number => places.get(columnId(name)) ?? watched.length;
   const found = measures.columns
     .filter((column) => findColumn(scope.settings.mask ?? [], columns[column]) < 0)
     .map((column) => {
-      const [name, cells] = [columns[column], sampleCells(tables, column)];
-      return { column, name, kind: kindOf(name, cells), likelihood: likelihoodOf(name, cells) };
+      const [name, cells] = [columns[column], cellsOf(column)];
+      return { column, name, place: placeOf(name), kind: kindOf(name, cells), likelihood: likelihoodOf(name, cells) };
     })
     .filter(({ kind }) => kind !== 'label')
-    .sort((a, b) => place(a.name) - place(b.name) || b.likelihood - a.likelihood);
-  const metricsOf = (list: typeof found): Metric[] =>
-    list.map(({ name, kind }) => new Metric({ column: name, aggregate: kind === 'rate' ? 'mean' : 'sum' }, scope));
+    .sort((a, b) => a.place - b.place || b.likelihood - a.likelihood);
   const [amounts, rates] = ['amount', 'rate'].map((wanted) => found.filter(({ kind }) => kind === wanted));
+  const { counts } = changedCells(drift);
+  const rows = new Metric({}, scope);
+  const movesRows = mayMove(rows, drift);
+  // A table may have thousands of columns, so only the first few that can have moved become metrics.
+  const metricsOf = (list: typeof found, isWatched: boolean): Metric[] =>
+    list
+      .filter(({ place }) => place < watched.length === isWatched)
+      .filter(({ column }, i) => i === 0 || movesRows || counts[column] > 0)
+      .slice(0, MOST_UNNAMED)
+      .map(({ name, kind }) => new Metric({ column: name, aggregate: kind === 'rate' ? 'mean' : 'sum' }, scope));
   const all = [
-    ...measures.metrics.toSorted((a, b) => place(a.name!) - place(b.name!)),
-    ...metricsOf(found.filter(({ name }) => isWatched(name))),
-    ...metricsOf(amounts.filter(({ name }) => !isWatched(name))),
-    new Metric({}, scope),
-    ...metricsOf(rates.filter(({ name }) => !isWatched(name))),
+    ...measures.metrics.toSorted((a, b) => placeOf(a.name!) - placeOf(b.name!)),
+    ...metricsOf(found, true),
+    ...metricsOf(amounts, false),
+    rows,
+    ...metricsOf(rates, false),
   ];
   const moving = all.filter((metric) => mayMove(metric, drift)).slice(0, measures.metrics.length + MOST_UNNAMED);
   return {

@@ -33,13 +33,13 @@ const wordsOf = (name: string): string[] =>
     .split(/[^\p{L}]+/u)
     .filter(Boolean);
 
-/** Evenly spaced cells of a column, less the empty ones. */
-export function sampleCells(tables: readonly Table[], column: number): string[] {
-  return tables.flatMap((table) => {
+/** Gives a column's cells in some evenly spaced rows, less the empty ones. */
+export function sampleCells(tables: readonly Table[]): (column: number) => string[] {
+  const rows = tables.flatMap((table) => {
     const size = Math.min(table.length, SAMPLED_ROWS);
-    const cells = Array.from({ length: size }, (_, i) => table.cell(Math.floor((i * table.length) / size), column));
-    return cells.filter((cell) => !isPlaceholder(cell));
+    return Array.from({ length: size }, (_, i) => table.row(Math.floor((i * table.length) / size)));
   });
+  return (column) => rows.map((cells) => cells[column]).filter((cell) => !isPlaceholder(cell));
 }
 
 /** What a column holds, by its name and some of its filled cells. */

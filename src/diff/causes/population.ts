@@ -10,6 +10,7 @@ import { TimeZone } from '../../values/dates/time-zone.js';
 import type { Drift } from '../drift.js';
 
 export const SAMPLED_ROWS = 1000;
+const MANY_ROWS = 50_000;
 const MOST_SEARCHES = 30_000;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
@@ -44,9 +45,12 @@ function sortedFinderIn(table: Table): ReturnType<typeof finderIn> {
 
 /** The rows that were stored before the drift. A sample rules most patterns out, so that they are seldom all read. */
 export class Population {
-  /** Of the partitions that drift touches. Each of its rows stands for `weight`. */
+  /** In a large table, only of the partitions that drift touches. Each of its rows stands for `weight`. */
   readonly sample = lazy(() => {
-    const parts = this.partsWith([this.drift.modifiedFrom, this.drift.deleted, this.drift.added]);
+    const all = [...this.version().parts.values()];
+    const near =
+      this.length > MANY_ROWS ? this.partsWith([this.drift.modifiedFrom, this.drift.deleted, this.drift.added]) : all;
+    const parts = near.length > 0 ? near : all.slice(-1);
     const length = parts.reduce((sum, part) => sum + part.length, 0);
     const picks = parts.map(({ unordered }) =>
       selectRows(unordered, spread(unordered.length, (SAMPLED_ROWS * unordered.length) / length)),

@@ -72,7 +72,7 @@ export function findSingleRows(search: Search, effects: Effects): void {
   if (gross === 0 || top[0].size * 5 < gross) return;
   const bars = barsOf(search, effects);
   const outsized = top.filter(
-    ({ size }, i) => size > 0 && (size >= bars.outsized || (i === 0 && size >= bars.material)),
+    ({ size }, i) => size > 0 && bars.material > 0 && (size >= bars.outsized || (i === 0 && size >= bars.material)),
   );
   if (outsized.length > MOST_SINGLE_ROWS || outsized.reduce((sum, { size }) => sum + size, 0) < (gross * 2) / 3) return;
   for (const { kind, row } of outsized) {

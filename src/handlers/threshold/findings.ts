@@ -1,10 +1,11 @@
+import { changedCells } from '../../diff/changed-cells.js';
 import { type Drift, noDrift, splitRows } from '../../diff/drift.js';
 import { RowPair } from '../../diff/row-pair.js';
 import { type MovedTotal, movedTotals, totalDeltas } from '../../diff/totals.js';
 import { formatAmounts, formatCellPair, formatChange } from '../../messages/amounts.js';
 import type { DriftDescription } from '../../messages/describe-drift.js';
 import { describeTotal, relativeSize } from '../../messages/impacts.js';
-import { filterRows, rowsWhere } from '../../table/select.js';
+import { filterRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { counted, listed, oneLine } from '../../text/display.js';
 import { type Period, periodLabel, periodOf } from '../../values/dates/periods.js';
@@ -138,12 +139,12 @@ export function judgeTotals(
     moved.get(periodOf(zone.dayOfDate(table.date(row)), period)) ?? [];
   const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const defiant = rules.flatMap((rule) => {
-    const rows = rowsWhere(pair.to.length, (row) => {
-      pair.moveTo(row);
-      const { column } = rule;
-      if (!pair.differs(column) || !Number.isNaN(pair.oldNumber(column) - pair.newNumber(column))) return false;
-      return rule.defiesTotals(pair.oldCell(column), pair.newCell(column));
-    });
+    const { column } = rule;
+    const cells = changedCells(drift).of(column);
+    const [olds, news] = cells.numbers();
+    const defies = (row: number, i: number): boolean =>
+      Number.isNaN(olds[i] - news[i]) && rule.defiesTotals(pair.from.cell(row, column), pair.to.cell(row, column));
+    const rows = [...cells.rows.filter(defies)];
     return rows.length > 0 ? { rule, rows } : [];
   });
   const always = new Set(defiant.flatMap(({ rows }) => rows));

@@ -67,8 +67,9 @@ export function thresholdDriftHandler(options: ThresholdOptions): DriftHandler {
     { name: 'threshold', stage: 'driftHandler', columns: named, metrics: period && named, always: true },
     (context: DriftContext) => {
       const { templates, measures, equality, follow, adviceFor } = context[TOOLS];
+      const followed = new Map([...thresholds, ...floors].map(([column]) => [column, follow(column)]));
       const lookUp = (entries: [string, Amount][], name: string): Decimal | null => {
-        const entry = entries.find(([column]) => sameName(follow(column), name));
+        const entry = entries.find(([column]) => sameName(followed.get(column)!, name));
         return entry ? parseAmount(entry[1])!.size : null;
       };
       const forAll = lookUp(thresholds, EVERY_COLUMN);
