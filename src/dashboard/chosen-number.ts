@@ -19,7 +19,7 @@ export interface ChosenNumber {
   field: { name: string; choices: { value: string; text: string; isChosen: boolean }[] };
 }
 
-/** By default the first named metric, else the likeliest amount, else `fallback`. A rate has a mean, and no sum. */
+/** By default the first named metric, else the likeliest amount, else the rows. A rate has a mean, and no sum. */
 export function chooseNumber({ metrics, amounts, rates }: Outline, asked: NumberQuery): ChosenNumber {
   const names = Object.keys(metrics);
   const wanted = asked.metric ?? asked.column ?? names[0] ?? amounts[0] ?? rates[0] ?? ROW_COUNT;
