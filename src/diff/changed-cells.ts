@@ -5,7 +5,7 @@ import { plainNumberAt } from '../values/numbers/plain-number.js';
 import type { Drift } from './drift.js';
 import { RowPair } from './row-pair.js';
 
-type Modified = Pick<Drift, 'modifiedFrom' | 'modifiedTo'>;
+export type Modified = Pick<Drift, 'modifiedFrom' | 'modifiedTo'>;
 
 /** The changed cells of one column: each one's row, and where it starts in both states. */
 export interface ColumnCells {

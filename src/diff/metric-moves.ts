@@ -1,6 +1,6 @@
 import type { Metric } from '../metrics/metric.js';
 import { type Sign, Tally } from '../metrics/tally.js';
-import { perPeriod } from '../table/row-periods.js';
+import { periodsOf, perPeriod } from '../table/row-periods.js';
 import type { Table } from '../table/table.js';
 import type { Version } from '../table/version.js';
 import type { Decimal } from '../values/numbers/decimal.js';
@@ -122,9 +122,11 @@ function movesIn(stored: Version, drift: Drift, metric: Metric, buckets: Buckets
 /** How drift moves a metric: once, or once for each of its currencies. Only the periods of changed rows are read. */
 export function metricMoves(stored: Version, drift: Drift, metric: Metric, buckets: Buckets): MetricMoves[] {
   if (!mayMove(metric, drift)) return [];
-  const touched = new Set<string>();
-  const note = perPeriod(buckets.period, buckets.zone, (period) => touched.add(period));
-  for (const [table] of sidesOf(drift)) for (let row = 0; row < table.length; row++) note(table, row);
+  const touched = periodsOf(
+    sidesOf(drift).map(([table]) => table),
+    buckets.period,
+    buckets.zone,
+  );
   const first = movesIn(stored, drift, metric.readingWith(buckets.numbers), buckets, touched);
   const others = first.metric.passedOver.map((group) =>
     movesIn(stored, drift, metric.readingWith(buckets.numbers, group), buckets, touched),

@@ -1,8 +1,7 @@
 import { cellEnd } from '../table/csv-cells.js';
 import { flaggedRows, selectRows } from '../table/select.js';
 import type { Table } from '../table/table.js';
-import { changedCells } from './changed-cells.js';
-import type { Drift } from './drift.js';
+import { changedCells, type Modified } from './changed-cells.js';
 import { largest } from './largest.js';
 import { RowPair } from './row-pair.js';
 
@@ -13,8 +12,6 @@ export interface ModifiedPattern {
   newValue: string;
   keys: string[];
 }
-
-type Modified = Pick<Drift, 'modifiedFrom' | 'modifiedTo'>;
 
 const BUCKETS = 1 << 22;
 // Up to here, counting every pattern is cheaper than finding the likely ones first.

@@ -3,7 +3,7 @@ import type { MetricMoves, Move } from '../diff/metric-moves.js';
 import { type MovedTotal, movedTotals, type TotalDelta, totalDeltas } from '../diff/totals.js';
 import type { Metric, MetricFacts } from '../metrics/metric.js';
 import { findColumn } from '../table/columns.js';
-import { perPeriod } from '../table/row-periods.js';
+import { periodsOf } from '../table/row-periods.js';
 import type { Version } from '../table/version.js';
 import { counted } from '../text/display.js';
 import { periodLabel, UNDATED } from '../values/dates/periods.js';
@@ -114,11 +114,7 @@ export interface MovedTotals {
 }
 
 export function monthsOf(drift: Drift, { zone }: Measures): Set<string> {
-  const months = new Set<string>();
-  const note = perPeriod('month', zone, (lastDay) => months.add(lastDay));
-  for (const table of [drift.added, drift.deleted, drift.modifiedFrom, drift.modifiedTo])
-    for (let row = 0; row < table.length; row++) note(table, row);
-  return months;
+  return periodsOf([drift.added, drift.deleted, drift.modifiedFrom, drift.modifiedTo], 'month', zone);
 }
 
 /** The lead's largest months, then the largest of each other number. `wanted` months come first, and the others have no more. */

@@ -37,6 +37,14 @@ export function perPeriod<T>(
   };
 }
 
+/** The periods that these rows are in, by their last days, in the order met. */
+export function periodsOf(tables: readonly Table[], period: Period, zone: TimeZone): Set<string> {
+  const periods = new Set<string>();
+  const note = perPeriod(period, zone, (lastDay) => periods.add(lastDay));
+  for (const table of tables) for (let row = 0; row < table.length; row++) note(table, row);
+  return periods;
+}
+
 /** Row numbers by partition, each list in the table's order. Partitions are in UTC, so no setting can move a row. */
 export function rowsByPeriod(table: Table, period: Period): Map<string, Uint32Array> {
   const { days } = factsOf(table);

@@ -2,7 +2,7 @@ import { lazy } from '../../lazy.js';
 import { KeyIndex } from '../../table/key-index.js';
 import { lowerBound } from '../../table/patch.js';
 import { factsOf } from '../../table/row-facts.js';
-import { perPeriod } from '../../table/row-periods.js';
+import { periodsOf } from '../../table/row-periods.js';
 import { concatTables, selectRows } from '../../table/select.js';
 import { compareKeys, type Table } from '../../table/table.js';
 import type { Part, Version } from '../../table/version.js';
@@ -85,10 +85,7 @@ export class Population {
   partsWith(tables: readonly Table[]): Part[] {
     const { partition, parts } = this.version();
     if (partition === null) return [...parts.values()];
-    const names: string[] = [];
-    const note = perPeriod(partition, TimeZone.UTC, (name) => names.push(name));
-    for (const table of tables) for (let row = 0; row < table.length; row++) note(table, row);
-    return names.flatMap((name) => parts.get(name) ?? []);
+    return [...periodsOf(tables, partition, TimeZone.UTC)].flatMap((name) => parts.get(name) ?? []);
   }
 
   isLater(table: Table, row: number): boolean {

@@ -6,7 +6,7 @@ import { cellShapes } from '../../table/cell-shapes.js';
 import { isLabelName, missingFrom } from '../../table/columns.js';
 import type { Equality } from '../../table/equality.js';
 import { factsOf } from '../../table/row-facts.js';
-import { perPeriod } from '../../table/row-periods.js';
+import { periodsOf } from '../../table/row-periods.js';
 import { rowsWhere, selectRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import type { Version } from '../../table/version.js';
@@ -69,12 +69,7 @@ export function rowsThatMoveTotals(context: DriftContext, rules: readonly Thresh
   };
   const ruleOf = new Map(rules.map((rule) => [rule.column, rule]));
   const buckets = { ...measures, period: 'month' } as const;
-  const monthOf = perPeriod('month', measures.zone, (lastDay) => lastDay);
-  const months = new Set(
-    [unseen.added, unseen.modifiedFrom, unseen.modifiedTo].flatMap((table) =>
-      Array.from({ length: table.length }, (_, row) => monthOf(table, row)),
-    ),
-  );
+  const months = periodsOf([unseen.added, unseen.modifiedFrom, unseen.modifiedTo], 'month', measures.zone);
   const { deltas: all, textual } = totalDeltas(unseen, [...ruleOf.keys()], buckets);
   const deltas = all.filter(({ period }) => months.has(period));
   const untotalled = [...textual].flatMap((column) => untotalledRows(context, { late: drift.added }, column));
