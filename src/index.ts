@@ -18,6 +18,7 @@ export { detectOutlierHandler, type OutlierOptions } from './handlers/outlier.js
 export { schemaChangeHandler, type SchemaChangeOptions } from './handlers/schema-change.js';
 export { distributionShiftHandler, type ShiftHandlerOptions } from './handlers/shift.js';
 export { thresholdDriftHandler, type ThresholdOptions } from './handlers/threshold/handler.js';
+export { unusualDriftHandler, type UnusualOptions } from './handlers/unusual/handler.js';
 export type {
   Alert,
   DriftContext,

@@ -22,5 +22,6 @@ test('the public names', () => {
     'restoreDetector',
     'schemaChangeHandler',
     'thresholdDriftHandler',
+    'unusualDriftHandler',
   ]);
 });

@@ -2,6 +2,8 @@ import { applyDrift, noDrift } from '../diff/drift.js';
 import { mergeChanges, noChanges, type RowChanges } from '../diff/row-changes.js';
 import { findCadence, stepsOf } from '../handlers/anomaly/cadence.js';
 import { watchedBy } from '../handlers/run-handler.js';
+import { type Memory, tracksLeftIn } from '../handlers/unusual/memory.js';
+import type { Tracks } from '../handlers/unusual/track.js';
 import type { TableHistory } from '../history/table-history.js';
 import { measuresOf } from '../messages/measures.js';
 import { rowSteps } from '../snapshot/row-steps.js';
@@ -112,6 +114,7 @@ export async function replayRules(
     baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag, record)).get(tag)!;
   const times: number[] = [];
   const alerts = sets.map((): BacktestAlert[][] => []);
+  const tracks = sets.map((): Tracks | null => null);
   for await (const { at, commit, before, changes, columnsAdded, columnsRemoved, columnsRenamed } of moments) {
     const equality = new Equality(
       before.columns,
@@ -146,7 +149,9 @@ export async function replayRules(
     };
     times.push(at);
     for (const [i, rules] of sets.entries()) {
-      const raised = (await runHandlers(subject, rules)).filter(({ repeated }) => !repeated);
+      const memory: Memory = { tracks: tracks[i], learnt: {}, past: () => [], isDisputed: () => false };
+      const raised = (await runHandlers({ ...subject, memory }, rules)).filter(({ repeated }) => !repeated);
+      tracks[i] = tracksLeftIn(memory);
       alerts[i].push(raised.map(({ handler, message }) => ({ at: formatInstant(at), commit, handler, message })));
     }
   }

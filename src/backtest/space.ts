@@ -70,6 +70,7 @@ export function builtInSpace(
   ];
   const forDrift = [
     NONE,
+    { family: 'unusual', options: { unusual: true } },
     ...thresholds('totals', { thresholdPeriod: 'month' }),
     ...thresholds('cells', {}),
     { family: 'drift', options: { alertOnDrift: true } },

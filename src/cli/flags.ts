@@ -153,6 +153,7 @@ export function addAlertFlags(command: Command): Command {
   return command
     .optionsGroup('Alerts:')
     .option('--alert-on-drift', 'alert on any change to history')
+    .option('--unusual [columns]', 'alert when history moves further than is usual for its age', list)
     .option('--threshold <col=share>', 'alert when a value moves by more than 0.1 or 10%, or a row is deleted', amounts)
     .addOption(new Option('--threshold-period <period>', "judge each period's total, not each cell").choices(PERIODS))
     .option('--min-change <col=amount>', 'with --threshold, ignore moves smaller than this', amounts)

@@ -9,6 +9,7 @@ const LISTS = [
   'ignore',
   'text',
   'nullValues',
+  'unusual',
   'outliers',
   'shifts',
   'anomalies',

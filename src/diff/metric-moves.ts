@@ -8,6 +8,7 @@ import { isWithinNoise } from '../values/numbers/float-noise.js';
 import { changedCells } from './changed-cells.js';
 import type { Drift } from './drift.js';
 import type { Buckets } from './period-sums.js';
+import { RowPair } from './row-pair.js';
 import { tablesIn } from './totals.js';
 
 /** A metric on both sides of some drift. It is null where it would divide by zero. */
@@ -132,4 +133,28 @@ export function metricMoves(stored: Version, drift: Drift, metric: Metric, bucke
     movesIn(stored, drift, metric.readingWith(buckets.numbers, group), buckets, touched),
   );
   return [first, ...others].filter(({ periods, unread }) => periods.length + unread > 0);
+}
+
+/** Whether a changed row has a part in some moves. A modification is asked about in both its states. */
+export interface Claims {
+  claims: (table: Table, row: number) => boolean;
+  claimsModified: (row: number) => boolean;
+}
+
+/** For a metric's moves in the periods whose rows pass `isMoved`. */
+export function claimsOf(drift: Drift, metric: Metric, isMoved: (table: Table, row: number) => boolean): Claims {
+  const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
+  const filters = new Map(sidesOf(drift).map(([table]) => [table, metric.filterFor(table)]));
+  const columns = drift.added.columns.flatMap((name, column) =>
+    column === 1 || metric.terms.some((term) => term.reads(name)) ? column : [],
+  );
+  const claims = (table: Table, row: number): boolean => isMoved(table, row) && filters.get(table)!(row);
+  return {
+    claims,
+    claimsModified: (row) => {
+      if (!claims(pair.from, row) && !claims(pair.to, row)) return false;
+      pair.moveTo(row);
+      return columns.some((column) => pair.differs(column));
+    },
+  };
 }

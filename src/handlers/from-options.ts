@@ -21,6 +21,7 @@ import { schemaChangeHandler } from './schema-change.js';
 import { distributionShiftHandler } from './shift.js';
 import { thresholdDriftHandler } from './threshold/handler.js';
 import type { DriftHandler, DuplicateHandler, NewDataHandler, SchemaHandler, Stage } from './types.js';
+import { unusualDriftHandler } from './unusual/handler.js';
 
 /** Handlers as functions, and the built-in ones by the names of their flags. All that are given run. */
 export interface HandlerOptions {
@@ -29,6 +30,8 @@ export interface HandlerOptions {
   schemaHandler?: SchemaHandler | readonly SchemaHandler[];
   duplicateHandler?: DuplicateHandler | readonly DuplicateHandler[];
   alertOnDrift?: boolean;
+  /** Alerts on drift that is unusual for its age: `true` in every column and named metric, or in these. */
+  unusual?: boolean | readonly string[];
   /** A share for each column, such as `{ mrr: 0.1 }`, or one for every numeric column. */
   threshold?: Amount | Readonly<Record<string, Amount>>;
   /** Applies `threshold` to each period's total. */
@@ -60,6 +63,7 @@ export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
   schemaHandler: functions,
   duplicateHandler: functions,
   alertOnDrift: flag,
+  unusual: (value) => flag(value) && names(value),
   threshold: perColumn(amount),
   thresholdPeriod: oneOf(PERIODS),
   minChange: perColumn(absoluteAmount),
@@ -128,6 +132,8 @@ export function handlersFrom(options: HandlerOptions & { settle?: string | undef
       throw new DriftdbError('INVALID_OPTION', `${stage} needs a handler: call ${factory.name}() to make one.`);
   }
   if (options.alertOnDrift) handlers.driftHandler.push(alertDriftHandler());
+  if (options.unusual)
+    handlers.driftHandler.push(unusualDriftHandler(options.unusual === true ? {} : { columns: options.unusual }));
   if (threshold !== undefined)
     handlers.driftHandler.push(
       thresholdDriftHandler({ threshold, period, minChange, alertOnDeletion: !allowDeletions }),
@@ -155,6 +161,7 @@ export function handlersFrom(options: HandlerOptions & { settle?: string | undef
 
 const FACTORIES: unknown[] = [
   thresholdDriftHandler,
+  unusualDriftHandler,
   detectOutlierHandler,
   distributionShiftHandler,
   anomalyHandler,

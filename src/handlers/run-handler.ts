@@ -60,7 +60,7 @@ export function checkHandlerColumns(
         throw unknownColumn(owner, unknown, 'the table', current);
       throw new DriftdbError(
         'INVALID_OPTION',
-        `${owner} judges single cells, and ${quoted(unknown)} is a metric. Metrics are judged by --threshold with --threshold-period, and by --anomalies.`,
+        `${owner} judges single cells, and ${quoted(unknown)} is a metric. Metrics are judged by --threshold with --threshold-period, by --unusual, and by --anomalies.`,
       );
     }
   }

@@ -10,6 +10,7 @@ import type { ColumnRename } from '../table/renames.js';
 import type { Table } from '../table/table.js';
 import type { TableView } from '../table/table-view.js';
 import type { Version } from '../table/version.js';
+import type { Memory } from './unusual/memory.js';
 
 export interface HandlerResult {
   shouldAlert: boolean;
@@ -52,8 +53,9 @@ export interface HandlerTools {
   /** The name that a column has now, if it was renamed. */
   follow: (name: string) => string;
   timeline: Timeline;
-  /** Absent where there is no store. */
+  /** These two are absent where there is no store. */
   readBaseline?: ((name: string) => Promise<Version>) | undefined;
+  memory?: Memory | undefined;
 }
 
 export interface DriftTools extends HandlerTools {

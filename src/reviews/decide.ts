@@ -8,6 +8,7 @@ import { sideCommits } from '../snapshot/review/side-commits.js';
 import { refsFor, type Review } from '../snapshot/review/stored-reviews.js';
 import { commentText } from '../snapshot/review/ticket-text.js';
 import { checkFileSizes } from '../snapshot/write-checks.js';
+import { latestUsualMoves } from '../snapshot/usual-moves.js';
 import type { Store } from '../store/store.js';
 import { commitToBase } from '../store/writing.js';
 import { shellWord } from '../text/display.js';
@@ -52,6 +53,7 @@ async function land(
   const record = {
     ...reviewBase.start.record,
     measuredAt: formatInstant(Math.max(stored.measuredAt, latest.measuredAt)),
+    usualMoves: latestUsualMoves(stored, [latest])?.usualMoves ?? null,
   };
   const start = { ...reviewBase.start, record, authoredAt };
   const { commits } = sideCommits({ ...reviewBase, start }, changes, { ...latest.mark, accepted: true }, latest);

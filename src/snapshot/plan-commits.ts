@@ -26,6 +26,8 @@ export interface PlanInput {
   withheld: readonly RowChanges[];
   /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
   settled: boolean;
+  /** It rides on whatever commits there are, and is no reason for one. */
+  usualMoves: object | null;
   measuredAt: number;
   origin: Origin;
   templates: Templates;
@@ -114,6 +116,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
     measuredAt: formatInstant(measuredAt),
     pipelineCommit: origin.pipeline?.commit ?? stored.record?.pipelineCommit ?? null,
     source,
+    usualMoves: input.usualMoves,
   };
   const { name: table, files, hasFormatFile } = stored;
   return chainCommits(

@@ -1,3 +1,4 @@
+import type { Sighting } from '../handlers/unusual/assess.js';
 import type { Origin } from '../messages/describe-origin.js';
 import type { TableSettings } from '../store/settings.js';
 import type { HashAlgorithm } from '../store/store.js';
@@ -5,6 +6,7 @@ import type { StoredTable } from '../store/stored-table.js';
 import type { Version } from '../table/version.js';
 import type { Inputs } from './load-stored.js';
 import type { AlertMode, TableOptions } from './options.js';
+import type { Present } from './past-sightings.js';
 import type { StoredReviews } from './review/stored-reviews.js';
 import type { Rules } from './rules.js';
 
@@ -23,4 +25,5 @@ export interface SnapshotRequest {
   readInputs: () => Promise<Inputs>;
   readBaseline: (name: string, settings: TableSettings) => Promise<Version>;
   readArrivals: () => Promise<number[]>;
+  readPast: (now: Present, warnings: string[]) => AsyncIterable<Sighting>;
 }

@@ -44,6 +44,7 @@ export interface Case {
   /** Handlers add to these. */
   warnings: string[];
   readBaseline?: HandlerTools['readBaseline'];
+  memory?: HandlerTools['memory'];
 }
 
 /** Settling changes and late labels are put on both sides, so that `before` and `after` differ by exactly what the summary says. */
@@ -111,6 +112,7 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
     unitMarks: subject.settings.unitMarks,
     timeline: subject.timeline,
     readBaseline: subject.readBaseline,
+    memory: subject.memory,
   };
   const common = { tableName, [TOOLS]: tools };
   const alerts: RaisedAlert[] = [];

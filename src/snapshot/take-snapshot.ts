@@ -15,6 +15,7 @@ import { checkMeasureTime, measureTime } from './measure-time.js';
 import { leftUnder } from './name-reuse.js';
 import { type AlertMode, SNAPSHOT_CHECKS, type SnapshotOptions } from './options.js';
 import { findOrigin } from './origin.js';
+import { pastSightings } from './past-sightings.js';
 import { planSnapshot } from './plan.js';
 import type { SnapshotRequest } from './request.js';
 import type { Outcome } from './result.js';
@@ -94,6 +95,7 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
       origin,
       readInputs: () => readInputs(current),
       readArrivals: () => readArrivals(store, current, warnings),
+      readPast: (now, gaps) => pastSightings(store, current, now, gaps),
       readBaseline: (tag, settings) => readBaseline(store, name, tag, settings),
     });
   let plan = await planAgainst(stored, reviews);

@@ -100,6 +100,8 @@ export interface TableState {
   /** Identifies the CSV files as driftdb wrote them; it stops matching once anything else has. */
   content: string;
   source: SourceState | null;
+  /** What `--unusual` has learnt. */
+  usualMoves: object | null;
 }
 
 export type TableRecord = TableSettings & TableState;
@@ -194,6 +196,7 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   rows: wholeNumber,
   content: text,
   source: orNull(expecting('checksums', (value) => isRecord(value) && isRecord(value.matched) && isRecord(value.days))),
+  usualMoves: orNull(expecting('an object', isRecord)),
 };
 
 function parseObject(bytes: Buffer, path: string): Record<string, unknown> {
@@ -219,6 +222,7 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
     ...DEFAULT_SETTINGS,
     pipelineCommit: null,
     source: null,
+    usualMoves: null,
     ...parseObject(bytes, path),
   };
   for (const [field, check] of Object.entries(FIELDS)) {
@@ -258,11 +262,13 @@ export function withoutUnused<T extends TableSettings>(settings: T): Partial<T> 
   return Object.fromEntries(Object.entries(settings).filter(([field]) => !unused.includes(field))) as Partial<T>;
 }
 
+const RARE_STATE: (keyof TableRecord)[] = ['pipelineCommit', 'usualMoves'];
+
 /** One field to a line, so that a commit's diff shows only what changed. */
 export function serializeRecord(record: TableRecord): Buffer {
   const used = withoutUnused(record);
   const lines = (Object.keys(FIELDS) as (keyof TableRecord)[])
-    .filter((field) => field in used && (field !== 'pipelineCommit' || record.pipelineCommit))
+    .filter((field) => field in used && (!RARE_STATE.includes(field) || record[field]))
     .map(
       (field) =>
         `  "${field}": ${JSON.stringify(record[field], null, field === 'source' ? 2 : 0).replaceAll('\n', '\n  ')}`,

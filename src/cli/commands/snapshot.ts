@@ -118,7 +118,7 @@ async function snapshotConfigured(flags: SnapshotFlags): Promise<void> {
   });
 }
 
-const FIRST_RUN_FLAGS = ['--table', '--store', '--alert-on-drift', '--threshold', '--dry-run'];
+const FIRST_RUN_FLAGS = ['--table', '--store', '--alert-on-drift', '--unusual', '--threshold', '--dry-run'];
 
 function addSnapshotFlags(command: Command): Command {
   command

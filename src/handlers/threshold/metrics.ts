@@ -1,10 +1,8 @@
 import { type Drift, driftSize } from '../../diff/drift.js';
-import { metricMoves, type PeriodMove } from '../../diff/metric-moves.js';
-import { RowPair } from '../../diff/row-pair.js';
+import { type Claims, claimsOf, metricMoves, type PeriodMove } from '../../diff/metric-moves.js';
 import { describeMove, type Impact, relativeSize } from '../../messages/impacts.js';
 import { Metric } from '../../metrics/metric.js';
 import { perPeriod } from '../../table/row-periods.js';
-import type { Table } from '../../table/table.js';
 import { counted, oneLine } from '../../text/display.js';
 import { type Period, periodLabel } from '../../values/dates/periods.js';
 import { type DriftContext, TOOLS } from '../types.js';
@@ -20,13 +18,10 @@ export interface PeriodRules {
   metricRules: MetricRule[];
 }
 
-export interface MetricFinding {
+export interface MetricFinding extends Claims {
   /** The largest move first. */
   impacts: (Impact & { size: number })[];
   limits: object[];
-  /** Whether a changed row has a part in a move that alerts. A modification is asked about in both its states. */
-  claims: (table: Table, row: number) => boolean;
-  claimsModified: (row: number) => boolean;
   unjudged: string[];
 }
 
@@ -73,16 +68,9 @@ export function judgeMetrics(
     })),
   );
   const alerting = judged.filter(({ past }) => past.length > 0);
-  const pair = new RowPair(drift.modifiedFrom, drift.modifiedTo);
   const tests = alerting.map(({ metric, past }) => {
     const isMoved = perPeriod(period, measures.zone, (lastDay) => past.some((move) => move.period === lastDay));
-    const filters = new Map(
-      [drift.added, drift.deleted, pair.from, pair.to].map((table) => [table, metric.filterFor(table)]),
-    );
-    const columns = drift.added.columns.flatMap((name, column) =>
-      column === 1 || metric.terms.some((term) => term.reads(name)) ? column : [],
-    );
-    return { columns, counts: (table: Table, row: number): boolean => isMoved(table, row) && filters.get(table)!(row) };
+    return claimsOf(drift, metric, isMoved);
   });
   return {
     impacts: alerting.flatMap(({ metric, past }) =>
@@ -96,14 +84,8 @@ export function judgeMetrics(
       threshold: limit.text,
       count: past.length,
     })),
-    claims: (table, row) => tests.some(({ counts }) => counts(table, row)),
-    claimsModified: (row) => {
-      if (tests.length > 0) pair.moveTo(row);
-      return tests.some(
-        ({ columns, counts }) =>
-          columns.some((column) => pair.differs(column)) && (counts(pair.from, row) || counts(pair.to, row)),
-      );
-    },
+    claims: (table, row) => tests.some(({ claims }) => claims(table, row)),
+    claimsModified: (row) => tests.some(({ claimsModified }) => claimsModified(row)),
     unjudged: judged.flatMap(({ metric, unread }) =>
       unread > 0 ? `${counted(unread, 'changed value')} in ${oneLine(metric.label)}: not a number, so left out` : [],
     ),

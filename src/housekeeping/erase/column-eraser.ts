@@ -91,6 +91,8 @@ export class ColumnEraser implements Eraser {
     const [column, gone] = [this.nameIn(given), this.metricsOfIt(given)];
     const record = {
       ...given,
+      // A metric's track has its name.
+      usualMoves: gone.length > 0 ? null : given.usualMoves,
       metrics: Object.fromEntries(Object.entries(given.metrics).filter(([name]) => !gone.includes(name))),
     };
     if (this.action === 'mask') {

@@ -102,7 +102,10 @@ export class VersionEditor {
     if (record === null) return edited;
     // A digest that did not match says that someone else wrote the files, and must go on saying so.
     const content = record.content === contentDigest(files) ? contentDigest(edited.files) : record.content;
-    edited.record = { ...this.eraser.editRecord(record), rows: Math.max(0, record.rows - edited.removedRows), content };
+    // What was learnt from erased values goes with them. The next snapshot learns again from what is left.
+    const usualMoves = edited.changes.length > 0 ? null : record.usualMoves;
+    const rows = Math.max(0, record.rows - edited.removedRows);
+    edited.record = { ...this.eraser.editRecord({ ...record, usualMoves }), rows, content };
     const text = serializeRecord(edited.record);
     if (!text.equals(serializeRecord(record)))
       edited.changes.push({ path: settingsPath(name), id: await this.sink(settingsPath(name), text) });

@@ -22,6 +22,7 @@ export interface ReviewVersion {
   changes: RowChanges;
   /** The renames that the columns of `changes` have been through. */
   renamedColumns: ColumnRename[];
+  usualMoves: object | null;
   alerts: Alert[];
   origin: Origin;
 }
@@ -61,6 +62,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
     content: contentDigest(top.files),
     changes,
     renamedColumns: top.record.renamedColumns,
+    usualMoves: top.record.usualMoves,
     alerts,
     origin,
   };

@@ -2,6 +2,7 @@ import type { Comparison } from '../../diff/compare.js';
 import { changeCount, countsOf } from '../../diff/row-changes.js';
 import { type Settle, settlingTest } from '../../diff/windows.js';
 import type { RaisedAlert } from '../../handlers/run-handler.js';
+import { tracksLeftIn } from '../../handlers/unusual/memory.js';
 import { factsOf } from '../../table/row-facts.js';
 import { rowsWhere } from '../../table/select.js';
 import { DAY_MS, dayOf } from '../../values/dates/calendar.js';
@@ -78,6 +79,7 @@ export function commit(
     withheld: [holding.held, changes.rejected],
     settled:
       changeCount(landing) === 0 && settle !== null && anySettled(comparison, settle, stored.measuredAt, measuredAt),
+    usualMoves: tracksLeftIn(judgement.memory),
     measuredAt,
     hashAlgorithm,
     templates,

@@ -2,6 +2,7 @@ import type { DuplicateKey } from '../../diff/duplicates.js';
 import { changeCount, touches } from '../../diff/row-changes.js';
 import { checkHandlerColumns, type RaisedAlert, watchedBy } from '../../handlers/run-handler.js';
 import type { Timeline } from '../../handlers/types.js';
+import type { Memory } from '../../handlers/unusual/memory.js';
 import { type Measures, measuresOf } from '../../messages/measures.js';
 import { formerNames } from '../../store/settings.js';
 import { currentName } from '../../table/renames.js';
@@ -14,6 +15,7 @@ import { lastMeasure, NO_REVIEWS, type StoredReviews } from '../review/stored-re
 import { type RowSteps, rowSteps } from '../row-steps.js';
 import type { Rules } from '../rules.js';
 import { type Case, runHandlers } from '../run-handlers.js';
+import { memoryOf } from '../usual-moves.js';
 import type { Observation } from './compare.js';
 
 export interface Judgement {
@@ -27,6 +29,7 @@ export interface Judgement {
   steps: RowSteps;
   /** With those that are held or rejected already. */
   all: RowSteps;
+  memory: Memory;
   alerts: RaisedAlert[];
 }
 
@@ -68,6 +71,7 @@ function caseOf(request: SnapshotRequest, observation: Observation, unjudged: Un
       settings.label ??
       (request.monitoredLabel && currentName(request.monitoredLabel, columns, settings.renamedColumns)),
     timeline: timelineOf(request, unjudged),
+    memory: unjudged.memory,
     warnings,
     readBaseline: (name) => request.readBaseline(name, settings),
   };
@@ -95,7 +99,8 @@ export async function judge(request: SnapshotRequest, observation: Observation):
   const changes = separateKnown(comparison, reviews);
   const steps = rowSteps(comparison.before, changes.fresh, measures);
   const all = changes.fresh === comparison ? steps : rowSteps(comparison.before, changes.all, measures);
-  const unjudged = { superseded, reviews, changes, measures, steps, all };
+  const memory = memoryOf(request, observation, reviews);
+  const unjudged = { superseded, reviews, changes, measures, steps, all, memory };
   // Against a later table, an old observation's differences run backwards: alerts on them would be false.
   if (superseded) return { ...unjudged, alerts: [] };
   const alerts = await runHandlers(caseOf(request, observation, unjudged), rules);

@@ -1,0 +1,84 @@
+// Which of the moves that alert are worth telling, and which rows are behind them.
+
+import type { Drift } from '../../diff/drift.js';
+import { claimsOf } from '../../diff/metric-moves.js';
+import type { Metric } from '../../metrics/metric.js';
+import { perPeriod } from '../../table/row-periods.js';
+import { filterRows } from '../../table/select.js';
+import type { Table } from '../../table/table.js';
+import { periodOf } from '../../values/dates/periods.js';
+import type { TimeZone } from '../../values/dates/time-zone.js';
+import type { Assessment } from './assess.js';
+import { SPANS, type Weighed } from './learn.js';
+import type { MeasuredMove } from './moves.js';
+
+type Found = Weighed<MeasuredMove>;
+export type Fault = Found & Pick<Assessment, 'subject'>;
+
+function grouped<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item))!).push(item);
+  return groups;
+}
+
+/** Whether a few days that alert by themselves are all that is unusual about a longer period. */
+function isDownTo(days: readonly Found[], { move, limits }: Found): boolean {
+  const unusual = days.filter(({ alerts }) => alerts);
+  const rest = days.reduce((sum, day) => sum + (day.alerts ? 0 : day.move.delta), 0);
+  // In a monthly table, the one day is the month.
+  const isAll = move.span === 'month' && days.length === 1 && String(days[0].move.before) === String(move.before);
+  const isFew = unusual.length > 0 && unusual.length < SPANS[move.span].days / 2;
+  return isFew && !isAll && Math.abs((rest / move.delta) * move.size) <= limits.alert;
+}
+
+/** Of one number's moves, each fault once: as a month or week if it is spread over that, and otherwise as days. */
+function distinct(all: readonly Found[]): Found[] {
+  const days = all.filter(({ move }) => move.span === 'day');
+  const told = new Set<Found>();
+  return (['month', 'week', 'day'] as const).flatMap((span) => {
+    const daysOf = grouped(days, ({ move }) => (move.end === null ? move.period : periodOf(move.period, span)));
+    return all.filter((found) => {
+      if (!found.alerts || found.move.span !== span) return false;
+      const own = daysOf.get(found.move.period) ?? [];
+      const untold = own.filter((day) => !told.has(day));
+      if (own.length > 0 && (untold.length === 0 || (span !== 'day' && isDownTo(own, found)))) return false;
+      for (const day of untold) told.add(day);
+      return true;
+    });
+  });
+}
+
+export function faultsIn(assessments: readonly Assessment[]): Fault[] {
+  return assessments.flatMap(({ subject, weighed }) => {
+    if (!weighed.some(({ alerts }) => alerts)) return [];
+    const numbers = grouped(weighed, ({ move }) => `${move.kind} ${move.metric.currency}`);
+    return [...numbers.values()].flatMap(distinct).map((found) => ({ ...found, subject }));
+  });
+}
+
+/** The changes that have a part in these faults. */
+export function driftBehind(drift: Drift, faults: readonly Fault[], zone: TimeZone): Drift {
+  const groups = [...grouped(faults, ({ move }): Metric => move.metric).values()].map((group) => {
+    const [{ move }, periods] = [group[0], new Set(group.map((fault) => fault.move.period))];
+    return { ...move, isMoved: perPeriod(move.span, zone, (period) => periods.has(period)) };
+  });
+  const tests = groups.flatMap(({ drift: own, metric, isMoved }) =>
+    own === drift ? claimsOf(drift, metric, isMoved) : [],
+  );
+  const counted = new Set(
+    groups.flatMap(({ drift: own, isMoved }) =>
+      own === drift ? [] : filterRows(own.deleted, (row) => isMoved(own.deleted, row)).column(0),
+    ),
+  );
+  const isCounted = (table: Table, row: number): boolean => counted.size > 0 && counted.has(table.key(row));
+  const whole = (table: Table): Table =>
+    filterRows(table, (row) => isCounted(table, row) || tests.some(({ claims }) => claims(table, row)));
+  const isModified = (row: number): boolean =>
+    isCounted(drift.modifiedTo, row) || tests.some(({ claimsModified }) => claimsModified(row));
+  return {
+    added: whole(drift.added),
+    deleted: whole(drift.deleted),
+    modifiedFrom: filterRows(drift.modifiedFrom, isModified),
+    modifiedTo: filterRows(drift.modifiedTo, isModified),
+  };
+}
