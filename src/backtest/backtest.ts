@@ -49,7 +49,7 @@ async function search(
   replay: Replay,
   goal: Goal,
   options: BacktestOptions,
-): Promise<Pick<BacktestResult, 'search'> & { times: number[]; alerts: BacktestAlert[][] }> {
+): Promise<{ search: NonNullable<BacktestResult['search']>; times: number[]; alerts: BacktestAlert[][] }> {
   const [forBatches, forDrift] = spaces;
   const { times, alerts } = await replay(
     spaces
@@ -116,9 +116,12 @@ export async function backtest(history: TableHistory, options: BacktestOptions):
         goal,
         options,
       )
-    : await replay([rules]).then(({ times, alerts }) => ({ times, alerts: alerts[0], search: null }));
+    : await replay([rules]).then(({ alerts, ...rest }) => ({ ...rest, alerts: alerts[0], search: null }));
   const score = scoreAlerts(found.times, alertedAt(found.alerts), goal);
   const warnings = [...history.warnings];
+  const unjudged = found.search === null ? found.unjudged.filter((said) => said.length > 0) : [];
+  if (unjudged.length > 0)
+    warnings.push(`Not all was judged in ${counted(unjudged.length, 'snapshot')}. The last: ${unjudged.at(-1)![0]}`);
   if (score.incidents < goal.incidents.length)
     warnings.push(
       `${counted(goal.incidents.length - score.incidents, 'incident lies', 'incidents lie')} outside the table's history.`,

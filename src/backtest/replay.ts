@@ -99,13 +99,13 @@ export async function* momentsByDate({ store, current }: TableHistory, zone: Tim
   }
 }
 
-/** Runs each set of rules over the moments, in one pass. Gives every moment's time, and each set's alerts at each. */
+/** Runs each set of rules over the moments, in one pass. Gives every moment's time and warnings, and each set's alerts at each. */
 export async function replayRules(
   history: TableHistory,
   moments: AsyncIterable<Moment>,
   sets: readonly Rules[],
   label: string | undefined,
-): Promise<{ times: number[]; alerts: BacktestAlert[][][] }> {
+): Promise<{ times: number[]; alerts: BacktestAlert[][][]; unjudged: string[][] }> {
   const { store, name: tableName } = history;
   const record = history.current.record ?? DEFAULT_SETTINGS;
   const zone = await history.zone();
@@ -114,6 +114,7 @@ export async function replayRules(
     baselines.get(tag) ?? baselines.set(tag, readBaseline(store, tableName, tag, record)).get(tag)!;
   const times: number[] = [];
   const alerts = sets.map((): BacktestAlert[][] => []);
+  const unjudged: string[][] = [];
   const tracks = sets.map((): Tracks | null => null);
   for await (const { at, commit, before, changes, columnsAdded, columnsRemoved, columnsRenamed } of moments) {
     const equality = new Equality(
@@ -148,6 +149,7 @@ export async function replayRules(
       warnings: [],
     };
     times.push(at);
+    unjudged.push(subject.warnings);
     for (const [i, rules] of sets.entries()) {
       const memory: Memory = { tracks: tracks[i], learnt: {}, past: () => [], isDisputed: () => false };
       const raised = (await runHandlers({ ...subject, memory }, rules)).filter(({ repeated }) => !repeated);
@@ -155,5 +157,5 @@ export async function replayRules(
       alerts[i].push(raised.map(({ handler, message }) => ({ at: formatInstant(at), commit, handler, message })));
     }
   }
-  return { times, alerts };
+  return { times, alerts, unjudged };
 }

@@ -7,7 +7,7 @@ import type { Assessment } from './assess.js';
 import type { Fault } from './faults.js';
 import { SPANS } from './learn.js';
 import { REMEMBERED_NIGHTS } from './limits.js';
-import { FEWEST_NIGHTS } from './nights.js';
+import { FEWEST_NIGHTS, FEWEST_SLOW } from './nights.js';
 import { MOST_COLUMNS } from './subjects.js';
 
 const MOST_FAULTS = 8;
@@ -63,7 +63,9 @@ export function unjudgedIn(assessments: readonly Assessment[], drift: Drift, pas
   const names = changed.map((column) => drift.added.columns[column]);
   return [
     ...(early.length > 0
-      ? [`${what}: too little history to know what is usual (${seen} of ${FEWEST_NIGHTS} nights)`]
+      ? [
+          `${what}: too little history to know what is usual (it has ${counted(seen, 'night')}, and needs ${FEWEST_NIGHTS}, or ${FEWEST_SLOW.nights} over ${FEWEST_SLOW.days} days)`,
+        ]
       : []),
     ...assessments.flatMap(({ subject, unread }) =>
       unread > 0 ? `${counted(unread, 'changed value')} in ${oneLine(subject.name)}: not a number, so left out` : [],

@@ -40,6 +40,7 @@ export interface Measured {
 /** A period counts as at least this share of the median one that moved, so that 1 → 2 among thousands is not +100%. */
 const SMALLEST_PERIOD = 0.1;
 const LARGEST_SIZE = 1e6;
+const SAMPLED_CHANGES = 60;
 
 export const dayNumber = (day: string): number => Math.floor(Date.parse(day) / DAY_MS);
 
@@ -81,19 +82,16 @@ function shareOf(restatement: Restatement, rows: Drift['deleted'], kind: Move['k
 function kindIn({ drift, measures }: Restatement, column: number, changed: Uint32Array): ColumnKind {
   const name = drift.added.columns[column];
   if (!measures.columns.includes(column) || findColumn(measures.scope.settings.mask ?? [], name) >= 0) return 'label';
-  const modified = [drift.modifiedFrom, drift.modifiedTo].map((table) => selectRows(table, changed));
+  const modified = [drift.modifiedFrom, drift.modifiedTo].map((table) =>
+    changed.length > 0 ? selectRows(table, changed.subarray(0, SAMPLED_CHANGES)) : table,
+  );
   return kindOf(name, sampleCells([...modified, drift.added, drift.deleted])(column));
 }
 
 function measureColumn(restatement: Restatement, name: string, column: number): Measured {
   const { drift, measures } = restatement;
   const { rows } = changedCells(drift).of(column);
-  const isRedated = changedCells(drift).counts[1] > 0;
-  const kind = kindIn(
-    restatement,
-    column,
-    isRedated ? Uint32Array.from(drift.modifiedTo.offsets.slice(1).keys()) : rows,
-  );
+  const kind = kindIn(restatement, column, rows);
   const aggregate = kind === 'rate' ? 'mean' : 'sum';
   const totals =
     kind === 'label'

@@ -4,7 +4,7 @@ import type { Track } from './track.js';
 
 export const FEWEST_NIGHTS = 14;
 /** A table that gets a batch each week or month need not wait as many. */
-const FEWEST_SLOW = { nights: 4, days: 28 };
+export const FEWEST_SLOW = { nights: 4, days: 28 };
 /** Gaps of this many usual ones, such as weekends, are among the ordinary moves already. */
 const ORDINARY_GAPS = 3;
 const MOST_STRETCH = 4;
