@@ -26,6 +26,7 @@ test('an empty folder gets a working config, a valid workflow and the next steps
   expect(code).toBe(0);
   expect(stdout).toMatch(/example table[^]*npm install[^]*Allow GitHub Actions to create and approve pull requests/);
   expect(await snapshot(cwd)).toMatchObject([{ table: 'snapshots/example', status: 'created' }]);
+  expect(read(cwd, 'driftdb.config.ts')).toMatch(/^ +unusual: true,$/m);
 
   const { on, permissions, concurrency, steps } = await workflowIn(cwd);
   expect(Object.keys(on)).toEqual(['schedule', 'workflow_dispatch']);

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { optionsInMeta } from '../../../src/dbt/node-options.ts';
 import { unusualDriftHandler } from '../../../src/index.ts';
 import { diff, newStore, rows } from '../../support/index.js';
 import { SWEEP } from '../../support/sweep.js';
@@ -134,4 +135,11 @@ test('two files have no history, and bad options are refused', async () => {
   expect([alerts, warnings]).toEqual([[], [expect.stringContaining('could not judge this drift')]]);
   expect(() => unusualDriftHandler({ columns: [] })).toThrow('needs a column');
   expect(() => unusualDriftHandler({ threshold: 1 })).toThrow('threshold');
+});
+
+test.for([
+  [true, true],
+  ['amount', ['amount']],
+])("a dbt node's meta may say datadrift_unusual: %s", ([given, unusual]) => {
+  expect(optionsInMeta({ name: 'm', meta: { datadrift_unusual: given } })).toEqual({ tableName: 'm', unusual });
 });
