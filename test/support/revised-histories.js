@@ -173,11 +173,36 @@ function slowReports(seed) {
   });
 }
 
+/** Counts in tall waves, where stray records come and go at any date, and long stretches are sometimes recounted. */
+const strays = (level, swing, rate, recounts, sigma) => (seed) => {
+  const { count, chance, between, spread, wave } = dice(seed, level, 9);
+  const size = (day) =>
+    level * wave(day, swing) * (isWeekend(day) ? 0.6 : 1) * Math.min(1, 1.2 ** (day - FIRST_NIGHT + PAST - 40));
+  return history({
+    settled: (day) => count(size(day)),
+    first: (day) => count(size(day) * 0.8),
+    dropsZeros: true,
+    tonight: () => {
+      const [pace, stray, churn] = [spread(0.7), rate * spread(1), 5e-5 * spread(1.2)];
+      const [share, sign] = chance(recounts) ? [1e-3 * spread(sigma), chance(0.6) ? 1 : -1] : [0, 0];
+      const [from, span] = [between(1, 300), between(1, 200)];
+      return (value, age, day) =>
+        value +
+        count((size(day) * pace * 0.15) / age ** 2) +
+        count(stray + value * churn) -
+        count(stray + value * churn) +
+        (age > from && age < from + span ? sign * count(value * share) : 0);
+    },
+  });
+};
+
 export const USED_IN_DESIGN = {
   reports: reports(5000, 0.03),
   backlogs: reports(20_000, 0.12),
   'small counts': reports(500, 0.03),
   'slow reports': slowReports,
+  strays: strays(2000, 10, 0.03, 0.04, 1),
+  'many strays': strays(1000, 6, 0.1, 0.03, 1.5),
   estimates,
   sales,
 };

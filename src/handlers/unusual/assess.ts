@@ -1,6 +1,7 @@
 // One snapshot's drift, set against all of a table's tracks. Past snapshots and tonight's take the same way.
 
 import { driftSize } from '../../diff/drift.js';
+import { historyMoves } from './history.js';
 import { isIncident, remember, weigh, type Weighed } from './learn.js';
 import { dayNumber, type MeasuredMove, measureSubject, type Restatement } from './moves.js';
 import { type Night, nightOf } from './nights.js';
@@ -34,7 +35,13 @@ export function assess(tracks: Tracks, subjects: readonly Subject[], sighting: S
     const night = nightOf(track, { day, previousDay, hasBatch });
     const { moves, ...rest } =
       driftSize(drift) > 0 ? measureSubject(sighting, subject) : { moves: [], unread: 0, isAmount: false };
-    return { subject, track, night, weighed: weigh(track, moves, night), ...rest };
+    return {
+      subject,
+      track,
+      night,
+      weighed: weigh(track, [...moves, ...historyMoves(moves, night.start)], night),
+      ...rest,
+    };
   });
 }
 

@@ -15,14 +15,16 @@ const MOST_FAULTS = 8;
 const percent = (share: number): string => `${(share * 100).toLocaleString('en-US', { maximumSignificantDigits: 2 })}%`;
 
 function describeFault({ subject, move, limits }: Fault): object {
-  const { kind, span, metric, period, size } = move;
+  const { kind, span, metric, period, months, size } = move;
   const { largest, usual, hadOutliers } = limits;
   const isShare = kind === 'deleted' || kind === 'edited';
-  const impact = describeMove(move, isShare ? subject.name : metric.label, metric.facts, periodLabel(period, span));
+  const ends = months && [months[0], months.at(-1)!].map((month) => periodLabel(month, 'month'));
+  const label = span === 'history' ? ends!.join(' to ') : periodLabel(period, span);
+  const impact = describeMove(move, isShare ? subject.name : metric.label, metric.facts, label);
   const isRecord = Math.abs(size) > largest;
   return {
     ...impact,
-    peers: move.end === null ? 'undated rows' : `${span}s this old`,
+    peers: months ? 'old months together' : move.end === null ? 'undated rows' : `${span}s this old`,
     isGone: move.before === null || move.after === null,
     ...(isShare && { [kind]: true, rows: -move.delta, of: Number(move.before) }),
     isRecord,

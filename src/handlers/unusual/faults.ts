@@ -6,7 +6,7 @@ import type { Metric } from '../../metrics/metric.js';
 import { perPeriod } from '../../table/row-periods.js';
 import { filterRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
-import { periodOf } from '../../values/dates/periods.js';
+import { type Period, periodOf } from '../../values/dates/periods.js';
 import type { TimeZone } from '../../values/dates/time-zone.js';
 import type { Assessment } from './assess.js';
 import { SPANS, type Weighed } from './learn.js';
@@ -21,22 +21,30 @@ function grouped<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key):
   return groups;
 }
 
+const within = ({ move }: Found, span: Period): string =>
+  move.end === null ? move.period : periodOf(move.period, span);
+
+/** Whether these of its days would by themselves take a longer period past its limit. */
+const exceeds = ({ move, limits }: Found, days: readonly Found[]): boolean =>
+  !(Math.abs((days.reduce((sum, day) => sum + day.move.delta, 0) / move.delta) * move.size) <= limits.alert);
+
 /** Whether a few days that alert by themselves are all that is unusual about a longer period. */
-function isDownTo(days: readonly Found[], { move, limits }: Found): boolean {
+function isDownTo(days: readonly Found[], found: Found): boolean {
+  const { move } = found;
   const unusual = days.filter(({ alerts }) => alerts);
-  const rest = days.reduce((sum, day) => sum + (day.alerts ? 0 : day.move.delta), 0);
+  const rest = days.filter(({ alerts }) => !alerts);
   // In a monthly table, the one day is the month.
   const isAll = move.span === 'month' && days.length === 1 && String(days[0].move.before) === String(move.before);
   const isFew = unusual.length > 0 && unusual.length < SPANS[move.span].days / 2;
-  return isFew && !isAll && Math.abs((rest / move.delta) * move.size) <= limits.alert;
+  return isFew && !isAll && !exceeds(found, rest);
 }
 
 /** Of one number's moves, each fault once: as a month or week if it is spread over that, and otherwise as days. */
 function distinct(all: readonly Found[]): Found[] {
   const days = all.filter(({ move }) => move.span === 'day');
   const told = new Set<Found>();
-  return (['month', 'week', 'day'] as const).flatMap((span) => {
-    const daysOf = grouped(days, ({ move }) => (move.end === null ? move.period : periodOf(move.period, span)));
+  const faults = (['month', 'week', 'day'] as const).flatMap((span) => {
+    const daysOf = grouped(days, (day) => within(day, span));
     return all.filter((found) => {
       if (!found.alerts || found.move.span !== span) return false;
       const own = daysOf.get(found.move.period) ?? [];
@@ -46,6 +54,13 @@ function distinct(all: readonly Found[]): Found[] {
       return true;
     });
   });
+  const history = all.filter((found) => {
+    const { months } = found.move;
+    if (!found.alerts || !months) return false;
+    const untold = days.filter((day) => !told.has(day) && months.includes(within(day, 'month')));
+    return faults.length === 0 || exceeds(found, untold);
+  });
+  return [...history, ...faults];
 }
 
 export function faultsIn(assessments: readonly Assessment[]): Fault[] {
@@ -59,8 +74,9 @@ export function faultsIn(assessments: readonly Assessment[]): Fault[] {
 /** The changes that have a part in these faults. */
 export function driftBehind(drift: Drift, faults: readonly Fault[], zone: TimeZone): Drift {
   const groups = [...grouped(faults, ({ move }): Metric => move.metric).values()].map((group) => {
-    const [{ move }, periods] = [group[0], new Set(group.map((fault) => fault.move.period))];
-    return { ...move, isMoved: perPeriod(move.span, zone, (period) => periods.has(period)) };
+    const [{ move }, periods] = [group[0], new Set(group.flatMap(({ move }) => move.months ?? move.period))];
+    const span = move.span === 'history' ? 'month' : move.span;
+    return { ...move, isMoved: perPeriod(span, zone, (period) => periods.has(period)) };
   });
   const tests = groups.flatMap(({ drift: own, metric, isMoved }) =>
     own === drift ? claimsOf(drift, metric, isMoved) : [],

@@ -6,6 +6,8 @@ import type { Mark, Outlier, Track } from './track.js';
 
 /** The periods that are totalled, longest first. A move under `slight` is too small to be called an incident. */
 export const SPANS = {
+  /** The settled months together, in which noise cancels out and a fault in all of them does not. */
+  history: { days: 90, slight: 0.0005 },
   month: { days: 30, slight: 0.0005 },
   week: { days: 7, slight: 0.002 },
   day: { days: 1, slight: 0.005 },
@@ -16,7 +18,7 @@ export interface Move {
   /** A total or mean; a row count; or the share of rows that were deleted, or edited in a way that no total shows. */
   kind: 'total' | 'count' | 'deleted' | 'edited';
   span: Span;
-  /** The period's last day, counted from 1970; null for rows with no date. */
+  /** The period's last day, counted from 1970; null for rows with no date, and for history, which has no one age. */
   end: number | null;
   /** A signed share. */
   size: number;
@@ -38,7 +40,11 @@ export function weigh<Own extends Move>(track: Track, moves: readonly Own[], nig
     const { kind, span, end, size } = move;
     const age = end === null ? Infinity : night.start - end;
     if (span !== 'day' && age < SPANS[span].days / 2) return [];
-    const [series, band, sign] = [`${kind} ${end === null ? 'undated' : span}`, bandOf(age), Math.sign(size)];
+    const [series, band, sign] = [
+      `${kind} ${end === null && span === 'day' ? 'undated' : span}`,
+      bandOf(age),
+      Math.sign(size),
+    ];
     const id = `${series} ${band} ${sign}`;
     const past = { ordinary: track.ordinary[series] ?? [], outliers: track.outliers[series] ?? [] };
     const limits = known.get(id) ?? known.set(id, limitsFor(past, band, sign, night)).get(id)!;

@@ -19,8 +19,8 @@ const [BANDS_PER_DOUBLING, OLDEST_DAYS] = [3, 365];
 export const bandOf = (ageInDays: number): number =>
   ageInDays < 1 ? 0 : 1 + Math.floor(BANDS_PER_DOUBLING * Math.log2(Math.min(ageInDays, OLDEST_DAYS)));
 
-/** Small moves vary more from night to night, and matter less: 5% allows 12%, 0.1% allows 0.44%, and none allows none. */
-const allowedBy = (usual: number): number => 2 * usual + Math.sqrt(0.006 * usual);
+/** Small moves vary more from night to night, and matter less: 5% allows 11%, 0.1% allows 0.4%, and none allows none. */
+const allowedBy = (usual: number): number => 2 * usual + Math.sqrt(0.004 * usual);
 
 /** The largest size that this many different nights have reached. */
 function reachedOn(nights: number, marks: readonly (Mark | Outlier)[]): number {
@@ -60,13 +60,14 @@ export function limitsFor(
   const [ordinary, outliers] = [series.ordinary.filter(bears), series.outliers.filter(bears)];
   const rank = night > FEWEST_NIGHTS ? ORDINARY_RANK : 1;
   const opposite = ordinary.filter((mark) => !isSameWay(mark));
+  // By direction, so that a fault and its repair are not two.
+  const alike = outliers.filter(isSameWay);
   const settled = Math.max(
     reachedOn(rank, ordinary.filter(isSameWay)),
     reachedOn(rank, opposite) * OPPOSITE,
-    reachedOn(OUTLIER_RANK, outliers),
+    reachedOn(OUTLIER_RANK, alike),
   );
-  // By direction, so that a fault and its repair are not two.
-  const recent = outliers.filter((mark) => isSameWay(mark) && night - mark[0] <= HABIT.nights);
+  const recent = alike.filter(([then]) => night - then <= HABIT.nights);
   const usual = Math.max(
     settled,
     reachedOn(HABIT.times, recent),

@@ -13,7 +13,7 @@ import { selectRows } from '../../table/select.js';
 import type { Version } from '../../table/version.js';
 import { DAY_MS } from '../../values/dates/calendar.js';
 import { UNDATED } from '../../values/dates/periods.js';
-import { type Move, type Span, SPANS } from './learn.js';
+import { type Move } from './learn.js';
 import type { Subject } from './subjects.js';
 
 /** Drift, and the table that it happened to. */
@@ -28,6 +28,8 @@ export interface MeasuredMove extends Move, PeriodMove {
   /** The changes that it was measured on. */
   drift: Drift;
   delta: number;
+  /** For history: the last days of its months, in order. */
+  months?: string[];
 }
 
 export interface Measured {
@@ -58,7 +60,7 @@ function sized(periods: readonly PeriodMove[]): { size: number; delta: number }[
 
 function measure({ before, drift, measures }: Restatement, metric: Metric, kind: Move['kind']): Measured {
   const found: Measured = { moves: [], unread: 0, isAmount: metric.aggregate === 'sum' };
-  for (const span of Object.keys(SPANS) as Span[]) {
+  for (const span of ['month', 'week', 'day'] as const) {
     for (const moves of metricMoves(before, drift, metric, { ...measures, period: span })) {
       const periods = moves.periods.filter(({ period }) => period !== UNDATED || span === 'day');
       sized(periods).forEach((size, i) => {

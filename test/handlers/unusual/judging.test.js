@@ -143,3 +143,13 @@ test.for([
 ])("a dbt node's meta may say datadrift_unusual: %s", ([given, unusual]) => {
   expect(optionsInMeta({ name: 'm', meta: { datadrift_unusual: given } })).toEqual({ tableName: 'm', unusual });
 });
+
+test('a small fault in all of history shows through the noise of its months', async () => {
+  const noise = (date, night) => 20 * ((Number(date.slice(5, 7)) + night) % 2);
+  const source = (night) => sales(night).map((row) => ({ ...row, amount: row.amount + noise(row.date, night) }));
+  const table = await warmed({ source, onAlert: 'review' });
+  expect(await table.run(2)).toEqual([]);
+  const result = await table.next(scale('2024', 1.003));
+  expect(firstLine(result)).toMatch(/^2024-01 to 2024-05 amount moved \+0.3% .*; old months together have never moved/);
+  expect(result.review.held).toBe(152);
+});
