@@ -1,7 +1,6 @@
 // The detector that needs no tuning: a forecast range (tracker.ts), joined for frequent values by their own records.
 import type { Method, Seasonal, Sensitive } from './detector.js';
-import { type Frequent, judgeFrequent, startFrequent } from './frequent.js';
-import { learnRecords } from './records.js';
+import { type Frequent, judgeFrequent, startFrequent, warmFrequent } from './frequent.js';
 import { startTracker, track, type Tracker, warmTracker } from './tracker.js';
 import { learning, leniency, missing } from './verdicts.js';
 
@@ -47,7 +46,7 @@ export const defaultMethod: Method<DefaultOptions, Memory> = {
     if (Number.isNaN(value)) return missing(false);
     memory.warmed++;
     warmTracker(tracker, time, value);
-    if (frequent) learnRecords(frequent.records, time, value);
+    if (frequent) warmFrequent(frequent, time, value);
     return learning();
   },
 };

@@ -2,53 +2,68 @@
 // the series. Of n values in random order the last is the largest with chance 1/n, whatever their distribution
 // (Chandler, "The Distribution and Frequency of Record Values", 1952), so false alarms thin out as history grows.
 import type { Range } from './detector.js';
+import {
+  blockOf,
+  type Extremes,
+  extremesOf,
+  isLearnt,
+  learnExtremes,
+  leewayOf,
+  MARGIN,
+  startExtremes,
+} from './extremes.js';
 
 /** An exponential average of some input, and the range that it has covered. */
 interface View {
   average: number;
-  /** Averages that do not count as records yet, so that a slow excursion is not measured against its own start. */
-  waiting: number[];
-  mean: number;
-  low: number;
-  high: number;
+  extremes: Extremes;
 }
 
 export interface Records {
-  seen: number;
-  last: number;
   /** Each phase's latest values. */
   phases: number[][];
   views: View[];
+}
+
+/** As version 1 of the state has them: they hardly faded. Their first views are those of today. */
+export interface UnfadingRecords {
+  seen: number;
+  phases: number[][];
+  views: ({ average: number; mean: number } & Range)[];
 }
 
 const VIEWS = [
   { input: 'value', span: 1 },
   { input: 'residual', span: 1 },
   { input: 'residual', span: 8 },
-  { input: 'residual', span: 64 },
-  { input: 'jump', span: 64 },
 ] as const;
 const SEASONS_KEPT = 14;
-const RECORD_MEMORY = 20_000;
-/** As a share of the range covered. */
-const MARGIN = 0.07;
 /** A constant series has covered no range, so this share of its level stands in; at zero, this width. */
-const [LEAST_RANGE_SHARE, LEAST_RANGE] = [1e-6, 1e-50];
-/** As a share of the margin. It keeps the usual value inside the range despite rounding. */
-const ALMOST_ALL = 0.99;
-/** An average counts as a record after this share of its span. */
-const WAITING_SHARE = 0.25;
+const [LEAST_SLACK_SHARE, LEAST_SLACK] = [1e-7, 1e-50];
+/** An average counts as a record after its span and these steps more. */
+const WAITING_STEPS = 4;
 
-// On this scale one huge spike does not hide all that follow it.
-const root = (value: number): number => Math.sign(value) * Math.sqrt(Math.abs(value));
+/** Records and shapes are kept on this scale, where one huge spike weighs less. */
+export const root = (value: number): number => Math.sign(value) * Math.sqrt(Math.abs(value));
 const square = (value: number): number => value * Math.abs(value);
+
+/** The least difference that is no rounding error. */
+export const slackAt = (level: number): number => Math.max(Math.abs(level) * LEAST_SLACK_SHARE, LEAST_SLACK);
 
 export function startRecords(season: number): Records {
   return {
-    seen: 0,
-    last: 0,
     phases: Array.from({ length: season }, () => []),
-    views: VIEWS.map(() => ({ average: 0, waiting: [], mean: 0, low: 0, high: 0 })),
+    views: VIEWS.map(() => ({ average: 0, extremes: startExtremes() })),
+  };
+}
+
+export function upgradeRecords({ seen, phases, views }: UnfadingRecords): Records {
+  return {
+    phases,
+    views: views.slice(0, VIEWS.length).map((view) => ({
+      average: view.average,
+      extremes: seen > 0 ? extremesOf(seen, view.mean, view) : startExtremes(),
+    })),
   };
 }
 
@@ -61,54 +76,47 @@ function usualAt({ phases }: Records, time: number): number {
 export interface Novelty {
   /** The values that would set no record. */
   expected: Range;
-  /** How far the value is past a record, in margins; 0 if it sets none. */
-  excess: number;
+  /** As a multiple of what it takes to set one. */
+  evidence: number;
   /** Whether the view that says so is an average of many values. */
   lasting: boolean;
+  /** How far the value is above the usual for its phase, on the root scale. */
+  departure: number;
 }
 
-export function noveltyOf(records: Records, time: number, value: number, width: number): Novelty {
-  const usual = usualAt(records, time);
-  const anchor = Number.isNaN(usual) ? records.last : usual;
-  const novelty = { expected: { low: -Infinity, high: Infinity }, excess: 0, lasting: false };
+/** `width` multiplies the margin, and `doubt` the whole range. */
+export function noveltyOf(records: Records, time: number, given: number, width: number, doubt: number): Novelty {
+  const [value, usual] = [root(given), usualAt(records, time)];
+  const anchor = Number.isNaN(usual) ? records.views[0].extremes.mean : usual;
+  const [departure, block] = [value - anchor, blockOf(records.phases.length)];
+  const novelty = { expected: { low: -Infinity, high: Infinity }, evidence: 0, lasting: false, departure };
   VIEWS.forEach(({ input, span }, i) => {
-    const { average, low, high } = records.views[i];
-    if (input === 'residual' && Number.isNaN(usual)) return;
-    const steps = Math.min(span, records.seen + 1);
-    const margin = steps * MARGIN * width * Math.max(high - low, Math.abs(anchor) * LEAST_RANGE_SHARE, LEAST_RANGE);
-    // The inputs that would carry the average to its records, and the values that would give those inputs.
-    const [least, most] = [average + steps * (low - average), average + steps * (high - average)];
-    const origin = input === 'value' ? 0 : input === 'residual' ? usual : records.last;
+    const { average, extremes } = records.views[i];
+    if (input === 'residual' && (Number.isNaN(usual) || !isLearnt(extremes, block))) return;
+    const { below, above } = leewayOf(extremes, width, slackAt(anchor));
+    // The value that would bring the average to its mean.
+    const centre = (input === 'value' ? 0 : usual) + average + span * (extremes.mean - average);
     // The usual value is never news, whatever came before it.
-    const from = Math.min(origin + (input === 'jump' ? -most : least), anchor + margin * ALMOST_ALL);
-    const to = Math.max(origin + most, anchor - margin * ALMOST_ALL);
-    novelty.expected.low = Math.max(novelty.expected.low, square(from - margin));
-    novelty.expected.high = Math.min(novelty.expected.high, square(to + margin));
-    const excess = Math.max(from - root(value), root(value) - to) / margin;
-    if (excess > novelty.excess) [novelty.excess, novelty.lasting] = [excess, span > 1];
+    const low = Math.min(centre - span * doubt * below, anchor - MARGIN * below);
+    const high = Math.max(centre + span * doubt * above, anchor + MARGIN * above);
+    novelty.expected.low = Math.max(novelty.expected.low, square(low));
+    novelty.expected.high = Math.min(novelty.expected.high, square(high));
+    const evidence = 1 + (departure < 0 ? (low - value) / below : (value - high) / above) / (span * doubt);
+    if (evidence > novelty.evidence) [novelty.evidence, novelty.lasting] = [evidence, span > 1];
   });
   return novelty;
 }
 
 export function learnRecords(records: Records, time: number, given: number): void {
+  const { phases, views } = records;
   const value = root(given);
-  const first = records.seen++ === 0;
-  const inputs = {
-    value,
-    residual: value - usualAt(records, time) || 0,
-    jump: first ? 0 : Math.abs(value - records.last),
-  };
+  const inputs = { value, residual: value - usualAt(records, time) };
   VIEWS.forEach(({ input, span }, i) => {
-    const view = records.views[i];
-    view.average += (inputs[input] - view.average) / Math.min(span, records.seen);
-    if (first) view.mean = view.low = view.high = view.average;
-    if (view.waiting.push(view.average) <= span * WAITING_SHARE) return;
-    const settled = view.waiting.shift()!;
-    view.mean += (settled - view.mean) / Math.min(records.seen, RECORD_MEMORY);
-    view.low = Math.min(settled, view.low + (view.mean - view.low) / RECORD_MEMORY);
-    view.high = Math.max(settled, view.high + (view.mean - view.high) / RECORD_MEMORY);
+    const view = views[i];
+    if (Number.isNaN(inputs[input])) return;
+    view.average += (inputs[input] - view.average) / span;
+    learnExtremes(view.extremes, view.average, span + WAITING_STEPS, blockOf(phases.length));
   });
-  const phase = records.phases[time % records.phases.length];
+  const phase = phases[time % phases.length];
   if (phase.push(value) > SEASONS_KEPT) phase.shift();
-  records.last = value;
 }
