@@ -24,7 +24,7 @@ export interface Extremes {
 
 /** A block is this share of a season, but no fewer steps than these. */
 const [BLOCKS_A_SEASON, SHORTEST_BLOCK] = [6, 48];
-const BLOCKS_KEPT = 100;
+const BLOCKS_KEPT = 200;
 /** A peak recurs if this many other blocks have matched it, or this share of them while they are few. */
 const [RECURRENCES, RECURRING_SHARE] = [2, 0.25];
 /** What is left, after each block, of a peak's lead over those that recur. */

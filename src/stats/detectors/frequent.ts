@@ -43,7 +43,7 @@ const PROBATION = 14;
 /** The largest gain of a model whose level counts as steady. */
 const STEADY = 0.1;
 /** The better the forecast, the less records and shape can add but false alarms, so their limits are this much wider. */
-const DOUBT = { untrusted: 1, trusted: 1.1, steady: 1.4 };
+const DOUBT = { untrusted: 1, trusted: 1.1, steady: 1.6 };
 /** Evidence that just alarms, despite rounding. */
 const JUST_ENOUGH = 1 + 1e-9;
 

@@ -23,8 +23,10 @@ export interface Oddness {
 }
 
 const SPANS = { roughness: 64, motion: 16, stretches: [4, 16] };
-/** Beyond the margin, a measure must pass its record by this share of its mean, which growth alone does not. */
+/** Beyond the margin, a measure must pass its record by this share of its mean, so that growth alone is no news. */
 const LEAST_CHANGE = 0.05;
+/** A distance must pass it by this share more, since a growing series is always a little unlike its past. */
+const LEAST_DISTANCE = 0.4;
 const SKETCHES_A_BLOCK = 12;
 
 export function startShape(): Shape {
@@ -68,7 +70,7 @@ export function followShape(shape: Shape, given: number, season: number, width: 
     const { discords, extremes } = shape.stretches[i];
     learnSketch(discords, recent, Math.min(span, seen));
     if (seen % stride === 0) keepSketch(discords);
-    return follow(extremes, distanceOf(discords, span, stride), span, 2 * span, slack);
+    return follow(extremes, distanceOf(discords, span, stride), span, 2 * span, slack + LEAST_DISTANCE * extremes.mean);
   });
   return { strange: Math.max(Math.abs(rough), ...unlike), still: Math.max(-moving, 0) };
 }
