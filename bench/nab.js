@@ -9,6 +9,8 @@ import { fileURLToPath } from 'node:url';
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const [NAB, COMMAND] = [path('../../shared/nab'), path('../dist/cli/main.js')];
 const FOLDS = 5;
+/** Every third file by name was set aside while shape and fading records were designed. The rest of the design saw all. */
+const isSetAside = (name) => Object.keys(windows).sort().indexOf(name) % 3 === 1;
 const flags = process.argv.slice(2);
 
 if (!existsSync(NAB)) {
@@ -86,6 +88,11 @@ try {
   console.log(`${files.length} files, ${rows.length} points, ${best.windows} labelled windows`);
   console.log(`score.mjs: ${best.score}, at threshold ${best.threshold}`);
   console.log(`At the shipped threshold: ${score(files, (row) => row.anomaly).score}, with ${alarms} alarms`);
+  for (const [label, aside] of Object.entries({ 'Design files': false, 'Files set aside': true })) {
+    const part = files.filter(({ name }) => isSetAside(name) === aside);
+    const [atBest, shipped] = [score(part, (row) => row.score), score(part, (row) => row.anomaly)];
+    console.log(`${label} (${part.length}): ${atBest.score}, and ${shipped.score} at the shipped threshold`);
+  }
   console.log(`Threshold chosen on other files (${FOLDS} folds): ${crossValidated(files)}`);
   console.log(
     `Whole command, with a start-up for each file: ${((1000 * elapsed) / rows.length).toFixed(1)} µs a point`,

@@ -38,6 +38,8 @@ interface Finding {
 const LIMIT = 4.5;
 /** A value within these standard deviations of the forecast sets no record, or reports no odd stretch. */
 const [NEAR, CLOSE] = [1, 0.5];
+/** Rare events come in clusters by chance, so a count of up to these is left to a trusted forecast. */
+const FEW_EVENTS = 3;
 /** A forecast that was badly wrong twice in this many seasons is not trusted. */
 const PROBATION = 14;
 /** The largest gain of a model whose level counts as steady. */
@@ -113,7 +115,11 @@ export function judgeFrequent(memory: Frequent, tracker: Tracker, time: number, 
   const best = bestCandidate(tracker.models, time);
   const trusted = time - (tracker.alarms.at(-2)?.time ?? -Infinity) > PROBATION * season;
   const doubt = !trusted ? DOUBT.untrusted : best.gain <= STEADY ? DOUBT.steady : DOUBT.trusted;
-  const [near, close] = [rangeOf(best, time, NEAR, NEAR), rangeOf(best, time, CLOSE, CLOSE)];
+  const few = trusted && tracker.counts.whole ? FEW_EVENTS : -Infinity;
+  const [near, close] = [NEAR, CLOSE].map((deviations) => {
+    const { low, high } = rangeOf(best, time, deviations, deviations);
+    return { low, high: high >= 0 ? Math.max(high, few) : high };
+  });
   const novelty = noveltyOf(records, time, value, width, doubt);
   const novel = judgeNovelty(value, novelty, near);
   const forecast = track(tracker, time, value, { season, width, below: LIMIT, above: LIMIT });

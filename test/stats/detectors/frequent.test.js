@@ -113,6 +113,7 @@ test.each([
   ['noise', (_, noise) => 1000 + 30 * noise, 1],
   ['weekends and growth', (hour, noise) => 1000 * 1.0001 ** hour * cycle(hour) * weekday(hour) * (1 + noise / 20), 3],
   ['counts', (hour, _, random) => poisson(30 * cycle(hour) * weekday(hour), random), 3],
+  ['rare events', (_, __, random) => poisson(0.05, random), 0],
   ['an exact line', (hour) => 5 + 0.3 * hour, 0],
 ])('half a year of %s seldom alarms after its first two weeks', (_, value, most) => {
   expect(alarmsIn(stream(1, 196 * DAY, value), 14 * DAY, 182 * DAY).length).toBeLessThanOrEqual(most);
