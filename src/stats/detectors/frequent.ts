@@ -70,6 +70,11 @@ export function warmFrequent({ records, shape }: Frequent, time: number, value: 
   followShape(shape, value, records.phases.length, 1);
 }
 
+/** No count can be nearer to a forecast of 0.1 than 0 is. */
+function asCounts({ low, high }: Range): Range {
+  return { low: Math.floor(low), high: high >= 0 ? Math.max(high, FEW_EVENTS) : high };
+}
+
 function judgeNovelty(value: number, { expected, evidence, lasting }: Novelty, near: Range): Verdict {
   // What was forecast is never news, though on a trend it is always a record.
   const verdict = judgeRange(value, {
@@ -115,10 +120,9 @@ export function judgeFrequent(memory: Frequent, tracker: Tracker, time: number, 
   const best = bestCandidate(tracker.models, time);
   const trusted = time - (tracker.alarms.at(-2)?.time ?? -Infinity) > PROBATION * season;
   const doubt = !trusted ? DOUBT.untrusted : best.gain <= STEADY ? DOUBT.steady : DOUBT.trusted;
-  const few = trusted && tracker.counts.whole ? FEW_EVENTS : -Infinity;
   const [near, close] = [NEAR, CLOSE].map((deviations) => {
-    const { low, high } = rangeOf(best, time, deviations, deviations);
-    return { low, high: high >= 0 ? Math.max(high, few) : high };
+    const range = rangeOf(best, time, deviations, deviations);
+    return trusted && tracker.counts.whole ? asCounts(range) : range;
   });
   const novelty = noveltyOf(records, time, value, width, doubt);
   const novel = judgeNovelty(value, novelty, near);
