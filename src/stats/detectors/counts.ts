@@ -40,10 +40,12 @@ export function learnCounts(counts: Counts, value: number): void {
   counts.sizes++;
 }
 
+export const isSparse = ({ zeroShare }: Counts): boolean => zeroShare >= SPARSE_SHARE;
+
 export function allowForCounts(counts: Counts, { low, high }: Range, width: number): Range {
   const rounding = counts.whole ? ROUNDING : 0;
   const range = { low: low - rounding, high: high + rounding };
-  if (counts.zeroShare < SPARSE_SHARE || range.low > 0) return range;
+  if (!isSparse(counts) || range.low > 0) return range;
   const limit = width * Math.max(largestLikely(counts), counts.whole ? SMALL_COUNT : 0);
   return { low: counts.signed ? Math.min(range.low, -limit) : range.low, high: Math.max(range.high, limit) };
 }

@@ -10,6 +10,8 @@ export interface Verdict {
   kind?: 'blip' | 'change';
   /** The range outside which a value would alarm, where the detector has one. */
   expected?: Range;
+  /** From the alarm at a fall to zero until the recovery: how many values in a row have been zero. */
+  zeros?: number;
 }
 
 export interface Range {
@@ -25,15 +27,21 @@ export interface DetectorState {
 }
 
 export interface Detector<Input = number> {
-  /** Judges a value by the earlier ones, then learns from it. NaN is a missing observation. */
-  update(value: Input): Verdict;
+  /**
+   * Judges a value by the earlier ones, then learns from it. NaN is a missing observation. With the value's date, as ISO
+   * text, a `Date` or milliseconds, the default detector also learns what recurs in the calendar.
+   */
+  update(value: Input, date?: string | Date | number): Verdict;
   save(): DetectorState;
 }
 
 /** An algorithm. It keeps all it learns in `Memory`, as plain JSON, so that none needs code to save or restore. */
 export interface Method<Options, Memory, Input = number> {
   start(options: Options): Memory;
-  step(memory: Memory, value: Input, options: Options): Verdict;
+  /** `day` counts from 1970-01-01. */
+  step(memory: Memory, value: Input, options: Options, day?: number): Verdict;
+  /** Brings a memory that was saved as version 1 up to date. */
+  upgrade?(memory: Memory, options: Options): void;
 }
 
 export interface Sensitive {

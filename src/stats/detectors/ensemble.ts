@@ -26,12 +26,17 @@ export function ensembleOf<Spec>(
 ): Method<EnsembleOptions<Spec>, unknown[]> {
   return {
     start: ({ members }) => members.map(({ detector }) => methodOf(detector).start(detector)),
-    step(memories, value, { members, quorum = 0.5 }) {
+    step(memories, value, { members, quorum = 0.5 }, day) {
       const votes = members
-        .map(({ detector, weight = 1 }, i) => ({ ...methodOf(detector).step(memories[i], value, detector), weight }))
+        .map(({ detector, weight = 1 }, i) => ({
+          ...methodOf(detector).step(memories[i], value, detector, day),
+          weight,
+        }))
         .filter(({ ready }) => ready);
       if (Number.isNaN(value)) return missing(votes.length > 0);
       return votes.length > 0 ? vote(votes, quorum) : learning();
     },
+    upgrade: (memories, { members }) =>
+      members.forEach(({ detector }, i) => methodOf(detector).upgrade?.(memories[i], detector)),
   };
 }

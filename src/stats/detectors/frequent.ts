@@ -14,7 +14,8 @@ import {
   upgradeRecords,
 } from './records.js';
 import { followShape, type Oddness, type Shape, startShape } from './shape.js';
-import { STEPS_TO_CONFIRM, track, type Tracker } from './tracker.js';
+import { STEPS_TO_CONFIRM, track } from './tracker.js';
+import type { Tracker } from './tracker-state.js';
 import { holds, judgeRange, missing, quietly, scoreOf } from './verdicts.js';
 
 export interface Frequent {
@@ -35,7 +36,7 @@ interface Finding {
 }
 
 /** In standard deviations. */
-const LIMIT = 4.5;
+export const LIMIT = 4.5;
 /** A value within these standard deviations of the forecast sets no record, or reports no odd stretch. */
 const [NEAR, CLOSE] = [1, 0.5];
 /** Rare events come in clusters by chance, so a count of up to these is left to a trusted forecast. */

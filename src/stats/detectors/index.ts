@@ -1,6 +1,7 @@
 import { DriftdbError } from '../../errors.js';
 import { isRecord } from '../../options/checks.js';
 import { adwin } from './adwin.js';
+import { dayGiven } from './calendar/days.js';
 import { cusum } from './cusum.js';
 import { defaultMethod } from './default.js';
 import type { Detector, DetectorState, Method } from './detector.js';
@@ -16,7 +17,7 @@ import { zScore } from './z-score.js';
 export type { Detector, DetectorState, Verdict } from './detector.js';
 export type { DetectorSpec } from './spec.js';
 
-const STATE_VERSION = 1;
+const [FIRST_VERSION, STATE_VERSION] = [1, 2];
 // Sums of squares of such values stay finite, as JSON needs.
 const LARGEST = 1e100;
 
@@ -56,7 +57,9 @@ function detectorOf(spec: DetectorSpec, memory: unknown): Detector<unknown> {
   const method = methodOf(spec);
   const read = spec.type === 'half-space-trees' ? observations : observation;
   return {
-    update: (value) => method.step(memory, read(value), spec),
+    // `values.map(detector.update)` passes an index and the list, which are no date.
+    update: (value, date, ...rest: unknown[]) =>
+      method.step(memory, read(value), spec, date === undefined || rest.length > 0 ? undefined : dayGiven(date)),
     save: () => copy({ version: STATE_VERSION, spec, memory }),
   };
 }
@@ -77,10 +80,15 @@ export function restoreDetector<Input = number>(state: DetectorState): Detector<
     throw new DriftdbError('INVALID_OPTION', `restoreDetector: ${cause}.`);
   };
   if (!isRecord(state) || typeof state.version !== 'number') refuse("expected what a detector's save() returned");
-  if (state.version !== STATE_VERSION)
-    refuse(`the state has version ${state.version}, and this driftdb reads version ${STATE_VERSION}`);
+  if (state.version !== FIRST_VERSION && state.version !== STATE_VERSION)
+    refuse(`the state has version ${state.version}, and this driftdb reads versions up to ${STATE_VERSION}`);
   const { spec, memory } = copy(state) as { spec: DetectorSpec; memory: object };
   checkSpec(spec);
+  try {
+    if (state.version === FIRST_VERSION) methodOf(spec).upgrade?.(memory, spec);
+  } catch {
+    refuse('the state is incomplete');
+  }
   const parts = Object.keys(methodOf(spec).start(spec) as object);
   if (!parts.every((part) => Object.hasOwn(memory ?? {}, part))) refuse('the state is incomplete');
   return detectorOf(spec, memory);

@@ -46,7 +46,7 @@ function distance({ proportional, times, means, total, known }: SeasonalTrend, t
 
 export function trendAt(trend: SeasonalTrend, time: number): number {
   const { means, sxx, sxy } = trend;
-  return means[time % means.length] + (sxx > 0 ? (sxy / sxx) * distance(trend, time) : 0);
+  return means[time % means.length] + (sxy / Math.max(sxx, LEAST_SXX)) * distance(trend, time);
 }
 
 /** The variance of a forecast's error, as a multiple of the noise's. */

@@ -17,6 +17,7 @@ import type { EwmaOptions } from './ewma.js';
 import type { ForecastOptions } from './forecast.js';
 import type { HalfSpaceTreesOptions } from './half-space-trees.js';
 import type { PageHinkleyOptions } from './page-hinkley.js';
+import { WATCH_CHECKS } from './watch-options.js';
 import type { ZScoreOptions } from './z-score.js';
 
 export type DetectorSpec =
@@ -46,7 +47,7 @@ const slack = number('a number of zero or more', (value) => value >= 0);
 const [season, window, sensitivity, threshold] = [whole(1, LONGEST_SEASON), whole(20, 10_000), positive, positive];
 
 export const DETECTOR_CHECKS: Record<DetectorSpec['type'], Record<string, Check>> = {
-  default: { season, sensitivity },
+  default: { season, sensitivity, ...WATCH_CHECKS },
   'z-score': { threshold, sensitivity },
   ewma: { alpha: share, threshold, sensitivity },
   cusum: { slack, threshold, sensitivity },

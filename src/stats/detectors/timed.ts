@@ -16,6 +16,7 @@ export function* judgeTimed(
   times: readonly number[],
   values: readonly number[],
   spec: DetectorSpec,
+  dayOf: (row: number) => string | number = (row) => times[row],
 ): Generator<Verdict> {
   const step = usualStep(times.slice(0, CADENCE_ROWS));
   const natural = seasonFor(step);
@@ -30,7 +31,7 @@ export function* judgeTimed(
     const gap = keepsTime ? Math.max(Math.round((times[row] - times[0]) / step) - position, 0) : 0;
     for (let left = gap > LONGEST_GAP ? gap % season : gap; left > 0; left--) detector.update(NaN);
     position += gap + 1;
-    const verdict = detector.update(values[row]);
+    const verdict = detector.update(values[row], dayOf(row));
     yield row >= CADENCE_ROWS ? verdict : Number.isNaN(values[row]) ? missing(false) : learning();
   }
 }

@@ -1,124 +1,158 @@
-// The default detector's forecast range, and what it makes of the values that follow an alarm.
-import { type Candidate, forecastOf, movePhase, rangeOf } from './candidate.js';
-import { bestCandidate, learnCandidates, moveCandidates, startCandidates } from './candidates.js';
-import { allowForCounts, type Counts, learnCounts, startCounts } from './counts.js';
-import type { Range, Verdict } from './detector.js';
+// What the default detector's forecast makes of each value: noise to learn from, a blip, or the start of a new level.
+import { forecastOf, movePhase } from './candidate.js';
+import { bestCandidate, HASTY_GAIN, learnCandidates, moveCandidates, weeklyOf } from './candidates.js';
+import { learnCounts } from './counts.js';
+import type { Verdict } from './detector.js';
+import { type Expectation, expectationOf, type Limits, openAlarm } from './expectation.js';
+import { learnNewTime } from './first-weeks.js';
+import { type Outlook, PLAIN_OUTLOOK } from './precedents.js';
 import { copyTrend } from './seasonal-trend.js';
-import { holds, judgeRange, missing, quietly } from './verdicts.js';
-
-export interface Tracker {
-  models: Candidate[];
-  counts: Counts;
-  /** The latest alarms, oldest first. The models have not learnt from them. */
-  alarms: { time: number; error: number }[];
-  /** The errors since the last alarm, while it may yet prove to be a change. */
-  since: number[] | null;
-  /** A level that was just adopted, and the models as they were, in case it ends. */
-  change: { size: number; age: number; before: Candidate[] } | null;
-}
-
-export interface Limits {
-  season: number;
-  /** In standard deviations, before they are multiplied by `width`. */
-  below: number;
-  above: number;
-  width: number;
-}
+import { judgeSlide, noteStep } from './slide.js';
+import { learnTemper } from './temper.js';
+import type { Tracker } from './tracker-state.js';
+import { clamp, holds, judgeRange, missing, quietly } from './verdicts.js';
 
 const KEPT_ALARMS = 16;
 export const STEPS_TO_CONFIRM = 6;
 const STEPS_TO_SETTLE = 28;
-const STORM_STEPS = 10;
-/** A new level gets the widest allowance for a season, and for at least these steps. */
-const FEWEST_STEPS_OF_DOUBT = 7;
-/**
- * What shows an alarm to be a new level, in multiples of its error: the very next error, or the mean of those since.
- * An error above `largest` is news of its own.
- */
-const CONFIRMING = { next: 0.6, mean: 1 / 3, largest: 3 };
+const STORM = { alarms: 3, steps: 10 };
+/** The error right after an alarm shows a new level if it is this share of the alarm's. */
+const CONFIRMING = 0.6;
 /** Two errors are alike if they differ by less than this share. */
 const ALIKE = 0.5;
 const OFF_BY_ONE = 1.5;
-
-export function startTracker(season: number): Tracker {
-  return { models: startCandidates(season), counts: startCounts(), alarms: [], since: null, change: null };
-}
 
 export function warmTracker({ models, counts }: Tracker, time: number, value: number): void {
   learnCandidates(models, time, value);
   learnCounts(counts, value);
 }
 
-function rangeFor(model: Candidate, counts: Counts, time: number, { below, above, width }: Limits): Range {
-  return allowForCounts(counts, rangeOf(model, time, below * width, above * width), width);
-}
-
-/** A new level is known from few values, and its season may have another shape. */
-function allowForChange(range: Range, { change }: Tracker, season: number): Range {
-  if (!change) return range;
-  const doubt =
-    change.age <= Math.max(season, FEWEST_STEPS_OF_DOUBT) ? change.size / 2 : change.size / (2 * change.age);
-  return { low: range.low - doubt, high: range.high + doubt };
-}
-
-/** Whether `error` shows that the last alarm was the start of a new level. */
-function confirms({ alarms, since }: Tracker, error: number, outside: boolean): boolean {
-  if (!since) return false;
-  const first = alarms[alarms.length - 1].error;
-  if (!(error / first > 0 && error / first < CONFIRMING.largest)) return false;
-  if (since.length === 0) return outside || error / first > CONFIRMING.next;
-  return outside && since.reduce((sum, other) => sum + other / first, 0) / since.length > CONFIRMING.mean;
+/** Whether a value that raised no alarm itself shows that the last one was the start of a new level. */
+function confirms(tracker: Tracker, error: number, isOutside: boolean): boolean {
+  const alarm = openAlarm(tracker);
+  const share = alarm ? error / (alarm.value - alarm.forecast) : 0;
+  return share > 0 && (isOutside || (tracker.since!.length === 0 && share > CONFIRMING));
 }
 
 /** Whether this phase alarmed in the same way in each of the last two seasons. */
 function recurs({ alarms }: Tracker, time: number, error: number, season: number): boolean {
   const alike = (ago: number): boolean =>
-    alarms.some((alarm) => alarm.time === time - ago && Math.abs(error / alarm.error - 1) < ALIKE);
+    alarms.some((alarm) => alarm.time === time - ago && Math.abs(error / (alarm.value - alarm.forecast) - 1) < ALIKE);
   return season > 1 && alike(season) && alike(2 * season);
 }
 
-function noteAlarm(tracker: Tracker, time: number, value: number, error: number): void {
-  const { alarms, counts } = tracker;
-  // Alarms in quick succession, or a count that is off by one, mean that the noise was underrated.
-  const storm = time - (alarms.at(-2)?.time ?? -Infinity) <= STORM_STEPS;
-  if (storm) for (const model of tracker.models) model.errors = Math.min(model.errors, 2 * STORM_STEPS);
-  if (storm || (counts.whole && Math.abs(error) < OFF_BY_ONE)) learnCandidates(tracker.models, time, value);
-  if (alarms.push({ time, error }) > KEPT_ALARMS) alarms.shift();
-  tracker.since = [];
+function noteAlarm(tracker: Tracker, alarm: Tracker['alarms'][number]): void {
+  if (tracker.alarms.push(alarm) > KEPT_ALARMS) tracker.alarms.shift();
+  Object.assign(tracker, { since: [], slide: [] });
 }
 
-export function track(tracker: Tracker, time: number, value: number, limits: Limits): Verdict {
-  const { models, counts, change } = tracker;
-  const best = bestCandidate(models, time);
-  const plain = rangeFor(best, counts, time, limits);
-  const expected = allowForChange(plain, tracker, limits.season);
-  if (Number.isNaN(value)) return missing(true, expected);
-  const earlier = change && rangeFor(bestCandidate(change.before, time), counts, time, limits);
-  learnCounts(counts, value);
-  if (change && earlier && holds(earlier, value) && !holds(expected, value)) {
-    Object.assign(tracker, { models: change.before, change: null, since: null });
+function adopt(tracker: Tracker, time: number, value: number): void {
+  const forecast = forecastOf(bestCandidate(tracker.models, time), time);
+  const before = tracker.models.map((model) => ({ ...model, trend: copyTrend(model.trend) }));
+  Object.assign(tracker, { change: { value, forecast, age: 1, before }, since: null, slide: [] });
+  tracker.temper.last = null;
+  moveCandidates(tracker.models, time, value);
+}
+
+function learnBlip(tracker: Tracker, time: number, value: number, forecast: number): void {
+  const { models, alarms, counts } = tracker;
+  noteAlarm(tracker, { time, value, forecast });
+  // Alarms in quick succession, or a count that is off by one, mean that the noise was underrated.
+  const storm = alarms.slice(-STORM.alarms).filter((alarm) => time - alarm.time <= STORM.steps);
+  if (storm.length === STORM.alarms) {
+    for (const model of models) model.errors = Math.min(model.errors, 2 * STORM.steps);
+    // The others may be incidents, which must not pass for noise.
+    const least = Math.min(...storm.map((alarm) => Math.abs(alarm.value - alarm.forecast)));
+    learnCandidates(models, time, clamp(value, forecast - least, forecast + least));
+  } else if (counts.whole && Math.abs(value - forecast) < OFF_BY_ONE) learnCandidates(models, time, value);
+}
+
+function learnNoise(tracker: Tracker, time: number, value: number, { forecast, plain }: Expectation): void {
+  const { change, since } = tracker;
+  const error = value - forecast;
+  if (since && since.push(error) >= STEPS_TO_CONFIRM) tracker.since = null;
+  const settling = change && change.age <= STEPS_TO_SETTLE ? 1 / change.age : 0;
+  learnCandidates(tracker.models, time, clamp(value, plain.low, plain.high), settling);
+  const moved = forecastOf(bestCandidate(tracker.models, time), time) - forecast;
+  noteStep(tracker.slide, { error, limit: plain.low - forecast, moved });
+}
+
+function learn(
+  tracker: Tracker,
+  time: number,
+  value: number,
+  verdict: Verdict,
+  at: Expectation,
+  season: number,
+): Verdict {
+  const { forecast, near, plain, earlier } = at;
+  const { change, temper } = tracker;
+  const [error, isOutside] = [value - forecast, !holds(plain, value)];
+  learnCounts(tracker.counts, value);
+  if (change && earlier && isOutside && holds(earlier, value)) {
+    Object.assign(tracker, { models: change.before, change: null, since: null, slide: [] });
+    temper.last = null;
     return { ...judgeRange(value, earlier), reason: 'The value is back at the earlier level.' };
   }
-  if (change && ++change.age > Math.max(STEPS_TO_SETTLE, limits.season)) tracker.change = null;
-
-  const forecast = forecastOf(best, time);
-  const verdict = judgeRange(value, expected, forecast);
-  const error = value - forecast;
-  if (confirms(tracker, error, verdict.anomaly)) {
-    const before = models.map((model) => ({ ...model, trend: copyTrend(model.trend) }));
-    Object.assign(tracker, { change: { size: Math.abs(error), age: 1, before }, since: null });
-    moveCandidates(models, time, value);
-    return { ...quietly(verdict, 'The new level has lasted.'), kind: 'change' };
-  }
-  if (verdict.anomaly && recurs(tracker, time, error, limits.season)) {
-    for (const model of models) movePhase(model, time, value);
-    return { ...quietly(verdict, 'This part of the season has a new level.'), kind: 'change' };
-  }
-  if (verdict.anomaly) {
-    noteAlarm(tracker, time, value, error);
+  if (change && ++change.age > Math.max(STEPS_TO_SETTLE, season)) tracker.change = null;
+  learnTemper(temper, error / (error < 0 ? forecast - near.low : near.high - forecast));
+  if (verdict.kind === 'change') {
+    adopt(tracker, time, value);
     return verdict;
   }
-  if (tracker.since && tracker.since.push(error) >= STEPS_TO_CONFIRM) tracker.since = null;
-  learnCandidates(models, time, value, change && change.age <= STEPS_TO_SETTLE ? 1 / change.age : 0);
+  if (!verdict.anomaly && confirms(tracker, error, isOutside)) {
+    // Many a storm lasts two days, so the models wait for a third.
+    if (tracker.since!.length > 0) adopt(tracker, time, value);
+    else learnNoise(tracker, time, value, at);
+    return { ...quietly(verdict, 'The new level has lasted.'), kind: 'change' };
+  }
+  const cycles = [
+    season,
+    ...weeklyOf(tracker.models)
+      .slice(0, 1)
+      .map(({ trend }) => trend.means.length),
+  ];
+  const cycle = verdict.anomaly && cycles.find((steps) => recurs(tracker, time, error, steps));
+  if (cycle) {
+    for (const model of tracker.models) if (model.trend.means.length >= cycle) movePhase(model, time, value);
+    return { ...quietly(verdict, 'This part of the season has a new level.'), kind: 'change' };
+  }
+  if (verdict.anomaly) learnBlip(tracker, time, value, forecast);
+  else learnNoise(tracker, time, value, at);
   return verdict;
+}
+
+export function track(
+  tracker: Tracker,
+  time: number,
+  value: number,
+  limits: Limits,
+  outlook: Outlook = PLAIN_OUTLOOK,
+  at: Expectation = expectationOf(tracker, time, limits, outlook),
+): Verdict {
+  const { model, forecast, plain, usual, expected } = at;
+  if (Number.isNaN(value)) return missing(true, expected);
+  const own = judgeRange(value, expected, forecast);
+  // What the calendar explains says nothing about the level.
+  if (!outlook.learns || outlook.isCertain || (!holds(plain, value) && holds(usual, value))) {
+    if (own.anomaly && !holds(plain, value)) noteAlarm(tracker, { time, value, forecast });
+    else if (holds(usual, value)) tracker.since = null;
+    // A holiday's effect lingers less than an incident's.
+    tracker.temper.last = { value: (value + forecast) / 2, forecast };
+    return own;
+  }
+  tracker.temper.last = { value, forecast };
+  if (learnNewTime(tracker.models, time, value, plain)) {
+    learnCounts(tracker.counts, value);
+    return own;
+  }
+  const maySlide = limits.watchesSlides && model.gain <= HASTY_GAIN && usual.low >= plain.low && !tracker.change;
+  return learn(
+    tracker,
+    time,
+    value,
+    maySlide ? judgeSlide(tracker.slide, value, forecast, own) : own,
+    at,
+    limits.season,
+  );
 }

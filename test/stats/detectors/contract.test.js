@@ -125,6 +125,7 @@ test('refuses what is not a value, or not a state', () => {
   expect(() => trees.update([1])).toThrow(/expected 2 numbers/);
   const state = createDetector().save();
   expect(() => restoreDetector(null)).toThrow(/save\(\)/);
-  expect(() => restoreDetector({ ...state, version: 2 })).toThrow(/version 2/);
+  expect(() => restoreDetector({ ...state, version: 3 })).toThrow(/version 3/);
+  expect(() => restoreDetector({ ...state, version: 1, memory: {} })).toThrow(/incomplete/);
   expect(() => restoreDetector({ ...state, memory: {} })).toThrow(/incomplete/);
 });

@@ -128,3 +128,29 @@ test('shape and rest continue from JSON as if they had never stopped', () => {
   });
   expect(verdicts).toEqual(verdictsOf(detector(), values));
 });
+
+describe('hourly values with quiet nights and weekends', () => {
+  const office = (seed, length, factor = () => 1) =>
+    stream(seed, length, (hour, _, random) =>
+      poisson((hour % 24 < 8 || hour % 24 > 18 || hour % 168 > 120 ? 0.1 : 40) * factor(hour), random),
+    );
+  const alarms = (values) => alarmsOf(createDetector({ type: 'default', season: 24 }), values);
+
+  test('stop alarming at weekends once two have been seen, and still alarm at a collapse on a weekday', () => {
+    const start = 168 * 7 + 35;
+    for (const seed of [1, 2, 3]) {
+      const found = alarms(office(seed, start + 9, (hour) => (hour >= start ? 0.1 : 1)));
+      expect(found.filter((hour) => hour > 168 * 2)).toEqual([expect.toSatisfy((hour) => hour >= start)]);
+    }
+  });
+
+  test.each([100, 200])(
+    'a spike at hour %d, before the week is known, neither comes back nor hides a later fall',
+    (hour) => {
+      const values = stream(1, 168 * 5, (at, noise) => (at % 168 < 120 ? 1000 : 500) + 20 * noise);
+      const found = alarms(values.with(hour, 20_000).with(700, 750));
+      expect(found).toContain(hour);
+      expect(found.filter((at) => at > 168 * 2)).toEqual([700]);
+    },
+  );
+});
