@@ -1,7 +1,8 @@
 import { columnTypes } from '../duckdb/column-types.js';
 import { HANDLER_CHECKS, type HandlerOptions } from '../handlers/from-options.js';
 import { measuresOf } from '../messages/measures.js';
-import { checkOptions, isRecord } from '../options/checks.js';
+import { checkOptions, isRecord, pickOptions } from '../options/checks.js';
+import { WATCH_CHECKS, type WatchOptions } from '../stats/detectors/watch-options.js';
 import type { TableSettings } from '../store/settings.js';
 import { distinctColumns } from '../table/columns.js';
 import { plainEquality } from '../table/equality.js';
@@ -51,6 +52,7 @@ export function builtInSpace(
   const anomalies = {
     anomalies: columns.length > 0 ? columns : true,
     ...(given.anomaliesBy && { anomaliesBy: given.anomaliesBy }),
+    ...pickOptions<WatchOptions>(given, WATCH_CHECKS),
   };
   const thresholds = (family: string, more: HandlerOptions): Choice[] =>
     columns.length === 0

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { KEPT_PERIODS } from '../shaping/period-kinds.js';
 import { ALERT_MODES, DECIMAL_MARKS } from '../snapshot/options.js';
 import { FORMATS } from '../sources/read-options.js';
+import { DIRECTIONS } from '../stats/detectors/direction.js';
 import { PERIODS } from '../values/dates/periods.js';
 import { parseAmount } from '../values/numbers/decimal.js';
 import { parseTolerance } from '../values/tolerance.js';
@@ -149,8 +150,16 @@ export function addComparisonFlags(command: Command): Command {
   return addAlertFlags(command);
 }
 
-export function addAlertFlags(command: Command): Command {
+/** The default detector's options, for `detect` and `--anomalies`. */
+export function addWatchFlags(command: Command): Command {
   return command
+    .option('--holidays <places|dates>', 'expect days off to differ: US, AU-VIC, 2024-11-29, or 12-24 each year', list)
+    .addOption(new Option('--direction <way>', 'alarm only on falls, or only on rises').choices(DIRECTIONS))
+    .option('--exclude-periods <periods>', 'learn nothing from these: 2024-03, 2024-07-01..2024-07-09', list);
+}
+
+export function addAlertFlags(command: Command): Command {
+  command
     .optionsGroup('Alerts:')
     .option('--alert-on-drift', 'alert on any change to history')
     .option('--unusual [columns]', 'alert when history moves further than is usual for its age', list)
@@ -167,7 +176,8 @@ export function addAlertFlags(command: Command): Command {
       list,
     )
     .option('--anomalies-by <columns>', 'judge each of these groups by itself', list)
-    .option('--sensitivity <number>', 'with --anomalies, 2 alerts more readily and 0.5 less (default: 1)', Number)
+    .option('--sensitivity <number>', 'with --anomalies, 2 alerts more readily and 0.5 less (default: 1)', Number);
+  return addWatchFlags(command)
     .option('--shifts [columns]', 'alert when a new batch is distributed unlike recent history', list)
     .option('--baseline <tag|table>', 'with --shifts, compare with this instead')
     .option('--label <column>', 'do not alert when an empty cell of this column is filled')

@@ -14,7 +14,7 @@ export function checkHandlerOptions(
 }
 
 export function defineHandler<Context>(
-  about: { name: string; stage: Stage; columns?: readonly string[]; metrics?: readonly string[]; always?: boolean },
+  about: { name: string; stage: Stage } & Pick<Handler<Context>, 'columns' | 'metrics' | 'always' | 'watches'>,
   judge: (context: Context) => HandlerResult | Promise<HandlerResult>,
 ): Handler<Context> {
   Object.defineProperty(judge, 'name', { value: about.name });
@@ -23,6 +23,7 @@ export function defineHandler<Context>(
     columns: about.columns ?? [],
     metrics: about.metrics,
     always: about.always,
+    watches: about.watches,
   });
 }
 

@@ -12,6 +12,7 @@ import {
   positive,
   text,
 } from '../options/checks.js';
+import { WATCH_CHECKS, type WatchOptions } from '../stats/detectors/watch-options.js';
 import { type Period, PERIODS } from '../values/dates/periods.js';
 import { alertDriftHandler } from './alert-drift.js';
 import { anomalyHandler } from './anomaly/handler.js';
@@ -24,7 +25,7 @@ import type { DriftHandler, DuplicateHandler, NewDataHandler, SchemaHandler, Sta
 import { unusualDriftHandler } from './unusual/handler.js';
 
 /** Handlers as functions, and the built-in ones by the names of their flags. All that are given run. */
-export interface HandlerOptions {
+export interface HandlerOptions extends WatchOptions {
   driftHandler?: DriftHandler | readonly DriftHandler[];
   newDataHandler?: NewDataHandler | readonly NewDataHandler[];
   schemaHandler?: SchemaHandler | readonly SchemaHandler[];
@@ -76,6 +77,7 @@ export const HANDLER_CHECKS: Record<keyof HandlerOptions, Check> = {
   anomalies: (value) => flag(value) && names(value),
   anomaliesBy: names,
   sensitivity: positive,
+  ...WATCH_CHECKS,
   alertOnSchemaChange: flag,
   alertOnDuplicates: flag,
   templates: text,
@@ -112,8 +114,14 @@ export function handlersFrom(options: HandlerOptions & { settle?: string | undef
   });
   requireWith('--outliers', outliers.length > 0, { '--outliers-by': outliersBy });
   requireWith('--shifts', Boolean(options.shifts), { '--baseline': options.baseline });
-  const { anomalies, anomaliesBy, sensitivity, settle } = options;
-  requireWith('--anomalies', Boolean(anomalies), { '--anomalies-by': anomaliesBy, '--sensitivity': sensitivity });
+  const { anomalies, anomaliesBy, sensitivity, holidays, direction, excludePeriods, settle } = options;
+  requireWith('--anomalies', Boolean(anomalies), {
+    '--anomalies-by': anomaliesBy,
+    '--sensitivity': sensitivity,
+    '--holidays': holidays,
+    '--direction': direction,
+    '--exclude-periods': excludePeriods,
+  });
   const handlers: Handlers = {
     driftHandler: [options.driftHandler ?? []].flat(),
     newDataHandler: [options.newDataHandler ?? []].flat(),
@@ -145,7 +153,15 @@ export function handlersFrom(options: HandlerOptions & { settle?: string | undef
   }
   if (anomalies)
     handlers.newDataHandler.push(
-      anomalyHandler({ columns: anomalies === true ? [] : anomalies, groupBy: anomaliesBy, sensitivity, settle }),
+      anomalyHandler({
+        columns: anomalies === true ? [] : anomalies,
+        groupBy: anomaliesBy,
+        sensitivity,
+        holidays,
+        direction,
+        excludePeriods,
+        settle,
+      }),
     );
   if (options.shifts)
     handlers.newDataHandler.push(

@@ -69,7 +69,7 @@ export function checkHandlerColumns(
 /** A built-in handler's result is sound, and its keys are not read until they are needed. */
 function checkResult(result: unknown, isBuiltIn: boolean): HandlerResult {
   if (isBuiltIn) return result as HandlerResult;
-  const { shouldAlert, keys, unjudged } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
+  const { shouldAlert, keys, unjudged, reminders } = (result ?? { shouldAlert: false }) as Partial<HandlerResult>;
   if (typeof result === 'function' || !('shouldAlert' in Object(result ?? { shouldAlert }))) {
     throw new Error('it must return { shouldAlert, message }');
   }
@@ -81,6 +81,7 @@ function checkResult(result: unknown, isBuiltIn: boolean): HandlerResult {
     keys: keys?.map(String),
     // A custom handler may be passing on a built-in one's result.
     unjudged: Array.isArray(unjudged) ? unjudged.map(String) : [],
+    reminders: Array.isArray(reminders) ? reminders.map(String) : [],
   };
 }
 
@@ -91,6 +92,7 @@ export interface HandlerRun<Context> {
   /** What a handler that always runs is given then. */
   idleContext?: (() => Context | null) | undefined;
   unjudged: Unjudged[];
+  warnings: string[];
   tools: HandlerTools;
   /** The observation's columns, and those this snapshot removes. */
   columns: readonly string[];
@@ -119,6 +121,7 @@ export async function runHandler<Context extends object>(
     const shown = given && !isBuiltIn ? underDeclaredNames(given, handler.columns ?? [], follow, text) : given;
     if (shown) result = checkResult(await handler(shown), isBuiltIn);
     for (const what of result.unjudged ?? []) run.unjudged.push({ handler: name, what });
+    run.warnings.push(...(result.reminders ?? []).filter((text) => !run.warnings.includes(text)));
   } catch (error) {
     // With nothing new, it would fail and alert at every run.
     if (context)

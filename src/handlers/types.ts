@@ -23,6 +23,8 @@ export interface HandlerResult {
   statesTotals?: boolean;
   /** @internal What it could not judge, for the result's warnings. */
   unjudged?: readonly string[];
+  /** @internal Faults that it has alerted on and that go on, for the warnings too. */
+  reminders?: readonly string[];
 }
 
 export interface Alert {
@@ -129,6 +131,8 @@ export interface Handler<Context> {
   readonly stage?: Stage;
   /** @internal It also runs when its stage has nothing new, since that may be the news. */
   readonly always?: boolean;
+  /** @internal An anomaly handler's settings, which the store keeps for the dashboard. */
+  readonly watches?: object;
 }
 
 export type DriftHandler = Handler<DriftContext>;

@@ -26,8 +26,9 @@ export interface PlanInput {
   withheld: readonly RowChanges[];
   /** Rows have settled since the last commit. Unless that is recorded, a later change to them would not alert. */
   settled: boolean;
-  /** It rides on whatever commits there are, and is no reason for one. */
+  /** These two ride on whatever commits there are, and are no reason for one. */
   usualMoves: object | null;
+  anomalies: object[];
   measuredAt: number;
   origin: Origin;
   templates: Templates;
@@ -117,6 +118,7 @@ export function planCommits(input: PlanInput): ReturnType<typeof chainCommits> {
     pipelineCommit: origin.pipeline?.commit ?? stored.record?.pipelineCommit ?? null,
     source,
     usualMoves: input.usualMoves,
+    anomalies: input.anomalies.length > 0 ? input.anomalies : (stored.record?.anomalies ?? null),
   };
   const { name: table, files, hasFormatFile } = stored;
   return chainCommits(

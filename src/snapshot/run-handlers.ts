@@ -139,6 +139,7 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
         columnsRemoved,
         tools,
         unjudged,
+        warnings: subject.warnings,
       });
       if (alert) alerts.push({ ...alert, keys: () => alert.keys() ?? stepKeys(stage, context) });
     }

@@ -102,6 +102,8 @@ export interface TableState {
   source: SourceState | null;
   /** What `--unusual` has learnt. */
   usualMoves: object | null;
+  /** The settings of the anomaly handlers that last ran, so that the dashboard expects what they do. */
+  anomalies: object[] | null;
 }
 
 export type TableRecord = TableSettings & TableState;
@@ -196,6 +198,7 @@ const FIELDS: Record<keyof TableRecord, Check> = {
   rows: wholeNumber,
   content: text,
   source: orNull(expecting('checksums', (value) => isRecord(value) && isRecord(value.matched) && isRecord(value.days))),
+  anomalies: orNull(expecting('a list of objects', (value) => Array.isArray(value) && value.every(isRecord))),
   usualMoves: orNull(expecting('an object', isRecord)),
 };
 
@@ -223,6 +226,7 @@ export function parseRecord(bytes: Buffer, path: string): TableRecord {
     pipelineCommit: null,
     source: null,
     usualMoves: null,
+    anomalies: null,
     ...parseObject(bytes, path),
   };
   for (const [field, check] of Object.entries(FIELDS)) {
@@ -262,7 +266,7 @@ export function withoutUnused<T extends TableSettings>(settings: T): Partial<T> 
   return Object.fromEntries(Object.entries(settings).filter(([field]) => !unused.includes(field))) as Partial<T>;
 }
 
-const RARE_STATE: (keyof TableRecord)[] = ['pipelineCommit', 'usualMoves'];
+const RARE_STATE: (keyof TableRecord)[] = ['pipelineCommit', 'usualMoves', 'anomalies'];
 
 /** One field to a line, so that a commit's diff shows only what changed. */
 export function serializeRecord(record: TableRecord): Buffer {

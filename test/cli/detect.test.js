@@ -130,3 +130,14 @@ describe('driftdb detect', () => {
     });
   });
 });
+
+test('--holidays, --direction and --exclude-periods reach the detector', async () => {
+  const found = async (...flags) => alarms(JSON.parse((await detect(file(LINES), '--json', ...flags)).stdout));
+  expect(await found()).toEqual([100]);
+  expect(await found('--holidays', `US,${dayOf(100)}`, '--sensitivity', '0.5')).toEqual([100]);
+  expect(await found('--direction', 'up')).toEqual([]);
+  expect(await found('--exclude-periods', '2024-01..2024-03')).toEqual([]);
+  const halved = file(LINES.with(100, `${dayOf(100)},600`));
+  expect((await detect(halved, '--holidays', dayOf(100))).stdout).not.toContain('true');
+  expect(await detect(halved, '--holidays', 'US', '--detector', 'cusum')).toMatchObject({ code: 2 });
+});

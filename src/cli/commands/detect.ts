@@ -11,6 +11,7 @@ import { readReport } from '../../shaping/report/read-report.js';
 import type { TableOptions } from '../../snapshot/options.js';
 import { givenDates } from '../../snapshot/resolve-settings.js';
 import { FILE_CHECKS, type FileOptions, NO_EXPECTATIONS } from '../../sources/read-options.js';
+import type { WatchOptions } from '../../stats/detectors/watch-options.js';
 import type { DetectorSpec, Verdict } from '../../stats/detectors/index.js';
 import { findColumn, unknownColumn } from '../../table/columns.js';
 import { encodeRow } from '../../table/csv-cells.js';
@@ -21,7 +22,7 @@ import { quoted } from '../../text/display.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
 import { isNumber } from '../../values/numbers/decimal.js';
 import { isQuantity } from '../../values/numbers/quantity.js';
-import { addDateFlags, addFileFlags, addJsonFlag, examples, list, wholeNumber } from '../flags.js';
+import { addDateFlags, addFileFlags, addJsonFlag, addWatchFlags, examples, list, wholeNumber } from '../flags.js';
 import { inputFile } from '../input-file.js';
 import { print, warn } from '../output.js';
 
@@ -32,7 +33,10 @@ const SAMPLE_ROWS = 1000;
 const ROWS_PER_WRITE = 5000;
 
 interface DetectFlags
-  extends FileOptions, Pick<TableOptions, 'dateFormat' | 'dateLocale' | 'firstYear' | 'keepPeriod' | 'timezone'> {
+  extends
+    FileOptions,
+    WatchOptions,
+    Pick<TableOptions, 'dateFormat' | 'dateLocale' | 'firstYear' | 'keepPeriod' | 'timezone'> {
   date?: string;
   value?: string;
   decimal?: DecimalMarks;
@@ -48,9 +52,9 @@ function positive(text: string): number {
   throw new InvalidArgumentError('It must be a number above 0.');
 }
 
-function specOf({ detector, season, sensitivity }: DetectFlags): DetectorSpec {
+function specOf({ detector, season, sensitivity, holidays, direction, excludePeriods }: DetectFlags): DetectorSpec {
   const kind = FORECASTS.includes(detector) ? { type: 'forecast', model: detector } : { type: detector };
-  return { ...kind, season, sensitivity } as DetectorSpec;
+  return { ...kind, season, sensitivity, holidays, direction, excludePeriods } as DetectorSpec;
 }
 
 function columnFor(raw: RawTable, flag: 'date' | 'value', given: string | undefined, guess: () => string[]): number {
@@ -156,7 +160,7 @@ async function detect(file: string, flags: DetectFlags): Promise<void> {
 
   const numbers = values.map((text) => (text === '' ? NaN : Number(text)));
   let [row, text] = [0, flags.json ? '[' : encodeRow([...names, ...RESULT_COLUMNS])];
-  for (const verdict of judgeTimed(times, numbers, spec)) {
+  for (const verdict of judgeTimed(times, numbers, spec, (at) => dateOptions.zone.dayOfDate(dates[at]))) {
     text += flags.json
       ? `${row > 0 ? ',' : ''}\n  ${JSON.stringify({ date: dates[row], value: numbers[row], ...verdict })}`
       : encodeRow([raw.table.cell(row, date), values[row], ...results(verdict).map((cell) => String(cell ?? ''))]);
@@ -183,7 +187,7 @@ export function addDetect(program: Command): void {
     .addOption(new Option('--detector <type>', 'how to judge').choices(DETECTORS).default('default'))
     .option('--season <steps>', 'the length of the cycle, or 1 for none (default: from the first times)', wholeNumber)
     .option('--sensitivity <factor>', '2 alarms more readily, and 0.5 less (default: 1)', positive);
-  addJsonFlag(addFileFlags(command))
+  addJsonFlag(addFileFlags(addWatchFlags(command)))
     .addHelpText(
       'after',
       examples('driftdb detect orders.csv --date day --value amount', 'driftdb detect cpu.csv --detector cusum --json'),

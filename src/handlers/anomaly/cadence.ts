@@ -29,6 +29,8 @@ export type Unit = (typeof CADENCES)[number];
 export class Cadence {
   /** From the first row to the last, without the weekdays that never have rows. */
   readonly steps: number[] = [];
+  /** Each step's day. */
+  readonly days: number[];
   readonly season: number;
   private readonly idleWeekdays: number[] = [];
 
@@ -47,6 +49,7 @@ export class Cadence {
     const earliest = last - MOST_STEPS * (this.endOf(filled.at(-1) ?? 0) - last);
     for (let step = filled.find((start) => start >= earliest) ?? 0; step <= last; step = this.after(step))
       this.steps.push(step);
+    this.days = this.steps.map((step) => this.dayOf(step));
   }
 
   endOf(step: number): number {
@@ -62,6 +65,11 @@ export class Cadence {
   /** The instant at which a step is over. */
   overAt(step: number): number {
     return this.unit === 'hour' ? this.endOf(step) : this.zone.toInstant(this.endOf(step));
+  }
+
+  /** The day on which a step starts in the table's zone, counted from 1970-01-01. */
+  dayOf(step: number): number {
+    return (this.unit === 'hour' ? Date.parse(this.zone.dayAt(step)) : step) / DAY_MS;
   }
 
   label(step: number): string {

@@ -1,10 +1,12 @@
 import type { Metric } from '../../metrics/metric.js';
-import type { Verdict } from '../../stats/detectors/detector.js';
+import type { DefaultOptions } from '../../stats/detectors/default.js';
+import type { Range, Verdict } from '../../stats/detectors/detector.js';
 import { createDetector } from '../../stats/detectors/index.js';
 import { columnPositions } from '../../table/columns.js';
 import type { Equality } from '../../table/equality.js';
 import type { Table } from '../../table/table.js';
 import { groupDigits, listed } from '../../text/display.js';
+import { DAY_MS } from '../../values/dates/calendar.js';
 import { withoutNoise } from '../../values/numbers/float-noise.js';
 import { plainNumberAt } from '../../values/numbers/plain-number.js';
 import { type Cadence, stepsOf } from './cadence.js';
@@ -139,22 +141,23 @@ export function seriesOf(
 /** The default detector's verdict on each step before `end`, learnt afresh from the series as it stands. */
 export function verdictsOf(
   { start, values }: Series,
-  { season }: Cadence,
+  cadence: Cadence,
   end: number,
-  sensitivity = 1,
+  options: Omit<DefaultOptions, 'season'>,
 ): (Verdict | undefined)[] {
-  const detector = createDetector({ type: 'default', season, sensitivity });
-  return Array.from({ length: end }, (_, at) => (at < start ? undefined : detector.update(values[at])));
+  const detector = createDetector({ type: 'default', season: cadence.season, ...options });
+  return Array.from({ length: end }, (_, at) =>
+    at < start ? undefined : detector.update(values[at], cadence.days[at] * DAY_MS),
+  );
 }
 
 /** To two digits of the range's width, or of a smaller end, so that a range never looks more exact than it is. */
 export function formatExpected(
   { values }: Series,
   at: number,
-  range: { low: number; high: number },
+  { low, high }: Range,
 ): Record<'value' | 'low' | 'high', string> {
   const isWhole = values.every((value) => Number.isNaN(value) || Number.isInteger(value));
-  const [low, high] = [values.some((value) => value < 0) ? range.low : Math.max(0, range.low), range.high];
   const placesFor = (end: number): number => {
     const size = Math.min(high - low || Infinity, Math.max(Math.abs(end), (high - low) / 100)) || 1;
     return Math.min(isWhole ? 0 : STEADY_DIGITS, 1 - Math.floor(Math.log10(Math.abs(size))));

@@ -91,7 +91,8 @@ export class ColumnEraser implements Eraser {
     const [column, gone] = [this.nameIn(given), this.metricsOfIt(given)];
     const record = {
       ...given,
-      // A metric's track has its name.
+      // These hold a metric's name.
+      anomalies: gone.length > 0 ? null : given.anomalies,
       usualMoves: gone.length > 0 ? null : given.usualMoves,
       metrics: Object.fromEntries(Object.entries(given.metrics).filter(([name]) => !gone.includes(name))),
     };

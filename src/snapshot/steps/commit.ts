@@ -80,6 +80,7 @@ export function commit(
     settled:
       changeCount(landing) === 0 && settle !== null && anySettled(comparison, settle, stored.measuredAt, measuredAt),
     usualMoves: tracksLeftIn(judgement.memory),
+    anomalies: request.rules.handlers.newDataHandler.flatMap(({ watches }) => watches ?? []),
     measuredAt,
     hashAlgorithm,
     templates,
