@@ -47,26 +47,45 @@ const [SHORT_RUN, CHANCE_DAYS] = [2, 365];
 const [HABIT_RUNS, HABIT_DAYS] = [8, 100];
 /** Where zeros happen, an outage is a run this many times the second longest. The longest may have been one itself. */
 const LONGER = 3;
+/** A week of days, of which a weekend is less than half. */
+const IDLE_CYCLES = 7;
 
 export function startZeros(): Zeros {
   return { runs: [], current: null, isDown: false };
 }
 
+const runAt = (runs: readonly Run[], step: number): Run | undefined =>
+  runs.findLast(({ from, to }) => from <= step && step <= to);
+
+const longestFirst = (runs: readonly Run[]): Run[] => runs.toSorted((a, b) => b.length - a.length);
+
+/** Whether this point of a cycle has mostly been zero, in which case only a burst can have raised the forecast. */
+function isIdleTime({ runs }: Zeros, { time, cycles }: ZeroContext): boolean {
+  return (
+    cycles.length === 0 ||
+    cycles.some((cycle) => {
+      const earlier = Array.from({ length: IDLE_CYCLES }, (_, i) => time - (i + 1) * cycle).filter((step) => step >= 0);
+      return earlier.length > 0 && 2 * earlier.filter((step) => runAt(runs, step)).length >= earlier.length;
+    })
+  );
+}
+
 /** As a shop is on Sundays: zero at this point of each of the last two cycles, and not all the while between. */
 function isClosed({ runs }: Zeros, { time, cycles, at, isClosed }: ZeroContext): boolean {
   if (isClosed || at?.forecast === 0) return true;
-  const runAt = (step: number): Run | undefined => runs.findLast(({ from, to }) => from <= step && step <= to);
   return cycles.some((cycle) => {
-    const [last, before] = [runAt(time - cycle), runAt(time - 2 * cycle)];
+    const [last, before] = [runAt(runs, time - cycle), runAt(runs, time - 2 * cycle)];
     return last !== undefined && before !== undefined && last !== before;
   });
 }
 
-function happens({ runs }: Zeros, { time, unit, counts, at }: ZeroContext): boolean {
+function happens(zeros: Zeros, context: ZeroContext): boolean {
+  const [{ runs }, { time, unit, counts, at }] = [zeros, context];
   if (!at) return true;
   const within = (days: number): Run[] => runs.filter(({ to, length }) => length > 0 && time - to <= days * unit);
   const { forecast, near, plain } = at;
   if (holds(plain, 0) && (counts.signed || isSparse(counts))) return true;
+  if (isSparse(counts) && isIdleTime(zeros, context)) return true;
   if (within(HABIT_DAYS).filter(({ isOdd }) => isOdd).length >= HABIT_RUNS) return true;
   if (counts.signed) return false;
   const isNoisy = forecast < (CLEAR_OF_ZERO * (near.high - near.low)) / 2;
@@ -85,7 +104,15 @@ export function kindOfZero(zeros: Zeros, context: ZeroContext): ZeroKind {
 function limitOf({ runs }: Zeros, { counts, at }: ZeroContext): number | null {
   // A series that is mostly zero must first show how long its gaps are.
   if (!at || (isSparse(counts) && runs.length < HABIT_RUNS)) return null;
-  return LONGER * Math.max(1, runs.map(({ length }) => length).sort((a, b) => b - a)[1] ?? 0);
+  return LONGER * Math.max(1, longestFirst(runs)[1]?.length ?? 0);
+}
+
+/** The two longest of the past year stay, since frequent values can have a hundred runs in a day. */
+function keepRun(runs: Run[], run: Run, { time, unit }: ZeroContext): void {
+  if (runs.push(run) <= KEPT_RUNS) return;
+  const longest = longestFirst(runs).slice(0, 2);
+  const spare = runs.findIndex((old) => !longest.includes(old) || time - old.to > CHANCE_DAYS * unit);
+  runs.splice(spare, 1);
 }
 
 export function noteValue(zeros: Zeros, value: number, kind: ZeroKind, context: ZeroContext): void {
@@ -112,7 +139,7 @@ export function noteValue(zeros: Zeros, value: number, kind: ZeroKind, context: 
     current.isOdd ||= at !== null && !holds(at.plain, 0);
   } else if (zeros.current) {
     const { from, to, length, count, isOdd } = zeros.current;
-    if (zeros.runs.push({ from, to, length, count, isOdd }) > KEPT_RUNS) zeros.runs.shift();
+    keepRun(zeros.runs, { from, to, length, count, isOdd }, context);
     zeros.current = null;
   }
 }

@@ -151,3 +151,14 @@ test('a trickle between zeros does not make them a new outage', () => {
   const values = zeros(100, 8, daily(2, 120)).with(102, 3).with(104, 3);
   expect(alarmsOf(detector(), values).filter((day) => values[day] === 0)).toEqual([100]);
 });
+
+test('the end of a burst, in a series that is mostly zero, is no outage', () => {
+  for (const seed of seeds(5)) {
+    let left = 0;
+    const values = stream(seed, 3000, (_, noise, random) =>
+      (left = random() < 0.02 ? 8 : left - 1) > 0 ? 500 + 10 * noise : 0,
+    );
+    const verdicts = verdictsOf(detector(24), values).slice(400);
+    expect(verdicts.filter(({ reason }) => reason === 'The value has fallen to zero.')).toEqual([]);
+  }
+});
