@@ -3,6 +3,7 @@
 import { type LastDated, noteDate, occasionFor, timeOf } from './calendar/dates.js';
 import { noteDay, type NotableDays, outlookFor } from './calendar/notable-days.js';
 import type { Occasion } from './calendar/occasions.js';
+import { learnCounts } from './counts.js';
 import type { Method, Seasonal, Sensitive, Verdict } from './detector.js';
 import { inDirection } from './direction.js';
 import { type Expectation, expectationOf, type Limits } from './expectation.js';
@@ -97,6 +98,7 @@ function judge(memory: Memory, time: number, value: number, occasion: Occasion, 
   let verdict = withFloor(judgeValue(memory, time, isSetAside ? NaN : value, limits, outlook, at), value, floor);
   if (Number.isNaN(value)) return verdict;
   noteValue(zeros, value, zero, context);
+  if (isSetAside && outlook.learns && zero !== 'outage') learnCounts(tracker.counts, value);
   if (isSetAside && outlook.learns) learnNewTime(tracker.models, time, value, at.plain);
   const { sinceAlarm = null, count = 0 } = zeros.current ?? {};
   if (sinceAlarm !== null) verdict = judgeOutage(verdict.expected!, at.forecast, sinceAlarm, count);

@@ -4,7 +4,7 @@ import { type Counts, isSparse } from './counts.js';
 import type { Expectation } from './expectation.js';
 import { holds } from './verdicts.js';
 
-/** Values in a row that were zero. `length` leaves out those at which the series was closed. */
+/** `count` values in a row that were zero. `length` leaves out those at which the series was closed. */
 interface Run {
   from: number;
   to: number;
@@ -16,7 +16,7 @@ interface Run {
 
 export interface Zeros {
   runs: Run[];
-  /** The run that the last value was part of: the length past which it is an outage, if any, and its zeros since then. */
+  /** The run that the last value was part of: the count past which it is an outage, if any, and its zeros since then. */
   current: (Run & { limit: number | null; sinceAlarm: number | null }) | null;
   /** Whether no value since the last outage has come halfway back, so that more zeros are the same incident. */
   isDown: boolean;
@@ -57,7 +57,7 @@ export function startZeros(): Zeros {
 const runAt = (runs: readonly Run[], step: number): Run | undefined =>
   runs.findLast(({ from, to }) => from <= step && step <= to);
 
-const longestFirst = (runs: readonly Run[]): Run[] => runs.toSorted((a, b) => b.length - a.length);
+const longestFirst = (runs: readonly Run[]): Run[] => runs.toSorted((a, b) => b.count - a.count);
 
 /** Whether this point of a cycle has mostly been zero, in which case only a burst can have raised the forecast. */
 function isIdleTime({ runs }: Zeros, { time, cycles }: ZeroContext): boolean {
@@ -97,14 +97,14 @@ export function kindOfZero(zeros: Zeros, context: ZeroContext): ZeroKind {
   const { current } = zeros;
   if (current && current.sinceAlarm !== null) return 'outage';
   if (isClosed(zeros, context)) return 'closed';
-  const isLong = context.at !== null && current !== null && current.length >= (current.limit ?? Infinity);
+  const isLong = context.at !== null && current !== null && current.count >= (current.limit ?? Infinity);
   return !isLong && happens(zeros, context) ? 'ordinary' : 'outage';
 }
 
 function limitOf({ runs }: Zeros, { counts, at }: ZeroContext): number | null {
   // A series that is mostly zero must first show how long its gaps are.
   if (!at || (isSparse(counts) && runs.length < HABIT_RUNS)) return null;
-  return LONGER * Math.max(1, longestFirst(runs)[1]?.length ?? 0);
+  return LONGER * Math.max(1, longestFirst(runs)[1]?.count ?? 0);
 }
 
 /** The two longest of the past year stay, since frequent values can have a hundred runs in a day. */

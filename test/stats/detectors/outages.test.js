@@ -62,7 +62,7 @@ test('a series too noisy for its forecast to rule zero out still alarms at its f
 });
 
 test.each([
-  ['small counts', (_, __, random) => poisson(2, random), 8],
+  ['small counts', (_, __, random) => poisson(2, random), 10],
   ['a net amount', (_, noise) => 50 * noise, 4],
   ['a shop that is shut on one day in five', (_, noise, random) => (random() < 0.2 ? 0 : 1000 + 20 * noise), 10],
   ['rare sales', (_, noise, random) => (random() < 0.3 ? 100 + 10 * noise : 0), 60],
