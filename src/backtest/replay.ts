@@ -147,6 +147,7 @@ export async function replayRules(
         arrivals: () => Promise.resolve([]),
       },
       warnings: [],
+      reminders: [],
     };
     times.push(at);
     unjudged.push(subject.warnings);

@@ -92,7 +92,7 @@ export interface HandlerRun<Context> {
   /** What a handler that always runs is given then. */
   idleContext?: (() => Context | null) | undefined;
   unjudged: Unjudged[];
-  warnings: string[];
+  reminders: string[];
   tools: HandlerTools;
   /** The observation's columns, and those this snapshot removes. */
   columns: readonly string[];
@@ -121,7 +121,7 @@ export async function runHandler<Context extends object>(
     const shown = given && !isBuiltIn ? underDeclaredNames(given, handler.columns ?? [], follow, text) : given;
     if (shown) result = checkResult(await handler(shown), isBuiltIn);
     for (const what of result.unjudged ?? []) run.unjudged.push({ handler: name, what });
-    run.warnings.push(...(result.reminders ?? []).filter((text) => !run.warnings.includes(text)));
+    run.reminders.push(...(result.reminders ?? []).filter((text) => !run.reminders.includes(text)));
   } catch (error) {
     // With nothing new, it would fail and alert at every run.
     if (context)

@@ -43,6 +43,8 @@ export interface Case {
   timeline: Timeline;
   /** Handlers add to these. */
   warnings: string[];
+  /** Where faults that go on are mentioned, if not among the warnings. */
+  reminders?: string[];
   readBaseline?: HandlerTools['readBaseline'];
   memory?: HandlerTools['memory'];
 }
@@ -139,7 +141,7 @@ export async function runHandlers(subject: Case, rules: Rules): Promise<RaisedAl
         columnsRemoved,
         tools,
         unjudged,
-        warnings: subject.warnings,
+        reminders: subject.reminders ?? subject.warnings,
       });
       if (alert) alerts.push({ ...alert, keys: () => alert.keys() ?? stepKeys(stage, context) });
     }

@@ -50,6 +50,21 @@ test('a group whose rows stop is mentioned by name', async () => {
   expect((await take(52)).warnings).toEqual(['The row count for FR is still zero: 3 days since 2024-02-20.']);
 });
 
+test('a mean that has gone blank is said not to be judged', async () => {
+  const newDataHandler = anomalyHandler({ columns: ['amount'], aggregate: 'mean' });
+  const { take } = await daily(50, (n) => (n < 50 ? 1 : NaN), { anomalies: false, newDataHandler });
+  expect((await take(52)).warnings).toEqual([
+    'The anomaly handler could not judge amount in 3 days: the rows give it no value.',
+  ]);
+});
+
+test('a backtest does not take an outage for something unjudged', async () => {
+  const { store } = await daily(60, (n) => (n < 50 ? 1 : 0));
+  const { alerts, warnings } = await store.connector.backtest('t', { anomalies: ['amount'] });
+  expect(alerts.map(({ message }) => message)).toEqual([expect.stringMatching(/ It has been zero for 1 day\.$/)]);
+  expect(warnings).toEqual([expect.stringContaining('too little history')]);
+});
+
 test('a batch that stays overdue is mentioned', async () => {
   const { take } = await daily(30);
   expect((await take(29, { at: morningAfter(32) })).warnings).toEqual([]);

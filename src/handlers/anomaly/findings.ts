@@ -63,7 +63,7 @@ export function describeFinding({ series, at, verdict, outcome, outage }: Findin
     expected: verdict.expected && (low === high ? low : `${low} to ${high}`),
     // Such an alarm is about a stretch of values, which one range does not explain.
     reason: verdict.kind === 'change' && verdict.reason,
-    outage: outage && outage.steps > 1 && { length: counted(outage.steps, cadence.unit), isOver: outage.isOver },
+    outage: outage && { length: counted(outage.steps, cadence.unit), isOver: outage.isOver },
     isChange: outcome === 'change',
     isBlip: outcome === 'blip',
   };
@@ -86,4 +86,25 @@ export function stillZero(judged: readonly Judged[], findings: readonly Finding[
     ...lines.slice(0, NAMED_OUTAGES),
     ...(more > 0 ? [`${more} more series ${more > 1 ? 'are' : 'is'} still zero.`] : []),
   ];
+}
+
+/** Names the columns and metrics that had rows but no value in some new step, as a mean of empty cells has none. */
+export function withoutValues(all: readonly Series[], { unit }: Cadence, from: number, to: number): string[] {
+  const steps = Array.from({ length: Math.max(0, to - from) }, (_, i) => from + i);
+  const groups = new Map<string, Series[]>();
+  for (const series of all) groups.set(series.groupId, [...(groups.get(series.groupId) ?? []), series]);
+  const gaps = new Map<string, Set<number>>();
+  for (const members of groups.values()) {
+    const rows = members.find(({ column }) => column === null)!.values;
+    for (const { column, start } of members) {
+      // Each currency is a series of its own, and one is enough.
+      const isBlank = (at: number): boolean =>
+        members.every((other) => other.column !== column || Number.isNaN(other.values[at]));
+      const blank = steps.filter((at) => at >= start && rows[at] > 0 && isBlank(at));
+      if (blank.length > 0) gaps.set(column!, new Set([...(gaps.get(column!) ?? []), ...blank]));
+    }
+  }
+  return [...gaps].map(
+    ([column, blank]) => `${oneLine(column)} in ${counted(blank.size, unit)}: the rows give it no value`,
+  );
 }

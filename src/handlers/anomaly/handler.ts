@@ -10,7 +10,7 @@ import { checkHandlerOptions, defineHandler, QUIET } from '../define-handler.js'
 import { type NewDataContext, type NewDataHandler, type Timeline, TOOLS } from '../types.js';
 import { unreadableCells, withUnjudged } from '../unjudged.js';
 import { type Cadence, findCadence, stepsOf } from './cadence.js';
-import { describeFinding, type Finding, findingsIn, stillZero, withoutHistory } from './findings.js';
+import { describeFinding, type Finding, findingsIn, stillZero, withoutHistory, withoutValues } from './findings.js';
 import { ANOMALY_CHECKS, type AnomalyOptions, detectorOptions, watchesOf } from './options.js';
 import { dueAt } from './overdue.js';
 import { groupReader, seriesOf, verdictsOf } from './series.js';
@@ -98,6 +98,7 @@ export function anomalyHandler(options: AnomalyOptions = {}): NewDataHandler {
           unreadableCells(fresh, column, equality, 'unjudged'),
         ),
         ...(fresh.length > 0 && from < to ? withoutHistory(judged, cadence, to) : []),
+        ...withoutValues(all, cadence, from, to),
       ];
       const latest = (): string => cadence.label(cadence.filled.at(-1)!);
       const reminders = [

@@ -11,12 +11,14 @@ import { type FirstValue, withoutOddValues } from './first-values.js';
 import { learnNewTime } from './first-weeks.js';
 import { type Frequent, judgeFrequent, LIMIT, startFrequent, upgradeFrequent, warmFrequent } from './frequent.js';
 import { hull, type Outlook } from './precedents.js';
+import { latestValues } from './records.js';
 import { track, warmTracker } from './tracker.js';
-import { startTracker, type Tracker, upgradeTracker } from './tracker-state.js';
+import { startTracker, type Tracker, undoFallToZero, upgradeTracker } from './tracker-state.js';
 import { holds, learning, leniency, missing, reach } from './verdicts.js';
 import type { WatchOptions } from './watch-options.js';
 import { expectedZero, floorOf, judgeOutage, withFloor } from './zero-verdicts.js';
-import { kindOfZero, noteValue, startZeros, type ZeroContext, type Zeros } from './zeros.js';
+import { runAt, startZeros, type Zeros } from './zero-runs.js';
+import { beganInWarmUp, kindOfZero, noteValue, type ZeroContext } from './zeros.js';
 
 export type DefaultOptions = Seasonal & Sensitive & WatchOptions;
 
@@ -40,6 +42,8 @@ const [QUARTERS, WEEK, MONTHS, HOURS] = [4, 7, 12, 24];
 const WARM_UP_VALUES = { frequent: 72, monthlyOrQuarterly: 12, other: 21 };
 /** A holiday moves a rush hour further than it moves a day's total. */
 const FREQUENT_DOUBT = 2;
+/** In days. A holiday within a longer run of zeros may have been part of an outage. */
+const LONG_WEEKEND = 4;
 /** Keeps a state finite, so that it can be saved as JSON. */
 const FURTHEST_REACH = 1e9;
 
@@ -53,7 +57,15 @@ function warmUp(season: number): number {
 
 function zeroContext({ tracker, frequent }: Memory, time: number, season: number): ZeroContext {
   const cycles = frequent ? [season, WEEK * season] : season > 1 ? [season] : [];
-  return { time, cycles, unit: frequent ? season : 1, counts: tracker.counts, at: null, isClosed: false };
+  return {
+    time,
+    cycles,
+    unit: frequent ? season : 1,
+    counts: tracker.counts,
+    at: null,
+    isClosed: false,
+    isExcluded: false,
+  };
 }
 
 function warm(memory: Memory, time: number, value: number, occasion: Occasion, season: number): Verdict {
@@ -63,7 +75,9 @@ function warm(memory: Memory, time: number, value: number, occasion: Occasion, s
   if (memory.frequent) warmFrequent(memory.frequent, time, value);
   memory.first.push([time, value]);
   if (++memory.warmed < warmUp(season)) return learning();
-  const first = memory.first.splice(0);
+  const all = memory.first.splice(0);
+  const others = all.filter(([, first]) => first !== 0).length;
+  const first = beganInWarmUp(memory.zeros, others) ? all.slice(0, -memory.zeros.current!.count) : all;
   for (const pair of memory.frequent ? first : withoutOddValues(first, season)) warmTracker(memory.tracker, ...pair);
   return learning();
 }
@@ -88,9 +102,16 @@ function judge(memory: Memory, time: number, value: number, occasion: Occasion, 
   const { tracker, frequent, zeros, notable, dated } = memory;
   const { season = 1, direction = 'both' } = options;
   const limits = { season, width: leniency(options), ...(frequent ? { below: LIMIT, above: LIMIT } : LIMITS) };
-  const outlook = outlookFor(notable, occasion, frequent ? FREQUENT_DOUBT : 1);
+  const isBrief = (run: number): boolean =>
+    (runAt(zeros.runs, run)?.length ?? 0) <= LONG_WEEKEND * (frequent ? season : 1);
+  const outlook = outlookFor(notable, occasion, frequent ? FREQUENT_DOUBT : 1, isBrief);
   const at = expectationOf(tracker, time, limits, outlook);
-  const context = { ...zeroContext(memory, time, season), at, isClosed: outlook.isClosed };
+  const context = {
+    ...zeroContext(memory, time, season),
+    at,
+    isClosed: outlook.isClosed,
+    isExcluded: occasion.isExcluded,
+  };
   const zero = kindOfZero(zeros, context);
   const floor = tracker.counts.signed ? -Infinity : floorOf(zero === 'outage', at.forecast, tracker.counts.whole);
   // A zero that the forecast rules out would teach it nothing true.
@@ -106,7 +127,12 @@ function judge(memory: Memory, time: number, value: number, occasion: Occasion, 
     verdict = expectedZero(verdict.expected ?? at.plain);
   if (dated && !occasion.isExcluded && (!frequent || occasion.isDayOff)) {
     const far = Math.min(reach(value, at.plain, at.forecast), FURTHEST_REACH);
-    noteDay(notable, dated.day, occasion, { value, forecast: at.forecast, reach: value < at.forecast ? -far : far });
+    noteDay(notable, dated.day, occasion, {
+      value,
+      forecast: at.forecast,
+      reach: value < at.forecast ? -far : far,
+      ...(zeros.current && { run: zeros.current.from }),
+    });
   }
   return inDirection(verdict, value, at.forecast, direction);
 }
@@ -119,6 +145,15 @@ const laterParts = (): Pick<Memory, 'first' | 'zeros' | 'dated' | 'notable'> => 
   notable: {},
 });
 
+/** Version 1 kept no runs of zeros, but its records have the latest values, and it took an outage for a new level. */
+function recallZeros(memory: Memory, season: number): void {
+  const { tracker, frequent, zeros, time: now } = memory;
+  for (const [time, value] of frequent ? latestValues(frequent.records, now) : [])
+    noteValue(zeros, value, 'ordinary', zeroContext(memory, time, season));
+  const age = undoFallToZero(tracker, now);
+  if (age > 0) zeros.current = { from: now - age, to: now - 1, count: age, length: age, isOdd: true, sinceAlarm: age };
+}
+
 export const defaultMethod: Method<DefaultOptions, Memory> = {
   start: ({ season = 1 }) => ({
     time: 0,
@@ -127,10 +162,11 @@ export const defaultMethod: Method<DefaultOptions, Memory> = {
     frequent: isFrequent(season) ? startFrequent(season) : null,
     ...laterParts(),
   }),
-  upgrade(memory) {
+  upgrade(memory, { season = 1 }) {
     upgradeTracker(memory.tracker);
     if (memory.frequent) upgradeFrequent(memory.frequent);
     Object.assign(memory, laterParts());
+    recallZeros(memory, season);
   },
   step(memory, value, options, day) {
     const { season = 1 } = options;

@@ -1,5 +1,5 @@
 // One incident is one alarm, so the detector rests after each. The rest covers only more of the same: a value that goes
-// the other way, goes much further or stays away much longer is a new incident, as is a new shape after a recovery.
+// the other way, goes much further, comes back further or stays away much longer is a new incident, as is a new shape after a recovery.
 
 /** What an alarm is about: a value past either end of its range, an odd stretch, or one that does not move. */
 export type Symptom = 'above' | 'below' | 'strange' | 'still';
@@ -25,6 +25,8 @@ const SHAPE_REST_STEPS = 72;
 const ECHO_STEPS = 8;
 /** This many times as far, or as long, is worse. Less far by as much is back to the usual. */
 const WORSE = 2;
+/** Once it has been back, this many times as far is a new incident. */
+const WORSE_AGAIN = 1.25;
 
 const restOf = (season: number): number => season * REST_SEASONS + REST_STEPS;
 
@@ -47,7 +49,10 @@ export function isNews(incident: Incident, time: number, season: number, symptom
   const [age, earlier] = [time - incident.time, told[symptom]];
   if (symptom === 'above' || symptom === 'below')
     return (
-      age > restOf(season) || earlier === undefined || Math.abs(departure) > WORSE * earlier || away > WORSE * lasted
+      age > restOf(season) ||
+      earlier === undefined ||
+      Math.abs(departure) > (recovered === null ? WORSE : WORSE_AGAIN) * earlier ||
+      away > WORSE * lasted
     );
   // An incident has an odd shape of its own, so another counts only once it is over.
   const over = recovered !== null && time - recovered > ECHO_STEPS;

@@ -120,3 +120,13 @@ export function learnRecords(records: Records, time: number, given: number): voi
   const phase = phases[time % phases.length];
   if (phase.push(value) > SEASONS_KEPT) phase.shift();
 }
+
+/** The kept values on the records' scale, oldest first, with the times that they had if none was missing. */
+export function latestValues({ phases }: Records, now: number): [time: number, value: number][] {
+  const latest = (phase: number): number => now - 1 - ((now - 1 - phase) % phases.length);
+  return phases
+    .flatMap((values, phase) =>
+      values.map((value, i): [number, number] => [latest(phase) - (values.length - 1 - i) * phases.length, value]),
+    )
+    .sort(([a], [b]) => a - b);
+}

@@ -1,5 +1,5 @@
-import type { Candidate } from './candidate.js';
-import { startCandidates } from './candidates.js';
+import { type Candidate, forecastOf } from './candidate.js';
+import { bestCandidate, startCandidates } from './candidates.js';
 import { type Counts, startCounts } from './counts.js';
 import type { Precedent } from './precedents.js';
 import type { Slide } from './slide.js';
@@ -18,6 +18,9 @@ export interface Tracker {
   change: (Precedent & { age: number; before: Candidate[] }) | null;
 }
 
+/** As a share of the earlier level. */
+const NEAR_ZERO = 0.01;
+
 export function startTracker(season: number): Tracker {
   const [models, counts, temper] = [startCandidates(season), startCounts(), startTemper()];
   return { models, counts, temper, slide: [], alarms: [], since: null, change: null };
@@ -30,4 +33,14 @@ export function upgradeTracker(tracker: Tracker): void {
   Object.assign(tracker, { temper: startTemper(), slide: [], alarms });
   if (tracker.change)
     tracker.change = { value: 1, forecast: 1, age: tracker.change.age, before: tracker.change.before };
+}
+
+/** If version 1 has just adopted a level of zero, goes back to the one before, and returns how long ago the fall was. */
+export function undoFallToZero(tracker: Tracker, time: number): number {
+  const { models, change } = tracker;
+  if (!change) return 0;
+  const [now, before] = [models, change.before].map((all) => Math.abs(forecastOf(bestCandidate(all, time), time)));
+  if (now > NEAR_ZERO * before) return 0;
+  Object.assign(tracker, { models: change.before, change: null });
+  return change.age + 1;
 }

@@ -20,6 +20,8 @@ const STORM = { alarms: 3, steps: 10 };
 const CONFIRMING = 0.6;
 /** Two errors are alike if they differ by less than this share. */
 const ALIKE = 0.5;
+/** A range this much smaller than an error is that of a constant. */
+const NO_NOISE = 1e-4;
 const OFF_BY_ONE = 1.5;
 
 export function warmTracker({ models, counts }: Tracker, time: number, value: number): void {
@@ -54,15 +56,18 @@ function adopt(tracker: Tracker, time: number, value: number): void {
   moveCandidates(tracker.models, time, value);
 }
 
-function learnBlip(tracker: Tracker, time: number, value: number, forecast: number): void {
+function learnBlip(tracker: Tracker, time: number, value: number, { forecast, plain }: Expectation): void {
   const { models, alarms, counts } = tracker;
   noteAlarm(tracker, { time, value, forecast });
   // Alarms in quick succession, or a count that is off by one, mean that the noise was underrated.
-  const storm = alarms.slice(-STORM.alarms).filter((alarm) => time - alarm.time <= STORM.steps);
-  if (storm.length === STORM.alarms) {
+  const storm = alarms.filter((alarm) => time - alarm.time <= STORM.steps);
+  if (storm.length >= STORM.alarms) {
     for (const model of models) model.errors = Math.min(model.errors, 2 * STORM.steps);
-    // The others may be incidents, which must not pass for noise.
-    const least = Math.min(...storm.map((alarm) => Math.abs(alarm.value - alarm.forecast)));
+    // They may all be incidents, so the noise grows by steps, unless there was none.
+    const halfRange = (plain.high - plain.low) / 2;
+    const step =
+      halfRange > NO_NOISE * Math.abs(value - forecast) ? halfRange * 2 ** (storm.length - STORM.alarms) : Infinity;
+    const least = Math.min(step, ...storm.map((alarm) => Math.abs(alarm.value - alarm.forecast)));
     learnCandidates(models, time, clamp(value, forecast - least, forecast + least));
   } else if (counts.whole && Math.abs(value - forecast) < OFF_BY_ONE) learnCandidates(models, time, value);
 }
@@ -117,7 +122,7 @@ function learn(
     for (const model of tracker.models) if (model.trend.means.length >= cycle) movePhase(model, time, value);
     return { ...quietly(verdict, 'This part of the season has a new level.'), kind: 'change' };
   }
-  if (verdict.anomaly) learnBlip(tracker, time, value, forecast);
+  if (verdict.anomaly) learnBlip(tracker, time, value, at);
   else learnNoise(tracker, time, value, at);
   return verdict;
 }

@@ -110,6 +110,15 @@ describe('with holidays', () => {
     expect(alarms(easter([0, 0, 0]), { holidays: 'DE' })).toEqual([EASTER_MONDAYS[0]]);
   });
 
+  test.each([
+    ['a long outage over Christmas', '2021-12-20', '2021-12-31', 0, '2022-12-25'],
+    ['one outage over two holidays', '2021-07-03', '2021-07-06', 0, '2021-09-06'],
+    ['a collapse on one holiday', '2021-09-06', '2021-09-06', 0.01, '2021-11-25'],
+  ])('%s excuses no later one', (_, first, last, factor, later) => {
+    const rows = series((date) => ((date >= first && date <= last) || date === later ? factor : 1));
+    expect(alarms(rows, { holidays: 'US' })).toEqual([first, later]);
+  });
+
   test('no level is learnt from them', () => {
     const rows = series((date) => (/^2021-12-(2[4-9]|3)/.test(date) ? 0.5 : date === '2022-01-01' ? 0.5 : 1), 400);
     const detector = createDetector({ type: 'default', season: 7, holidays: '2021-12-24..2022-01-01' });
@@ -153,6 +162,12 @@ test('an excluded period alarms once, and nothing is learnt from it', () => {
     date.startsWith('2021-06') || date === '2021-07-05' || date === '2022-06-10' ? 0.4 : 1,
   );
   expect(alarms(rows, { excludePeriods: '2021-06' })).toEqual(['2021-06-01', '2021-07-05', '2022-06-10']);
+});
+
+test('outages in an excluded period do not become closed days', () => {
+  const mondays = ['2021-06-07', '2021-06-14', '2021-06-21'];
+  const rows = series((date) => (mondays.includes(date) ? 0 : 1), 200);
+  expect(alarms(rows, { excludePeriods: '2021-06-01..2021-06-15' })).toEqual(mondays);
 });
 
 test.each([

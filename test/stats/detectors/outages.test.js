@@ -162,3 +162,61 @@ test('the end of a burst, in a series that is mostly zero, is no outage', () => 
     expect(verdicts.filter(({ reason }) => reason === 'The value has fallen to zero.')).toEqual([]);
   }
 });
+
+test.each([
+  ['after a launch', 7, 120, (step) => (step < 100 ? 0 : 1)],
+  ['during the warm-up', 7, 14, () => 1],
+  ['during the warm-up, hourly', 24, 60, () => 1],
+  ['during the warm-up, monthly', 12, 8, () => 1],
+])('a series that dies %s alarms, and stays mentioned', (_, season, end, factor) => {
+  const values = stream(1, end + 80, (step, noise) => (step < end ? factor(step) * (1000 + 20 * noise) : 0));
+  const verdicts = verdictsOf(detector(season), values).slice(end);
+  expect(verdicts.filter(({ anomaly }) => anomaly)).toEqual([verdicts.find(({ ready }) => ready)]);
+  expect(verdicts.at(-1).zeros).toBe(80);
+});
+
+test("a weekend's zeros excuse none on Monday", () => {
+  const isOpen = (hour) => hour % 24 === 2 || (hour % 168 < 120 && hour % 24 >= 9 && hour % 24 < 18);
+  const monday = 168 * 6 + 9;
+  const values = stream(1, monday + 9, (hour, _, random) => (isOpen(hour) ? poisson(50, random) : 0));
+  expect(alarmsOf(detector(24), zeros(monday, 9, values))).toContain(monday);
+});
+
+test('outages of most of a week do not pass for closed days', () => {
+  const starts = [98, 105, 112];
+  expect(
+    alarmsOf(
+      detector(),
+      starts.reduce((all, day) => zeros(day, 5, all), daily(2, 120)),
+    ),
+  ).toEqual(starts);
+});
+
+test('a fall to zero after a partial recovery is a new outage', () => {
+  const values = during(103, 2, zeros(105, 5, zeros(100, 3, daily(2, 110))), (value) => 0.4 * value);
+  expect(alarmsOf(detector(), values)).toEqual(expect.arrayContaining([100, 105]));
+});
+
+test('three large incidents hide no halving', () => {
+  for (const seed of seeds(10)) {
+    const values = daily(seed, 110).map(
+      (value, day) => value * ([100, 102, 104].includes(day) ? 3 : day > 105 ? 0.5 : 1),
+    );
+    expect(alarmsOf(detector(), values)).toContain(106);
+  }
+});
+
+test.each([
+  [0.5, 0.2],
+  [5, 10],
+])('hourly, %d times the usual and a recovery do not hide %d times', (first, second) => {
+  for (const seed of seeds(3)) {
+    const values = during(
+      706,
+      6,
+      during(700, 3, hourly(seed), (value) => value * first),
+      (value) => value * second,
+    );
+    expect(alarmsOf(detector(24), values)).toEqual(expect.arrayContaining([700, 706]));
+  }
+});

@@ -33,6 +33,10 @@ test.each([
   }
 });
 
+test('a state that was saved in an outage goes on counting it', () => {
+  expect(restoreDetector(states.stopped).update(0)).toMatchObject({ anomaly: false, zeros: 4 });
+});
+
 test("the first release's state keeps its history, and takes dates", () => {
   const { ready, expected } = restoreDetector(states.first).update(NaN, '2024-03-31');
   expect(ready).toBe(true);

@@ -98,7 +98,8 @@ export function holidaysOf(texts: readonly string[]): HolidayOn {
     const name = dayText(day).slice(5);
     const isOwn = texts.includes(name) || spans.some(([first, last]) => first <= day && day <= last);
     return (
-      found.find(({ isDayOff }) => isDayOff) ?? (isOwn ? { name: found[0]?.name ?? name, isDayOff: true } : found[0])
+      found.find(({ isDayOff }) => isDayOff) ??
+      (isOwn ? { name: `own ${found[0]?.name ?? name}`, isDayOff: true } : found[0])
     );
   };
 }

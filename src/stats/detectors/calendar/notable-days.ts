@@ -3,8 +3,8 @@ import type { Outlook, Precedent } from '../precedents.js';
 import type { Occasion } from './occasions.js';
 import type { Rule } from './recurrences.js';
 
-/** `reach` is the error as a multiple of one that would alarm, with its sign. */
-type Entry = Precedent & { reach: number };
+/** `reach` is the error as a multiple of one that would alarm, with its sign. A zero has the start of its `run`. */
+type Entry = Precedent & { reach: number; run?: number };
 
 /** By day. A day of several values keeps the one that reached furthest each way. */
 export type NotableDays = Record<number, Entry[]>;
@@ -32,6 +32,13 @@ export function noteDay(notable: NotableDays, day: number, { holidays }: Occasio
 
 const isZero = ({ value }: Precedent): boolean => value === 0;
 
+/** The furthest each way may have been an incident, and says nothing of other holidays. */
+const withoutExtremes = (entries: readonly Entry[]): Entry[] =>
+  entries
+    .filter((entry) => !isZero(entry))
+    .sort((a, b) => a.reach - b.reach)
+    .slice(1, -1);
+
 /** What the days of a rule did, if they agree. */
 function recurring(notable: NotableDays, { days, isTested }: Rule): { entries: Entry[]; isCertain: boolean } | null {
   let [down, up] = [0, 0];
@@ -47,9 +54,15 @@ function recurring(notable: NotableDays, { days, isTested }: Rule): { entries: E
 
 /**
  * `isClosed` tells whether a zero has a precedent. One earlier zero may have been an outage, so it takes two, except on
- * the same holiday. `doubt` multiplies the allowance for a holiday that has not been seen.
+ * the same holiday. `doubt` multiplies the allowance for a holiday that has not been seen, and `isBrief` tells a
+ * closing from an outage that spanned a holiday.
  */
-export function outlookFor(notable: NotableDays, occasion: Occasion, doubt: number): Outlook & { isClosed: boolean } {
+export function outlookFor(
+  notable: NotableDays,
+  occasion: Occasion,
+  doubt: number,
+  isBrief: (run: number) => boolean,
+): Outlook & { isClosed: boolean } {
   const on = (days: readonly number[]): Entry[] => days.flatMap((day) => notable[day] ?? []);
   const rules = occasion.recurring.flatMap((rule) => recurring(notable, rule) ?? []);
   const [years, daysOff] = [occasion.yearly.map(on), on(occasion.daysOff)];
@@ -57,17 +70,19 @@ export function outlookFor(notable: NotableDays, occasion: Occasion, doubt: numb
     entries: on(days),
     weight: on(days).every(isZero) ? weight * doubt : 0,
   }));
+  const closings = (entries: readonly Entry[]): number =>
+    new Set(entries.flatMap(({ run }) => (run !== undefined && isBrief(run) ? run : []))).size;
   const isClosed =
-    holidays.some(({ entries }) => entries.filter(isZero).length > (occasion.isDayOff ? 0 : 1)) ||
+    holidays.some(({ entries }) => closings(entries) > (occasion.isDayOff ? 0 : 1)) ||
     years.some((entries) => entries.filter(isZero).length > 1) ||
     rules.some(({ entries }) => entries.filter(isZero).length >= RECURRING) ||
-    (holidays.some(({ entries }) => entries.length === 0) && daysOff.filter(isZero).length > 1);
+    (holidays.some(({ entries }) => entries.length === 0) && closings(daysOff) > 1);
   const certain =
     holidays.length > 0 ? [] : rules.filter(({ isCertain, entries }) => isCertain && !entries.some(isZero));
   const entries =
     certain.length > 0
       ? certain.flatMap((rule) => rule.entries)
-      : [...years.flat(), ...daysOff, ...[...rules, ...holidays].flatMap((group) => group.entries)];
+      : [...years.flat(), ...withoutExtremes(daysOff), ...[...rules, ...holidays].flatMap((group) => group.entries)];
   const allowances = holidays.flatMap(({ weight }) =>
     weight > 0 ? UNSEEN_HOLIDAY.map((size) => ({ value: Math.exp(size * weight), forecast: 1 })) : [],
   );
