@@ -29,7 +29,7 @@ test('an outage after a dip alerts, and is mentioned on every run until it ends'
     alerts: [{ message: expect.stringMatching(/^Tuesday's amount was 0;/) }],
     warnings: [],
   });
-  const reminder = { alerts: [], warnings: ['The amount is still zero: 8 days since 2024-02-20.'] };
+  const reminder = { alerts: [], warnings: ['amount is still zero: 8 days since 2024-02-20.'] };
   expect(await take(57)).toMatchObject(reminder);
   expect(await take(57, { at: `${dayAt(58)}T09:00:00Z` })).toMatchObject({ ...reminder, commits: [] });
   expect(await take(58)).toMatchObject({ alerts: [], warnings: [] });

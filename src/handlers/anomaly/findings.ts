@@ -79,7 +79,7 @@ export function stillZero(judged: readonly Judged[], findings: readonly Finding[
     const since = cadence.label(
       cadence.steps[series.values.findLastIndex((value, at) => at <= last && Boolean(value)) + 1],
     );
-    return `The ${metricOf(series)}${group && ` for ${group}`} is still zero: ${counted(zeros, cadence.unit)} since ${since}.`;
+    return `${series.column === null ? 'The ' : ''}${metricOf(series)}${group && ` for ${group}`} is still zero: ${counted(zeros, cadence.unit)} since ${since}.`;
   });
   const more = lines.length - NAMED_OUTAGES;
   return [
