@@ -1,6 +1,6 @@
 // The drift of a table's recent snapshots, for a handler that has yet to learn what is usual.
 
-import { type Drift, noDrift, splitRows } from '../diff/drift.js';
+import { applyDrift, type Drift, noDrift, splitRows } from '../diff/drift.js';
 import { findHorizon } from '../diff/horizon.js';
 import { driftBetween } from '../diff/sorted-diff.js';
 import type { Sighting } from '../handlers/unusual/assess.js';
@@ -91,6 +91,8 @@ export async function* pastSightings(
     if (i === 0 || !(hasBatch || mayDrift)) continue;
     const previous = snapshots[i - 1];
     const found = !mayDrift ? { ...still, hasBatch } : await changesTo(previous, snapshot).catch(unlessCorrupt);
-    if (found) yield { ...found, measuredAt: end.authoredAt, previousMeasure: previous.end.authoredAt };
+    if (!found) continue;
+    const observed = (): Version => applyDrift(found.before, found.drift);
+    yield { ...found, observed, measuredAt: end.authoredAt, previousMeasure: previous.end.authoredAt };
   }
 }

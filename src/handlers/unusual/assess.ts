@@ -1,18 +1,23 @@
 // One snapshot's drift, set against all of a table's tracks. Past snapshots and tonight's take the same way.
 
 import { driftSize } from '../../diff/drift.js';
+import type { Version } from '../../table/version.js';
+import { expiryMoves, splitExpired } from './expiry.js';
 import { historyMoves } from './history.js';
 import { isIncident, remember, weigh, type Weighed } from './learn.js';
 import { dayNumber, type MeasuredMove, measureSubject, type Restatement } from './moves.js';
 import { type Night, nightOf } from './nights.js';
+import { strayTest } from './strays.js';
 import type { Subject } from './subjects.js';
-import { newTrack, type Track, type Tracks } from './track.js';
+import { newTrack, ROWS_TRACK, type Track, type Tracks } from './track.js';
 
 /** A snapshot, as far as it tells how history moves. */
 export interface Sighting extends Restatement {
   measuredAt: number;
   previousMeasure: number;
   hasBatch: boolean;
+  /** The table as the source has it, with the changes that reviews keep out. */
+  observed: () => Version;
 }
 
 export interface Assessment {
@@ -25,21 +30,26 @@ export interface Assessment {
 }
 
 export function assess(tracks: Tracks, subjects: readonly Subject[], sighting: Sighting): Assessment[] {
-  const { measuredAt, previousMeasure, hasBatch, measures, drift } = sighting;
+  const { measuredAt, previousMeasure, hasBatch, measures } = sighting;
+  const [expired, drift] = splitExpired(sighting.drift, sighting.observed);
   // A first snapshot has no previous measure time.
   const [day, previousDay] = [measuredAt, previousMeasure || measuredAt].map((at) =>
     dayNumber(measures.zone.dayAt(at)),
   );
+  const isStray = strayTest({ ...sighting, drift });
   return subjects.map((subject) => {
     const track = tracks[subject.id] ?? newTrack(previousDay);
     const night = nightOf(track, { day, previousDay, hasBatch });
     const { moves, ...rest } =
-      driftSize(drift) > 0 ? measureSubject(sighting, subject) : { moves: [], unread: 0, isAmount: false };
+      driftSize(drift) > 0
+        ? measureSubject({ ...sighting, drift }, subject)
+        : { moves: [], unread: 0, isAmount: false };
+    const expiry = subject.id === ROWS_TRACK ? expiryMoves(sighting, expired) : [];
     return {
       subject,
       track,
       night,
-      weighed: weigh(track, [...moves, ...historyMoves(moves, night.start)], night),
+      weighed: weigh(track, [...moves, ...historyMoves(moves, night.start), ...expiry], night, isStray),
       ...rest,
     };
   });

@@ -5,7 +5,7 @@ import { counted, listed, oneLine } from '../../text/display.js';
 import { periodLabel } from '../../values/dates/periods.js';
 import type { Assessment } from './assess.js';
 import type { Fault } from './faults.js';
-import { SPANS } from './learn.js';
+import { isShare, SPANS } from './learn.js';
 import { REMEMBERED_NIGHTS } from './limits.js';
 import { FEWEST_NIGHTS, FEWEST_SLOW } from './nights.js';
 import { MOST_COLUMNS } from './subjects.js';
@@ -17,16 +17,15 @@ const percent = (share: number): string => `${(share * 100).toLocaleString('en-U
 function describeFault({ subject, move, limits }: Fault): object {
   const { kind, span, metric, period, months, size } = move;
   const { largest, usual, hadOutliers } = limits;
-  const isShare = kind === 'deleted' || kind === 'edited';
   const ends = months && [months[0], months.at(-1)!].map((month) => periodLabel(month, 'month'));
-  const label = span === 'history' ? ends!.join(' to ') : periodLabel(period, span);
-  const impact = describeMove(move, isShare ? subject.name : metric.label, metric.facts, label);
+  const label = span === 'history' ? [...new Set(ends)].join(' to ') : periodLabel(period, span);
+  const impact = describeMove(move, isShare(move) ? subject.name : metric.label, metric.facts, label);
   const isRecord = Math.abs(size) > largest;
   return {
     ...impact,
     peers: months ? 'old months together' : move.end === null ? 'undated rows' : `${span}s this old`,
     isGone: move.before === null || move.after === null,
-    ...(isShare && { [kind]: true, rows: -move.delta, of: Number(move.before) }),
+    ...(isShare(move) && { [kind]: true, rows: -move.delta, of: Number(move.before) }),
     isRecord,
     rose: size > 0,
     most: (isRecord ? largest : usual) > 0 ? percent(isRecord ? largest : usual) : '',

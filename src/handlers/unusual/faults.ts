@@ -9,7 +9,7 @@ import type { Table } from '../../table/table.js';
 import { type Period, periodOf } from '../../values/dates/periods.js';
 import type { TimeZone } from '../../values/dates/time-zone.js';
 import type { Assessment } from './assess.js';
-import { SPANS, type Weighed } from './learn.js';
+import { isShare, SPANS, type Weighed } from './learn.js';
 import type { MeasuredMove } from './moves.js';
 
 type Found = Weighed<MeasuredMove>;
@@ -78,13 +78,11 @@ export function driftBehind(drift: Drift, faults: readonly Fault[], zone: TimeZo
     const span = move.span === 'history' ? 'month' : move.span;
     return { ...move, isMoved: perPeriod(span, zone, (period) => periods.has(period)) };
   });
-  const tests = groups.flatMap(({ drift: own, metric, isMoved }) =>
-    own === drift ? claimsOf(drift, metric, isMoved) : [],
-  );
+  const tests = groups.flatMap((group) => (isShare(group) ? [] : claimsOf(drift, group.metric, group.isMoved)));
   const counted = new Set(
-    groups.flatMap(({ drift: own, isMoved }) =>
-      own === drift ? [] : filterRows(own.deleted, (row) => isMoved(own.deleted, row)).column(0),
-    ),
+    groups
+      .filter(isShare)
+      .flatMap(({ drift: own, isMoved }) => filterRows(own.deleted, (row) => isMoved(own.deleted, row)).column(0)),
   );
   const isCounted = (table: Table, row: number): boolean => counted.size > 0 && counted.has(table.key(row));
   const whole = (table: Table): Table =>

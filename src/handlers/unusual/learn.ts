@@ -15,8 +15,11 @@ export const SPANS = {
 export type Span = keyof typeof SPANS;
 
 export interface Move {
-  /** A total or mean; a row count; or the share of rows that were deleted, or edited in a way that no total shows. */
-  kind: 'total' | 'count' | 'deleted' | 'edited';
+  /**
+   * A total or mean; a row count; or the share of rows that were deleted, edited in a way that no total shows, or lost
+   * from the table's start.
+   */
+  kind: 'total' | 'count' | 'deleted' | 'edited' | 'expired';
   span: Span;
   /** The period's last day, counted from 1970; null for rows with no date, and for history, which has no one age. */
   end: number | null;
@@ -30,26 +33,61 @@ export interface Weighed<Own extends Move = Move> {
   band: number;
   limits: Limits;
   isOutlier: boolean;
+  /** Too small, or of too few rows, to be called an incident. */
+  isSlight: boolean;
   alerts: boolean;
 }
 
+/** Shares of a stray's age. Strays are few, so younger ones must vouch for them. */
+const STRAYS = { vouchedFrom: 1 / 2, ongoingAt: 1 / 4 };
+/** Strays are learnt apart, so that they excuse no move of many rows. */
+const withStrays = (series: string): [string, string] => [series, `${series} stray`];
+
+/** Whether it is a share of some rows, measured on those alone. */
+export const isShare = ({ kind }: Move): boolean => kind !== 'total' && kind !== 'count';
+
 /** A week or month is left to its days until half its length has passed: before that, its youngest decide how it moves. */
-export function weigh<Own extends Move>(track: Track, moves: readonly Own[], night: Night): Weighed<Own>[] {
+export function weigh<Own extends Move>(
+  track: Track,
+  moves: readonly Own[],
+  night: Night,
+  isStray: (move: Own) => boolean = () => false,
+): Weighed<Own>[] {
   const known = new Map<string, Limits>();
+  const limitsIn = (series: readonly string[], age: number, size: number): Limits => {
+    const [band, sign] = [bandOf(age), Math.sign(size)];
+    const id = `${series.join()} ${band} ${sign}`;
+    const marks = <Kept>(all: Record<string, Kept[]>): Kept[] => series.flatMap((name) => all[name] ?? []);
+    if (!known.has(id))
+      known.set(id, limitsFor({ ordinary: marks(track.ordinary), outliers: marks(track.outliers) }, band, sign, night));
+    return known.get(id)!;
+  };
   return moves.flatMap((move) => {
     const { kind, span, end, size } = move;
     const age = end === null ? Infinity : night.start - end;
     if (span !== 'day' && age < SPANS[span].days / 2) return [];
-    const [series, band, sign] = [
-      `${kind} ${end === null && span === 'day' ? 'undated' : span}`,
-      bandOf(age),
-      Math.sign(size),
-    ];
-    const id = `${series} ${band} ${sign}`;
-    const past = { ordinary: track.ordinary[series] ?? [], outliers: track.outliers[series] ?? [] };
-    const limits = known.get(id) ?? known.set(id, limitsFor(past, band, sign, night)).get(id)!;
     const exceeds = (limit: number): boolean => night.isReady && Math.abs(size) > limit;
-    return { move, series, band, limits, isOutlier: exceeds(limits.ordinary), alerts: exceeds(limits.alert) };
+    const common = `${kind} ${end === null && span === 'day' ? 'undated' : span}`;
+    const strict = limitsIn([common], age, size);
+    // Where far younger days stand still, a changed row is no straggler from a usual process.
+    const strays =
+      exceeds(strict.ordinary) &&
+      limitsIn(withStrays(`${kind} day`), age * STRAYS.ongoingAt, size).usual > 0 &&
+      isStray(move);
+    const series = strays ? withStrays(common)[1] : common;
+    const limits = strays
+      ? limitsIn(withStrays(common), age * STRAYS.vouchedFrom, size)
+      : { ...strict, largest: limitsIn(withStrays(common), age, size).largest };
+    const isSlight = strays || Math.abs(size) < SPANS[span].slight;
+    return {
+      move,
+      series,
+      band: bandOf(age),
+      limits,
+      isOutlier: exceeds(limits.ordinary),
+      isSlight,
+      alerts: exceeds(limits.alert),
+    };
   });
 }
 
@@ -59,8 +97,8 @@ export function weigh<Own extends Move>(track: Track, moves: readonly Own[], nig
  */
 export function isIncident(weighed: readonly Weighed[], hasAmounts: boolean): boolean {
   return weighed.some(
-    ({ move: { kind, span, size }, isOutlier }) =>
-      isOutlier && Math.abs(size) >= SPANS[span].slight && (kind === 'total' || kind === 'edited' || !hasAmounts),
+    ({ move: { kind }, isOutlier, isSlight }) =>
+      isOutlier && !isSlight && !(hasAmounts && (kind === 'count' || kind === 'deleted')),
   );
 }
 

@@ -54,17 +54,21 @@ export function limitsFor(
   sign: number,
   { night, day, stretch }: Night,
 ): Limits {
-  // Rows settle as they age, so older ones vouch for these. So does the band below, which they have just left.
-  const bears = ([then, other]: Mark | Outlier): boolean => other >= band - 1 && night - then <= REMEMBERED_NIGHTS;
+  // Rows settle as they age, so older ones vouch for these. So does the band below, which they have just left, unless
+  // it is that of days that had not ended.
+  const youngest = band > 1 ? band - 1 : band;
+  const bears = ([then, other]: Mark | Outlier): boolean => other >= youngest && night - then <= REMEMBERED_NIGHTS;
   const isSameWay = ([, , size]: Mark | Outlier): boolean => size * sign > 0;
   const [ordinary, outliers] = [series.ordinary.filter(bears), series.outliers.filter(bears)];
   const rank = night > FEWEST_NIGHTS ? ORDINARY_RANK : 1;
   const opposite = ordinary.filter((mark) => !isSameWay(mark));
   // By direction, so that a fault and its repair are not two.
   const alike = outliers.filter(isSameWay);
+  const otherWay = reachedOn(rank, opposite);
   const settled = Math.max(
     reachedOn(rank, ordinary.filter(isSameWay)),
-    reachedOn(rank, opposite) * OPPOSITE,
+    // A rise of 300% is undone by a fall of 75%. Taken as it is, it would excuse a fall to zero.
+    (sign < 0 ? otherWay / (1 + otherWay) : otherWay) * OPPOSITE,
     reachedOn(OUTLIER_RANK, alike),
   );
   const recent = alike.filter(([then]) => night - then <= HABIT.nights);

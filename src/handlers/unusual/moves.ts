@@ -44,6 +44,8 @@ const SMALLEST_PERIOD = 0.1;
 const LARGEST_SIZE = 1e6;
 const SAMPLED_CHANGES = 60;
 
+export const PERIOD_SPANS = ['month', 'week', 'day'] as const;
+
 export const dayNumber = (day: string): number => Math.floor(Date.parse(day) / DAY_MS);
 
 function sized(periods: readonly PeriodMove[]): { size: number; delta: number }[] {
@@ -60,7 +62,7 @@ function sized(periods: readonly PeriodMove[]): { size: number; delta: number }[
 
 function measure({ before, drift, measures }: Restatement, metric: Metric, kind: Move['kind']): Measured {
   const found: Measured = { moves: [], unread: 0, isAmount: metric.aggregate === 'sum' };
-  for (const span of ['month', 'week', 'day'] as const) {
+  for (const span of PERIOD_SPANS) {
     for (const moves of metricMoves(before, drift, metric, { ...measures, period: span })) {
       const periods = moves.periods.filter(({ period }) => period !== UNDATED || span === 'day');
       sized(periods).forEach((size, i) => {

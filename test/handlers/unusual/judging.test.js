@@ -3,17 +3,7 @@ import { optionsInMeta } from '../../../src/dbt/node-options.ts';
 import { unusualDriftHandler } from '../../../src/index.ts';
 import { diff, newStore, rows } from '../../support/index.js';
 import { SWEEP } from '../../support/sweep.js';
-import { atNight, dateOf, edit, firstLine, nightly, sales, scale, warmed } from './support.js';
-
-const DRY = { dryRun: true };
-
-/** What the next snapshot would say of a fault that then goes away. */
-async function probe(table, fault, more) {
-  const result = await table.next(fault, { ...DRY, ...more });
-  table.night--;
-  table.faults.pop();
-  return result;
-}
+import { atNight, dateOf, edit, firstLine, nightly, probe, sales, scale, warmed } from './support.js';
 
 test('it says that it has too little history, and then judges each kind of change by its age', async () => {
   const table = nightly();

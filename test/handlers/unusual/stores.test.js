@@ -111,7 +111,7 @@ test('it learns from a store that Python driftdb wrote', async (context) => {
   for (const { name } of await connector.tables()) {
     const data = (await connector.show(name)).toRows().slice(1);
     const { alerts } = await connector.snapshotTable({ tableName: name, data, unusual: true });
-    expect(alerts).toMatchObject([{ message: expect.stringContaining('this old have never') }]);
+    expect(alerts).toMatchObject([{ message: expect.stringMatching(/ha(s|ve) never/) }]);
   }
 });
 

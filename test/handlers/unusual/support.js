@@ -47,4 +47,12 @@ export async function warmed(options) {
   return table;
 }
 
+/** What the next snapshot would say of a fault that then goes away. */
+export async function probe(table, fault, more) {
+  const result = await table.next(fault, { dryRun: true, ...more });
+  table.night--;
+  table.faults.pop();
+  return result;
+}
+
 export const firstLine = ({ alerts }) => alerts[0]?.message.split('\n')[0];
