@@ -3,7 +3,7 @@ import { type Candidate, forecastOf, rangeOf } from './candidate.js';
 import { bestCandidate } from './candidates.js';
 import { allowForCounts } from './counts.js';
 import type { Range } from './detector.js';
-import { hull, type Outlook, PLAIN_OUTLOOK, type Precedent, repeated } from './precedents.js';
+import { hull, type Outlook, type Precedent, repeated } from './precedents.js';
 import { lingering, unrestOf } from './temper.js';
 import type { Tracker } from './tracker-state.js';
 
@@ -50,7 +50,7 @@ export function expectationOf(
   tracker: Tracker,
   time: number,
   { season, below, above, width }: Limits,
-  { precedents, isCertain }: Outlook = PLAIN_OUTLOOK,
+  { precedents, isCertain }: Outlook,
 ): Expectation {
   const { counts, temper, change } = tracker;
   const spread = width * unrestOf(temper);

@@ -1,9 +1,10 @@
 // How the default detector treats hourly values and finer. At the daily limits they would alarm every few days, and
 // machine metrics are too spiky for any bell curve, so the series' own records (records.ts) and shape (shape.ts) have a say.
 import { rangeOf } from './candidate.js';
-import { bestCandidate } from './candidates.js';
 import type { Range, Verdict } from './detector.js';
+import type { Expectation, Limits } from './expectation.js';
 import { followIncident, type Incident, isNews, isResting, startIncident, type Symptom } from './incident.js';
+import { PLAIN_OUTLOOK } from './precedents.js';
 import {
   learnRecords,
   type Novelty,
@@ -35,8 +36,6 @@ interface Finding {
   verdict: Verdict;
 }
 
-/** In standard deviations. */
-export const LIMIT = 4.5;
 /** A value within these standard deviations of the forecast sets no record, or reports no odd stretch. */
 const [NEAR, CLOSE] = [1, 0.5];
 /** Rare events come in clusters by chance, so a count of up to these is left to a trusted forecast. */
@@ -115,10 +114,16 @@ function judgeShape(value: number, { strange, still }: Oddness, doubt: number, c
   ];
 }
 
-export function judgeFrequent(memory: Frequent, tracker: Tracker, time: number, value: number, width: number): Verdict {
+export function judgeFrequent(
+  memory: Frequent,
+  tracker: Tracker,
+  time: number,
+  value: number,
+  limits: Limits,
+  at: Expectation,
+): Verdict {
   const { records, shape, incident } = memory;
-  const season = records.phases.length;
-  const best = bestCandidate(tracker.models, time);
+  const [{ season, width }, best] = [limits, at.model];
   const trusted = time - (tracker.alarms.at(-2)?.time ?? -Infinity) > PROBATION * season;
   const doubt = !trusted ? DOUBT.untrusted : best.gain <= STEADY ? DOUBT.steady : DOUBT.trusted;
   const [near, close] = [NEAR, CLOSE].map((deviations) => {
@@ -127,7 +132,7 @@ export function judgeFrequent(memory: Frequent, tracker: Tracker, time: number, 
   });
   const novelty = noveltyOf(records, time, value, width, doubt);
   const novel = judgeNovelty(value, novelty, near);
-  const forecast = track(tracker, time, value, { season, width, below: LIMIT, above: LIMIT });
+  const forecast = track(tracker, time, value, limits, PLAIN_OUTLOOK, at);
   const verdict = trusted ? either(forecast, novel) : novel;
   if (Number.isNaN(value)) return missing(true, verdict.expected);
   learnRecords(records, time, value);

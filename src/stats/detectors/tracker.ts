@@ -3,9 +3,9 @@ import { forecastOf, movePhase } from './candidate.js';
 import { bestCandidate, HASTY_GAIN, learnCandidates, moveCandidates, weeklyOf } from './candidates.js';
 import { learnCounts } from './counts.js';
 import type { Verdict } from './detector.js';
-import { type Expectation, expectationOf, type Limits, openAlarm } from './expectation.js';
+import { type Expectation, type Limits, openAlarm } from './expectation.js';
 import { learnNewTime } from './first-weeks.js';
-import { type Outlook, PLAIN_OUTLOOK } from './precedents.js';
+import type { Outlook } from './precedents.js';
 import { copyTrend } from './seasonal-trend.js';
 import { judgeSlide, noteStep } from './slide.js';
 import { learnTemper } from './temper.js';
@@ -132,8 +132,8 @@ export function track(
   time: number,
   value: number,
   limits: Limits,
-  outlook: Outlook = PLAIN_OUTLOOK,
-  at: Expectation = expectationOf(tracker, time, limits, outlook),
+  outlook: Outlook,
+  at: Expectation,
 ): Verdict {
   const { model, forecast, plain, usual, expected } = at;
   if (Number.isNaN(value)) return missing(true, expected);
