@@ -1,3 +1,4 @@
+import { metricOf } from '../../handlers/anomaly/findings.js';
 import { formatExpected } from '../../handlers/anomaly/series.js';
 import type { TableHistory } from '../../history/table-history.js';
 import type { MetricOptions } from '../../metrics/metric-options.js';
@@ -35,7 +36,7 @@ export async function expectations(
     const start = Math.max(0, verdicts.length - SHOWN_STEPS);
     const number =
       series.metric?.name === undefined ? { column: series.column ?? ROW_COUNT } : { metric: series.metric.name };
-    const metric = series.column === null ? 'row count' : oneLine(series.column);
+    const metric = metricOf(series);
     const points = verdicts
       .slice(start)
       .map((verdict, i): LinePoint => {

@@ -3,8 +3,8 @@ import { factsOf } from '../../table/row-facts.js';
 import { mapDays } from '../../table/row-groups.js';
 import type { Table } from '../../table/table.js';
 import { shortTime } from '../../text/display.js';
-import { DAY_MS, dayFromNumber, dayOf, formatInstant, isInstant, utcMidnight } from '../../values/dates/calendar.js';
-import { type Period, periodLabel, periodOf, PERIODS } from '../../values/dates/periods.js';
+import { DAY_MS, dayFromNumber, dayOf, formatInstant, isInstant } from '../../values/dates/calendar.js';
+import { periodLabel, periodOf, PERIODS, periodStart } from '../../values/dates/periods.js';
 import { TimeZone } from '../../values/dates/time-zone.js';
 
 const HOUR_MS = 3_600_000;
@@ -84,22 +84,15 @@ export class Cadence {
   }
 }
 
-function startOf(day: string, unit: Period): number {
-  const [ms, year, month] = [Date.parse(day), Number(day.slice(0, 4)), Number(day.slice(5, 7))];
-  if (unit === 'day' || unit === 'week')
-    return ms - (unit === 'week' ? ((new Date(ms).getUTCDay() + 6) % 7) * DAY_MS : 0);
-  return utcMidnight(year, unit === 'month' ? month : unit === 'quarter' ? Math.ceil(month / 3) * 3 - 2 : 1, 1);
-}
-
 /** Each row's step; NaN for an undated row. */
 export function stepsOf(table: Table, unit: Unit, zone: TimeZone): Float64Array {
   const { days, plain } = factsOf(table);
   const steps = new Float64Array(table.length);
   if (unit === 'hour') return steps.map((_, row) => Math.floor(Date.parse(table.date(row)) / HOUR_MS) * HOUR_MS);
   if (!zone.isUtc && !plain)
-    return steps.map((_, row) => (days[row] === 0 ? NaN : startOf(zone.dayOfDate(table.date(row)), unit)));
+    return steps.map((_, row) => (days[row] === 0 ? NaN : periodStart(zone.dayOfDate(table.date(row)), unit)));
   const starts: number[] = [];
-  const groups = mapDays(days, (day) => starts.push(day === 0 ? NaN : startOf(dayFromNumber(day), unit)) - 1);
+  const groups = mapDays(days, (day) => starts.push(day === 0 ? NaN : periodStart(dayFromNumber(day), unit)) - 1);
   return steps.map((_, row) => starts[groups[row]]);
 }
 

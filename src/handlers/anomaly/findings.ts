@@ -3,6 +3,7 @@ import { formatCell } from '../../messages/amounts.js';
 import type { Verdict } from '../../stats/detectors/detector.js';
 import { STEPS_TO_CONFIRM } from '../../stats/detectors/tracker.js';
 import { counted, listed, oneLine } from '../../text/display.js';
+import { grouped } from '../grouped.js';
 import type { Cadence } from './cadence.js';
 import { formatExpected, type Series } from './series.js';
 
@@ -41,7 +42,7 @@ export function findingsIn(series: Series, verdicts: readonly (Verdict | undefin
 const nameOf = ({ group, currency }: Series, joiner = ', '): string =>
   [...group.map(formatCell), currency].filter(Boolean).join(joiner);
 
-const metricOf = ({ column }: Series): string => (column === null ? 'row count' : oneLine(column));
+export const metricOf = ({ column }: Series): string => (column === null ? 'row count' : oneLine(column));
 
 /** Names the series that are too short to have been judged. */
 export function withoutHistory(judged: readonly Judged[], { unit }: Cadence, steps: number): string[] {
@@ -91,10 +92,8 @@ export function stillZero(judged: readonly Judged[], findings: readonly Finding[
 /** Names the columns and metrics that had rows but no value in some new step, as a mean of empty cells has none. */
 export function withoutValues(all: readonly Series[], { unit }: Cadence, from: number, to: number): string[] {
   const steps = Array.from({ length: Math.max(0, to - from) }, (_, i) => from + i);
-  const groups = new Map<string, Series[]>();
-  for (const series of all) groups.set(series.groupId, [...(groups.get(series.groupId) ?? []), series]);
   const gaps = new Map<string, Set<number>>();
-  for (const members of groups.values()) {
+  for (const members of grouped(all, ({ groupId }) => groupId).values()) {
     const rows = members.find(({ column }) => column === null)!.values;
     for (const { column, start } of members) {
       // Each currency is a series of its own, and one is enough.

@@ -2,10 +2,11 @@
 
 import { driftSize } from '../../diff/drift.js';
 import type { Version } from '../../table/version.js';
+import { dayNumber } from '../../values/dates/calendar.js';
 import { expiryMoves, splitExpired } from './expiry.js';
 import { historyMoves } from './history.js';
 import { isIncident, remember, weigh, type Weighed } from './learn.js';
-import { dayNumber, type MeasuredMove, measureSubject, type Restatement } from './moves.js';
+import { type MeasuredMove, measureSubject, type Restatement } from './moves.js';
 import { type Night, nightOf } from './nights.js';
 import { strayTest } from './strays.js';
 import type { Subject } from './subjects.js';

@@ -8,18 +8,13 @@ import { filterRows } from '../../table/select.js';
 import type { Table } from '../../table/table.js';
 import { type Period, periodOf } from '../../values/dates/periods.js';
 import type { TimeZone } from '../../values/dates/time-zone.js';
+import { grouped } from '../grouped.js';
 import type { Assessment } from './assess.js';
 import { isShare, SPANS, type Weighed } from './learn.js';
 import type { MeasuredMove } from './moves.js';
 
 type Found = Weighed<MeasuredMove>;
 export type Fault = Found & Pick<Assessment, 'subject'>;
-
-function grouped<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item))!).push(item);
-  return groups;
-}
 
 const within = ({ move }: Found, span: Period): string =>
   move.end === null ? move.period : periodOf(move.period, span);

@@ -11,7 +11,7 @@ import { findColumn } from '../../table/columns.js';
 import { perPeriod } from '../../table/row-periods.js';
 import { selectRows } from '../../table/select.js';
 import type { Version } from '../../table/version.js';
-import { DAY_MS } from '../../values/dates/calendar.js';
+import { dayNumber } from '../../values/dates/calendar.js';
 import { UNDATED } from '../../values/dates/periods.js';
 import { type Move } from './learn.js';
 import type { Subject } from './subjects.js';
@@ -45,8 +45,6 @@ const LARGEST_SIZE = 1e6;
 const SAMPLED_CHANGES = 60;
 
 export const PERIOD_SPANS = ['month', 'week', 'day'] as const;
-
-export const dayNumber = (day: string): number => Math.floor(Date.parse(day) / DAY_MS);
 
 function sized(periods: readonly PeriodMove[]): { size: number; delta: number }[] {
   const levels = periods.map(({ before, after }) => Math.max(Math.abs(Number(before)), Math.abs(Number(after))));

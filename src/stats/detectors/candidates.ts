@@ -51,13 +51,18 @@ export function bestCandidate(models: Candidate[], time: number): Candidate {
   return best;
 }
 
-/** The models of a whole week, which come after those with no season and those of a day. */
-export const weeklyOf = (models: readonly Candidate[]): Candidate[] => models.slice(2 * SCALES.length * PACES.length);
+/** The models of a whole week come after those with no season and those of a day. */
+const FIRST_WEEKLY = 2 * SCALES.length * PACES.length;
+
+export const weeklyOf = (models: readonly Candidate[]): Candidate[] => models.slice(FIRST_WEEKLY);
+
+/** The steps in a week, if there are models of one. */
+export const weekOf = (models: readonly Candidate[]): number | undefined => models.at(FIRST_WEEKLY)?.trend.means.length;
 
 export function learnCandidates(models: Candidate[], time: number, value: number, settling = 0): void {
   const losses = models.map((model) => (canTake(model, value) ? learnValue(model, time, value, settling) : Infinity));
   const least = losses.reduce((least, loss) => (loss < least ? loss : least), Infinity);
-  const discount = 1 - 1 / (weeklyOf(models)[0]?.trend.means.length ?? LOSS_MEMORY);
+  const discount = 1 - 1 / (weekOf(models) ?? LOSS_MEMORY);
   models.forEach((model, i) => {
     // A model with nothing to forecast neither gains nor loses on the best.
     const behind = Math.min(losses[i] - least, LARGEST_LOSS) || 0;

@@ -36,8 +36,8 @@ interface Finding {
   verdict: Verdict;
 }
 
-/** A value within these standard deviations of the forecast sets no record, or reports no odd stretch. */
-const [NEAR, CLOSE] = [1, 0.5];
+/** A value within one standard deviation of the forecast sets no record, and within this many reports no odd stretch. */
+const CLOSE = 0.5;
 /** Rare events come in clusters by chance, so a count of up to these is left to a trusted forecast. */
 const FEW_EVENTS = 3;
 /** A forecast that was badly wrong twice in this many seasons is not trusted. */
@@ -126,10 +126,9 @@ export function judgeFrequent(
   const [{ season, width }, best] = [limits, at.model];
   const trusted = time - (tracker.alarms.at(-2)?.time ?? -Infinity) > PROBATION * season;
   const doubt = !trusted ? DOUBT.untrusted : best.gain <= STEADY ? DOUBT.steady : DOUBT.trusted;
-  const [near, close] = [NEAR, CLOSE].map((deviations) => {
-    const range = rangeOf(best, time, deviations, deviations);
-    return trusted && tracker.counts.whole ? asCounts(range) : range;
-  });
+  const [near, close] = [at.near, rangeOf(best, time, CLOSE, CLOSE)].map((range) =>
+    trusted && tracker.counts.whole ? asCounts(range) : range,
+  );
   const novelty = noveltyOf(records, time, value, width, doubt);
   const novel = judgeNovelty(value, novelty, near);
   const forecast = track(tracker, time, value, limits, PLAIN_OUTLOOK, at);

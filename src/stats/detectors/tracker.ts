@@ -1,6 +1,6 @@
 // What the default detector's forecast makes of each value: noise to learn from, a blip, or the start of a new level.
 import { forecastOf, movePhase } from './candidate.js';
-import { bestCandidate, HASTY_GAIN, learnCandidates, moveCandidates, weeklyOf } from './candidates.js';
+import { bestCandidate, HASTY_GAIN, learnCandidates, moveCandidates, weekOf } from './candidates.js';
 import { learnCounts } from './counts.js';
 import type { Verdict } from './detector.js';
 import { type Expectation, type Limits, openAlarm } from './expectation.js';
@@ -111,12 +111,7 @@ function learn(
     else learnNoise(tracker, time, value, at);
     return { ...quietly(verdict, 'The new level has lasted.'), kind: 'change' };
   }
-  const cycles = [
-    season,
-    ...weeklyOf(tracker.models)
-      .slice(0, 1)
-      .map(({ trend }) => trend.means.length),
-  ];
+  const cycles = [season, weekOf(tracker.models) ?? season];
   const cycle = verdict.anomaly && cycles.find((steps) => recurs(tracker, time, error, steps));
   if (cycle) {
     for (const model of tracker.models) if (model.trend.means.length >= cycle) movePhase(model, time, value);

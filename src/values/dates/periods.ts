@@ -1,6 +1,6 @@
 import { DriftdbError } from '../../errors.js';
 import { quoted } from '../../text/display.js';
-import { DAY_MS, dayOf, daysInMonth, formatDay } from './calendar.js';
+import { DAY_MS, dayOf, daysInMonth, formatDay, utcMidnight } from './calendar.js';
 import { parseDay } from './date-parts.js';
 
 export const PERIODS = ['day', 'week', 'month', 'quarter', 'year'] as const;
@@ -23,6 +23,14 @@ export function periodOf(date: string, period: Period): string {
   const month = Number(day.slice(5, 7));
   const last = period === 'month' ? month : period === 'quarter' ? Math.ceil(month / 3) * 3 : 12;
   return formatDay(year, last, daysInMonth(year, last));
+}
+
+/** Midnight UTC on the first day of the period that has this day, in milliseconds. */
+export function periodStart(day: string, unit: Period): number {
+  const [ms, year, month] = [Date.parse(day), Number(day.slice(0, 4)), Number(day.slice(5, 7))];
+  if (unit === 'day' || unit === 'week')
+    return ms - (unit === 'week' ? ((new Date(ms).getUTCDay() + 6) % 7) * DAY_MS : 0);
+  return utcMidnight(year, unit === 'month' ? month : unit === 'quarter' ? Math.ceil(month / 3) * 3 - 2 : 1, 1);
 }
 
 export function periodLabel(lastDay: string, period: Period): string {

@@ -2,15 +2,14 @@
 import { DriftdbError } from '../../../errors.js';
 import type { Check } from '../../../options/checks.js';
 import { quoted } from '../../../text/display.js';
-import { DAY_MS, dayOf, isRealDay, localDayOf } from '../../../values/dates/calendar.js';
-import { parsePeriod, periodOf } from '../../../values/dates/periods.js';
+import { DAY_MS, dayNumber, dayOf, isRealDay, localDayOf } from '../../../values/dates/calendar.js';
+import { parsePeriod, periodStart } from '../../../values/dates/periods.js';
 
 export type Span = [first: number, last: number];
 
 const ISO_START = /^(\d{4})-(\d{2})(?:-(\d{2})(?:[T ].*)?)?$/;
 const [EARLIEST, LATEST] = [Date.parse('0001-01-01'), Date.parse('9999-12-31T23:59:59.999Z')];
 
-export const dayNumber = (day: string): number => Date.parse(day) / DAY_MS;
 export const dayText = (day: number): string => dayOf(day * DAY_MS);
 /** 0 for a Sunday. */
 export const weekdayOf = (day: number): number => (((day + 4) % 7) + 7) % 7;
@@ -32,10 +31,7 @@ export function dayGiven(date: unknown): number {
 
 function periodSpan(label: string): Span {
   const { period, lastDay } = parsePeriod(label);
-  const last = dayNumber(lastDay);
-  let first = last;
-  while (periodOf(dayText(first - 1), period) === lastDay) first--;
-  return [first, last];
+  return [periodStart(lastDay, period) / DAY_MS, dayNumber(lastDay)];
 }
 
 /** A period such as `2024-03`, or two joined by `..`. Null for any other text. */

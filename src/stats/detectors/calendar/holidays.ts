@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import type Holidays from 'date-holidays';
 import type { Check } from '../../../options/checks.js';
 import { listed, quoted } from '../../../text/display.js';
-import { DAY_MS, isRealDay } from '../../../values/dates/calendar.js';
-import { dayNumber, dayText, type Span, spanOf, textsOf } from './days.js';
+import { DAY_MS, dayNumber, isRealDay } from '../../../values/dates/calendar.js';
+import { dayText, type Span, spanOf, textsOf } from './days.js';
 
 export interface Holiday {
   /** The same in every year. */

@@ -66,10 +66,10 @@ export function outlookFor(
   const on = (days: readonly number[]): Entry[] => days.flatMap((day) => notable[day] ?? []);
   const rules = occasion.recurring.flatMap((rule) => recurring(notable, rule) ?? []);
   const [years, daysOff] = [occasion.yearly.map(on), on(occasion.daysOff)];
-  const holidays = occasion.holidays.map(({ days, weight }) => ({
-    entries: on(days),
-    weight: on(days).every(isZero) ? weight * doubt : 0,
-  }));
+  const holidays = occasion.holidays.map(({ days, weight }) => {
+    const entries = on(days);
+    return { entries, weight: entries.every(isZero) ? weight * doubt : 0 };
+  });
   const closings = (entries: readonly Entry[]): number =>
     new Set(entries.flatMap(({ run }) => (run !== undefined && isBrief(run) ? run : []))).size;
   const isClosed =
