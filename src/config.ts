@@ -20,6 +20,8 @@ export interface Config extends LocalConnectorOptions {
   /** `owner/repo`: a store on GitHub, in place of `store`. The token comes from the environment. */
   github?: string;
   githubUrl?: string;
+  /** On GitHub: if `branch` does not exist, starts it with no parent. */
+  orphan?: boolean;
   /** Options for every table; a table's own replace them. */
   defaults?: TableOptions & Pick<SqlOptions, 'from'>;
   tables: readonly TableConfig[];

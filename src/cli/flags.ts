@@ -81,6 +81,7 @@ export function addStoreFlags(command: Command): Command {
     )
     .option('--github-url <url>', "the API's address (default: GITHUB_API_URL, else github.com's)")
     .option('--branch <name>', 'the branch that holds the history (default: the current one)')
+    .option('--orphan', 'on GitHub, start a new --branch with no parent')
     .option('--push', 'keep a local store in step with its Git remote')
     .option('--remote <name|url>', 'the remote for --push (default: origin)')
     .option('--config <file>', 'a config file (default: driftdb.config.{ts,js,json}, if there is one)');

@@ -5,7 +5,7 @@ import type { Config, TableConfig } from '../config.js';
 import { isStorePath, LOCAL_CHECKS, storePath } from '../connectors/local-connector.js';
 import { DriftdbError, messageOf } from '../errors.js';
 import { SETTING_CHECKS } from '../monitor/options.js';
-import { anything, checkOptions, expecting, isRecord, text } from '../options/checks.js';
+import { anything, checkOptions, expecting, flag, isRecord, text } from '../options/checks.js';
 import { TABLE_CHECKS, type TableOptions } from '../snapshot/options.js';
 import { rulesFrom } from '../snapshot/rules.js';
 import { SQL_CHECKS } from '../sources/sql/sql-options.js';
@@ -20,6 +20,7 @@ const CONFIG_CHECKS = {
   ...LOCAL_CHECKS,
   github: text,
   githubUrl: text,
+  orphan: flag,
   defaults: anything,
   tables: expecting('a list of tables, such as [{ "name": "revenue", "file": "revenue.csv" }]', Array.isArray),
 };

@@ -22,7 +22,8 @@ export function connectorFor(flags: StoreFlags, config: Config | null): Connecto
   if (github === undefined) return new LocalConnector({ store, branch, push, remote });
   if (push)
     throw new DriftdbError('INVALID_OPTION', '--push is for a local store. --github writes to the repository itself.');
-  return new GithubConnector({ repository: github, githubUrl: flags.githubUrl ?? config?.githubUrl, branch });
+  const [githubUrl, orphan] = [flags.githubUrl ?? config?.githubUrl, flags.orphan ?? config?.orphan];
+  return new GithubConnector({ repository: github, githubUrl, branch, orphan });
 }
 
 /** A config that merely lies in the folder is not run when a flag names the store. */

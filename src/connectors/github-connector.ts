@@ -1,7 +1,7 @@
 import { type OctokitLike, resolveAccess } from '../backends/github/access.js';
 import { GithubStore } from '../backends/github/github-store.js';
 import { DriftdbError } from '../errors.js';
-import { type Check, checkOptions, expecting, text, wholeNumber } from '../options/checks.js';
+import { type Check, checkOptions, expecting, flag, text, wholeNumber } from '../options/checks.js';
 import { AUDIENCE_CHECKS } from '../snapshot/options.js';
 import { checkBranchName } from '../store/branch-name.js';
 import type { DoctorReport } from '../store/findings.js';
@@ -19,6 +19,8 @@ export interface GithubConnectorOptions extends Audience {
   githubUrl?: string;
   /** The branch to record on; the repository's default branch by default. */
   branch?: string;
+  /** If `branch` does not exist, starts it with no parent, rather than from the default branch. */
+  orphan?: boolean;
   /** @internal */
   second?: number;
 }
@@ -30,6 +32,7 @@ const CHECKS: Record<keyof GithubConnectorOptions, Check> = {
   octokit: expecting('an Octokit', (value) => typeof (value as OctokitLike | null)?.request === 'function'),
   githubUrl: text,
   branch: text,
+  orphan: flag,
   second: wholeNumber,
 };
 
@@ -37,14 +40,21 @@ const CHECKS: Record<keyof GithubConnectorOptions, Check> = {
 export class GithubConnector extends Connector {
   constructor(options: GithubConnectorOptions) {
     checkOptions(options, CHECKS, 'GithubConnector');
-    const { branch, assignees, reviewers, labels, second } = options;
+    const { branch, orphan, assignees, reviewers, labels, second } = options;
+    if (orphan && branch === undefined)
+      throw new DriftdbError('INVALID_OPTION', '--orphan needs --branch, to name the new branch.');
     const access = Object.assign(resolveAccess(options), { second });
     super(
-      new GithubStore(access, branch === undefined ? undefined : checkBranchName(branch), {
-        assignees,
-        reviewers,
-        labels,
-      }),
+      new GithubStore(
+        access,
+        branch === undefined ? undefined : checkBranchName(branch),
+        {
+          assignees,
+          reviewers,
+          labels,
+        },
+        orphan,
+      ),
     );
   }
 

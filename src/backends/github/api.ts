@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lazy } from '../../lazy.js';
 import type { Access, OctokitLike } from './access.js';
 import { explainFailure, type Failure, hasStatus, isUncertain } from './failures.js';
+import { Lag } from './lag.js';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 type Route = `${Method} ${string}`;
@@ -11,9 +12,11 @@ const CREATE_ATTEMPTS = 4;
 /** One repository's REST routes. Octokit is loaded by the first request. */
 export class Api {
   private readonly client: () => Promise<OctokitLike>;
+  private readonly lag: Lag;
 
   constructor(readonly access: Access) {
     this.client = lazy(async () => (await import('./client.js')).createClient(access));
+    this.lag = new Lag(access.second);
   }
 
   /** For requests that are harmless to repeat, which are retried. */
@@ -63,14 +66,18 @@ export class Api {
     }
   }
 
-  private async send<Reply>(route: Route, parameters: object): Promise<{ data: Reply; headers: { link?: string } }> {
+  private send<Reply>(route: Route, parameters: object): Promise<{ data: Reply; headers: { link?: string } }> {
+    return this.lag.outlast(route, parameters, () => this.request<Reply>(route, parameters));
+  }
+
+  private async request<Reply>(route: Route, parameters: object): Promise<{ data: Reply; headers: { link?: string } }> {
     const { owner, repo } = this.access;
     const full = route.replace(' ', ' /repos/{owner}/{repo}');
     const client = await this.client();
     try {
       return (await client.request(full, { owner, repo, ...parameters })) as { data: Reply; headers: object };
     } catch (error) {
-      throw explainFailure(error as Failure, full, this.access);
+      throw explainFailure(error as Failure, full, this.access, parameters);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { DriftdbError, type DriftdbErrorCode } from '../../errors.js';
+import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import { oneLine } from '../../text/display.js';
 import { redact } from '../../text/redact.js';
 import { formatInstant } from '../../values/dates/calendar.js';
@@ -22,7 +23,64 @@ export function isUncertain(error: unknown): boolean {
 /** A refusal of a ref update that a moment's wait may cure. */
 export function isContention(error: unknown): boolean {
   const passing = /Reference (cannot be updated|update failed|already exists)|not a fast.forward/i;
-  return hasStatus(error, 409, 422) && passing.test(String((error as DriftdbError).details.said));
+  return hasStatus(error, 409, 422) && passing.test(saidBy(error));
+}
+
+const RULE =
+  /protected branch|rule violations|through a pull request|required status check|approving review|protected ref|force.push|verified signatures/i;
+const REVIEW_RULES = [
+  ['Block force pushes', /force.push/i],
+  ['Restrict creations', /creations/i],
+  ['Restrict deletions', /cannot delete/i],
+  ['Restrict updates', /protected ref/i],
+] as const;
+const saidBy = (error: unknown): string => String((error as DriftdbError).details.said);
+
+/** A 422 that gives a reason which no wait will change, or which its caller deals with. */
+export function isFinal(error: unknown): boolean {
+  const reasons = /already exists|too (long|large)|collaborator|pull request author|"Label"|state cannot be changed/i;
+  return isContention(error) || RULE.test(saidBy(error)) || reasons.test(saidBy(error));
+}
+
+export function lacksPermission(error: unknown): boolean {
+  return (
+    hasStatus(error, 403, 404) && /not accessible|^not found|`?workflows?`? (permission|scope)/i.test(saidBy(error))
+  );
+}
+
+export function needsWorkflows(
+  { details }: DriftdbError,
+  ref: string,
+  { owner, repo, tokenSource }: Access,
+): DriftdbError {
+  return new DriftdbError(
+    'ACCESS_DENIED',
+    `GitHub would not let ${tokenSource} write ${ref} in ${owner}/${repo}. A ref at a commit whose workflow files differ from every ` +
+      'branch\'s needs "workflows: write", which an App or a personal token can have, but not a workflow\'s own. A history branch ' +
+      `with no parent never needs it: see docs/github.md.\n  ${String(details.said)}`,
+    details,
+  );
+}
+
+/** 410 is also the answer for a deleted issue and for a retired version of the API. */
+const saysIssuesAreOff = (status: unknown, message: string): boolean =>
+  status === 410 && /issues.*disabled/i.test(message);
+
+export function issuesAreOff(error: unknown): boolean {
+  return error instanceof DriftdbError && saysIssuesAreOff(error.details.status, saidBy(error));
+}
+
+function ruleAdvice(message: string, repository: string, ref: string): string {
+  const branch = ref.replace(/^(refs\/)?heads\//, '');
+  const place = 'Under Settings → Branches or Settings → Rules';
+  if (!branch.startsWith(REVIEW_BRANCHES)) {
+    return (
+      `A rule of ${repository} refused the change${branch && ` to ${branch}`}. A workflow's own token cannot bypass it. ${place}, leave the ` +
+      'branch out of the rule, or let an App bypass it and use its token. A new history can have a branch of its own: --branch NAME --orphan.'
+    );
+  }
+  const [rule] = REVIEW_RULES.find(([, wording]) => wording.test(message)) ?? [];
+  return `${rule ? `The rule "${rule}"` : 'A rule'} of ${repository} covers the review's branch, ${branch}. ${place}, leave ${REVIEW_BRANCHES}**/* out of it.`;
 }
 
 function permissionFor(route: string, failure: Failure): string {
@@ -36,9 +94,11 @@ function diagnose(
   failure: Failure,
   route: string,
   { owner, repo, tokenSource, baseUrl }: Access,
+  ref: string,
 ): [DriftdbErrorCode, string] {
   const { status, message, response } = failure;
   const repository = `${owner}/${repo}`;
+  const shortRoute = route.replace('/repos/{owner}/{repo}', '');
   if (status === 401)
     return ['ACCESS_DENIED', `GitHub refused ${tokenSource}: it is wrong, expired or revoked. Replace it.`];
   if (
@@ -59,19 +119,11 @@ function diagnose(
         '"Allow GitHub Actions to create and approve pull requests". The held changes are safe, and the next run opens their pull request.',
     ];
   }
-  if (
-    /protected branch|rule violations|through a pull request|required status check|approving review|protected ref/i.test(
-      message,
-    )
-  ) {
-    return [
-      'ACCESS_DENIED',
-      `A branch protection rule of ${repository} refused the change. Under Settings → Branches or Settings → Rules, let this token's ` +
-        'account bypass it, or keep the history on an unprotected branch with --branch.',
-    ];
-  }
-  if (status === 410)
+  if (RULE.test(message)) return ['ACCESS_DENIED', ruleAdvice(message, repository, ref)];
+  if (saysIssuesAreOff(status, message))
     return ['ACCESS_DENIED', `Issues are off in ${repository}. Turn them on under Settings → General → Features.`];
+  if (/archived/i.test(message))
+    return ['ACCESS_DENIED', `${repository} is archived. Unarchive it under Settings → General → Danger Zone.`];
   if (status === 403 || (status === 404 && !route.startsWith('GET'))) {
     return [
       'ACCESS_DENIED',
@@ -84,17 +136,24 @@ function diagnose(
       'ACCESS_DENIED',
       `GitHub does not show ${repository} to ${tokenSource}. Check --github, and that the token has access to that repository.`,
     ];
+  if (status === 410)
+    return [
+      'STORE_FAILED',
+      `GitHub says that ${shortRoute} is gone from ${repository}. If it names the API's version, upgrade driftdb.`,
+    ];
   if (response === undefined)
     return ['STORE_FAILED', `Cannot reach GitHub at ${baseUrl}. Check the network and --github-url; a rerun is safe.`];
-  return [
-    'STORE_FAILED',
-    `GitHub answered ${status} to ${route.replace('/repos/{owner}/{repo}', '')} for ${repository}. A rerun is safe.`,
-  ];
+  return ['STORE_FAILED', `GitHub answered ${status} to ${shortRoute} for ${repository}. A rerun is safe.`];
 }
 
 /** The error keeps no cause, since that holds the request and its headers. */
-export function explainFailure(failure: Failure, route: string, access: Access): DriftdbError {
-  const [code, advice] = diagnose(failure, route, access);
+export function explainFailure(
+  failure: Failure,
+  route: string,
+  access: Access,
+  { ref = '' }: { ref?: string } = {},
+): DriftdbError {
+  const [code, advice] = diagnose(failure, route, access, ref);
   const said = oneLine(redact(failure.message.replace(/ - https?:\S+/, '').replace(/\s+/g, ' '), [access.token]), 400);
   return new DriftdbError(code, `${advice}\n  ${said}`, { status: failure.status ?? 500, said });
 }

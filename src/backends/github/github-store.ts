@@ -1,26 +1,18 @@
 import { homedir } from 'node:os';
 import { join, relative, sep } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/git-host.js';
-import { FORMAT_PATH, inScope } from '../../store/layout.js';
-import { FORMAT_FILE } from '../../store/settings.js';
+import { inScope } from '../../store/layout.js';
 import type { NewCommit, Scope, Store, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Access } from './access.js';
 import { Api } from './api.js';
-import { hasStatus, isContention } from './failures.js';
+import { hasStatus } from './failures.js';
 import { GithubHost } from './github-host.js';
 import { type ListedCommit, Objects } from './objects.js';
 import { GithubLog } from './read-log.js';
+import { Refs } from './refs.js';
+import { startOrphan, startRepository } from './start-store.js';
 import { CommitWriter } from './write-commits.js';
-
-interface Ref {
-  ref: string;
-  object: { sha: string };
-}
-
-const REF_ATTEMPTS = 4;
-const shortName = (ref: string): string => ref.replace(/^refs\//, '');
 
 /** A `Store` over GitHub's REST API, with no clone. */
 export class GithubStore implements Store {
@@ -30,6 +22,7 @@ export class GithubStore implements Store {
   // Blob writes are reported to fail near 40 MiB.
   readonly maxFileBytes = 35_000_000;
   private readonly api: Api;
+  private readonly refs: Refs;
   private readonly objects: Objects;
   private readonly writer: CommitWriter;
   private defaultBranch: string | undefined;
@@ -40,9 +33,12 @@ export class GithubStore implements Store {
     access: Access,
     private readonly branch: string | undefined,
     audience: Audience,
+    /** Whether a `branch` that does not exist starts with no parent. */
+    private readonly orphan = false,
   ) {
     this.location = `${access.owner}/${access.repo}`;
     this.api = new Api(access);
+    this.refs = new Refs(this.api);
     this.objects = new Objects(this.api);
     this.writer = new CommitWriter(this.api, this.objects);
     this.gitHost = new GithubHost(this.api, () => this.existingBase(), audience);
@@ -53,9 +49,9 @@ export class GithubStore implements Store {
   }
 
   async head(): Promise<string | null> {
-    const own = this.branch === undefined ? null : await this.readRef(`refs/heads/${this.branch}`);
+    const own = this.branch === undefined ? null : await this.refs.read(`refs/heads/${this.branch}`);
     this.newBranchAt = null;
-    if (own !== null) return own;
+    if (own !== null || this.orphan) return own;
     // One request gives the default branch's commit and tree without its name. An empty repository answers 409.
     const [latest] = (await this.api.attempt<ListedCommit[]>('GET /commits', { per_page: 1 }, 409)) ?? [];
     if (this.branch !== undefined) this.newBranchAt = latest?.sha ?? null;
@@ -68,10 +64,8 @@ export class GithubStore implements Store {
     );
   }
 
-  /** The Git data API refuses an empty repository; only the contents API can make its first commit. */
   async initialize(): Promise<void> {
-    const file = { path: FORMAT_PATH, message: 'Start a driftdb store', content: FORMAT_FILE.toString('base64') };
-    await this.api.createOnce('PUT /contents/{path}', file, () => this.head());
+    await (this.orphan ? startOrphan(this.api, this.refs, this.branch!) : startRepository(this.api));
   }
 
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]> {
@@ -100,13 +94,12 @@ export class GithubStore implements Store {
     const isNew = this.newBranchAt !== null;
     for (let attempt = 1; ; attempt++) {
       try {
-        if (isNew) await this.api.call('POST /git/refs', { ref: `refs/heads/${branch}`, sha: to });
-        else await this.api.call('PATCH /git/refs/{ref}', { ref: `heads/${branch}`, sha: to, force: false });
+        await this.refs.point(`refs/heads/${branch}`, to, isNew ? 'create' : 'forward');
         return true;
       } catch (error) {
         if (!hasStatus(error, 409, 422)) throw error;
-        const now = await this.readRef(`refs/heads/${branch}`);
-        if (now === null || (now === from && !isNew)) await this.waitOut(error, attempt);
+        const now = await this.refs.read(`refs/heads/${branch}`);
+        if (now === null || (now === from && !isNew)) await this.refs.waitOut(error, attempt);
         else {
           // Our first try may have succeeded unheard, and been built on since.
           const isEither = ({ sha }: ListedCommit): boolean => sha === to || sha === from;
@@ -116,37 +109,12 @@ export class GithubStore implements Store {
     }
   }
 
-  async listRefs(prefix: string): Promise<Map<string, string>> {
-    const refs = new Map<string, string>();
-    const listing = this.api.list<Ref>(
-      'GET /git/matching-refs/{ref}',
-      { ref: shortName(prefix).replace(/\/$/, '') },
-      null,
-    );
-    for await (const { ref, object } of listing) if (ref.startsWith(prefix)) refs.set(ref, object.sha);
-    return refs;
+  listRefs(prefix: string): Promise<Map<string, string>> {
+    return this.refs.list(prefix);
   }
 
-  /** GitHub has no compare-and-swap for a forced update, so `expected` is checked just before it. */
-  async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
-    const ref = shortName(name);
-    let now = await this.readRef(name);
-    for (let attempt = 1; now !== commit; attempt++) {
-      if (expected !== undefined && now !== expected) return false;
-      try {
-        if (commit === null) await this.api.call('DELETE /git/refs/{ref}', { ref });
-        else if (now === null) await this.api.call('POST /git/refs', { ref: name, sha: commit });
-        else await this.api.call('PATCH /git/refs/{ref}', { ref, sha: commit, force: true });
-        break;
-      } catch (error) {
-        if (!hasStatus(error, 404, 409, 422)) throw error;
-        // If it has moved, either our own first try succeeded unheard, or another run got there first.
-        const before = now;
-        now = await this.readRef(name);
-        if (now === before) await this.waitOut(error, attempt);
-      }
-    }
-    return true;
+  setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
+    return this.refs.set(name, commit, expected);
   }
 
   /** In a workflow of this same repository, the workspace is its working tree. */
@@ -160,16 +128,5 @@ export class GithubStore implements Store {
   private async existingBase(): Promise<string> {
     if (this.newBranchAt !== null) await this.setRef(`refs/heads/${this.branch}`, this.newBranchAt, null);
     return this.baseBranch();
-  }
-
-  /** GitHub refuses an update while another is under way, and may still show the ref unmoved. Other refusals stand. */
-  private async waitOut(error: unknown, attempt: number): Promise<void> {
-    if (!isContention(error) || attempt >= REF_ATTEMPTS) throw error;
-    await sleep((attempt * (this.api.access.second ?? 1000)) / 2);
-  }
-
-  private async readRef(name: string): Promise<string | null> {
-    const found = await this.api.attempt<Ref>('GET /git/ref/{ref}', { ref: shortName(name) }, 404, 409);
-    return found?.ref === name ? found.object.sha : null;
   }
 }

@@ -19,6 +19,7 @@ export async function startGithub({
 } = {}) {
   const settings = {
     protectedBranch: false,
+    rulesets: [],
     permissions: { contents: 'write', pull_requests: 'write', issues: 'write' },
     actionsMayOpenPulls: true,
     issuesEnabled: true,

@@ -1,6 +1,7 @@
 import { isAncestor } from '../git/commits.js';
 import { isRefName } from '../git/refs.js';
 import { checkUnprotected, notFound, Refusal } from '../refusals.js';
+import { checkRulesets, checkWorkflows } from '../rules.js';
 import { api, ids } from '../shapes.js';
 
 function refShape(site, ref) {
@@ -51,6 +52,8 @@ export default {
     checkTarget(site, ref, sha);
     if (refs.get(ref)) throw new Refusal(422, 'Reference already exists');
     if (refs.collides(ref)) throw new Refusal(422, 'Reference update failed');
+    checkWorkflows(site, sha);
+    checkRulesets(site, ref, sha);
     refs.set(ref, sha);
     return { status: 201, body: refShape(site, ref) };
   },
@@ -64,6 +67,8 @@ export default {
       throw new Refusal(422, 'Update is not a fast forward');
     }
     checkUnprotected(site, ref, 422);
+    checkWorkflows(site, sha);
+    checkRulesets(site, ref, sha);
     repository.refs.set(ref, sha);
     return { body: refShape(site, ref) };
   },
@@ -71,6 +76,7 @@ export default {
   'DELETE /git/refs/{ref}'(site, request) {
     const ref = existingRef(site, request);
     if (ref === `refs/heads/${site.defaultBranch}`) throw new Refusal(422, 'Cannot delete the default branch');
+    checkRulesets(site, ref, undefined);
     site.repository.refs.delete(ref);
     return { status: 204 };
   },
