@@ -1,6 +1,6 @@
 import { openExisting } from '../history/list-tables.js';
 import { Templates } from '../messages/templates.js';
-import { withdraw } from '../snapshot/review/publish.js';
+import { withdraw } from '../snapshot/review/ending.js';
 import { readStoredReviews, refsFor } from '../snapshot/review/stored-reviews.js';
 import type { NewCommit, Store } from '../store/store.js';
 import { listed } from '../text/display.js';
@@ -14,13 +14,13 @@ export interface DropResult {
   warnings: string[];
 }
 
-/** Ends a table's review, and forgets what was rejected. Its `kept` refs stay, so no observed version is lost. */
-export async function clearReviews(store: Store, table: string): Promise<boolean> {
+/** Ends a table's review, and forgets what was rejected. Its `kept` refs stay, so no observed version is lost. Returns warnings. */
+export async function clearReviews(store: Store, table: string): Promise<string[]> {
   const { current: review, found } = await readStoredReviews(store, table);
-  if (review) await withdraw(store, review, Templates.standard, 'dropped');
+  const warnings = review ? await withdraw(store, review, Templates.standard, 'dropped') : [];
   const { prefix } = await refsFor(store, table);
   for (const [ref, sha] of found) if (ref.startsWith(prefix)) await store.setRef(ref, null, sha);
-  return review !== null && !review.over;
+  return review === null || review.over ? warnings : [`The open review of ${table} was withdrawn.`, ...warnings];
 }
 
 /** Removes a table's files by a new commit. Its history stays, and its name is free. */
@@ -33,7 +33,7 @@ export async function dropTable(store: Store, name: string, reason = 'Dropped th
     commits.push(commitOf({ table: table.name, kind: 'drop', rows: 0 }, body, await filesOf(store, table), new Map()));
   }
   const { commit, warnings } = await land(store, [stored, ...monitors], commits);
-  if (await clearReviews(store, name)) warnings.push(`The open review of ${name} was withdrawn.`);
+  warnings.push(...(await clearReviews(store, name)));
   const { mask = [], ignore = [] } = stored.record ?? {};
   if (mask.length + ignore.length > 0)
     warnings.push(

@@ -1,6 +1,6 @@
 import { DriftdbError } from '../errors.js';
 import { Templates } from '../messages/templates.js';
-import { withdraw } from '../snapshot/review/publish.js';
+import { withdraw } from '../snapshot/review/ending.js';
 import { readMark, readReviewVersion, type ReviewVersion } from '../snapshot/review/review-version.js';
 import { refsFor, type Review } from '../snapshot/review/stored-reviews.js';
 import { commentText } from '../snapshot/review/ticket-text.js';
@@ -23,14 +23,14 @@ export async function rewindReview(
   const { latest, pull, branchAt, edited } = review;
   const [refs, earlier] = [await refsFor(store, table), await earlierVersion(store, table, latest)];
   await store.flush?.();
-  if (earlier === null) await withdraw(store, review, Templates.standard, 'undone');
+  const left = earlier === null ? await withdraw(store, review, Templates.standard, 'undone') : [];
   // People must be told of the next change, though it takes the number of the one that is undone.
-  else if (earlier.mark.revision < latest.mark.revision) await store.setRef(refs.announced, earlier.sha);
+  if (earlier && earlier.mark.revision < latest.mark.revision) await store.setRef(refs.announced, earlier.sha);
   if (!(await store.setRef(refs.held, earlier?.sha ?? null, latest.sha)))
     throw new DriftdbError('STORE_BUSY', `The review of ${table} changed meanwhile. Look at it, and run again.`);
   if (earlier === null) {
     const warning = `The review of ${table} was withdrawn. The next snapshot judges afresh whatever it held.`;
-    return { state: 'withdrawn', measuredAt: 0, warnings: [warning] };
+    return { state: 'withdrawn', measuredAt: 0, warnings: [warning, ...left] };
   }
   const { branch } = latest.mark;
   const isMoved = !edited && (await store.setRef(`refs/heads/${branch}`, earlier.sha, branchAt));

@@ -1,5 +1,5 @@
 import { eachColumnOnce } from '../table/schema-change.js';
-import { counted } from '../text/display.js';
+import { counted, shellWord } from '../text/display.js';
 import type { Notice, ReviewNotice } from './notice.js';
 
 /** "3 new rows, 1 modification". It holds none of the users' text, so it needs no escaping. */
@@ -25,6 +25,20 @@ export function describeReview({ state, held, rejected }: ReviewNotice): string 
     rejected > 0 && `${counted(rejected, 'rejected change')} kept out`,
   ];
   return parts.filter(Boolean).join(', ');
+}
+
+export function howToAccept({ table, review }: Notice): string {
+  return `driftdb review accept ${shellWord(table)}${review?.held ? ' --rejected' : ''}`;
+}
+
+export function describeClosing(notice: Notice, pull = notice.closedReview!.url): string {
+  const { by, rejected } = notice.closedReview!;
+  // A table has one open review at most.
+  const reopen = notice.review?.held ? '' : 'To take that back, restore its branch and reopen it. ';
+  return (
+    `${by ?? 'Someone'} closed ${pull}, which rejects its changes: the stored ${notice.table} differs from its source by ` +
+    `${counted(rejected, 'change')}. ${reopen}To record the source's values, run: ${howToAccept(notice)}`
+  );
 }
 
 /** The address in a form that cannot end a Markdown or Slack link early; null unless it is a web address. */

@@ -10,6 +10,19 @@ export interface ReviewNotice {
   rejected: number;
 }
 
+export interface ClosedReview {
+  url: string;
+  /** The account that closed it, or null if GitHub does not say. */
+  by: string | null;
+  /** How many of its changes the source still reports. */
+  rejected: number;
+}
+
+export interface Failure {
+  code: string;
+  message: string;
+}
+
 /** The part of a snapshot's result that notifications read. The webhook sends whatever else it holds, too. */
 export interface Notice extends Counts, Origin {
   table: string;
@@ -19,6 +32,7 @@ export interface Notice extends Counts, Origin {
   columnsRenamed?: readonly ColumnRename[];
   alerts: readonly { handler: string; message: string }[];
   review: ReviewNotice | null;
+  closedReview?: ClosedReview;
   issue?: { url: string };
 }
 
@@ -34,11 +48,14 @@ export interface NoticeContext {
   /** Milliseconds since 1970. */
   measuredAt: number;
   summary?: Summary;
+  failures?: readonly Failure[];
 }
 
-export type NoticeEvent = 'alert' | 'review.opened' | 'review.updated';
+export type NoticeEvent = 'alert' | 'review.opened' | 'review.updated' | 'review.rejected' | 'failure';
 
 /** A review that stands as it did is no news, so an alert beside it is the event. */
-export function eventOf({ review }: Notice): NoticeEvent {
-  return review?.state === 'opened' || review?.state === 'updated' ? `review.${review.state}` : 'alert';
+export function eventOf({ review, alerts, closedReview }: Notice, { failures = [] }: NoticeContext): NoticeEvent {
+  if (review?.state === 'opened' || review?.state === 'updated') return `review.${review.state}`;
+  if (alerts.length > 0) return 'alert';
+  return closedReview ? 'review.rejected' : failures.length > 0 ? 'failure' : 'alert';
 }

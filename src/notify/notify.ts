@@ -23,10 +23,11 @@ async function deliver(channel: Delivery['channel'], options: NotifyOptions, wri
     : { channel, delivered: false, error: `${NAMES[channel]} was not delivered: ${reason}.` };
 }
 
-/** Tells each channel that has an address. The snapshot is already stored, so a failure is returned, never thrown. */
+/** Tells each channel that has an address. What is stored stays so, and a failure is returned, never thrown. */
 export function notify(result: Notice, context: NoticeContext, options: NotifyOptions): Promise<Delivery[]> {
   const { slack, ...hook } = pickOptions<NotifyOptions>(options, NOTIFY_CHECKS);
-  const shown = { ...context, store: redact(context.store) };
+  const failures = context.failures?.map(({ code, message }) => ({ code, message: redact(message) }));
+  const shown = { ...context, failures, store: redact(context.store) };
   const deliveries: Promise<Delivery>[] = [];
   if (hook.webhook) deliveries.push(deliver('webhook', hook, () => webhookMessage(result, shown, hook.webhookSecret)));
   if (slack) deliveries.push(deliver('slack', { slack }, () => slackMessage(result, shown)));

@@ -16,11 +16,12 @@ export function webhookMessage(result: Notice, context: NoticeContext, secret: s
   const id = `msg_${randomUUID()}`;
   const body = JSON.stringify({
     version: PAYLOAD_VERSION,
-    event: eventOf(result),
+    event: eventOf(result, context),
     store: context.store,
     table: result.table,
     measuredAt: new Date(context.measuredAt).toISOString(),
     result,
+    failures: context.failures?.length ? context.failures : undefined,
   });
   const headers = (): Record<string, string> => {
     const timestamp = String(Math.floor(Date.now() / 1000));

@@ -2,7 +2,7 @@ import { countsOf, type RowChanges } from '../diff/row-changes.js';
 import { DriftdbError } from '../errors.js';
 import { Templates } from '../messages/templates.js';
 import { checkMeasureTime, measureTime } from '../snapshot/measure-time.js';
-import { removeBranch } from '../snapshot/review/publish.js';
+import { removeBranch } from '../snapshot/review/ending.js';
 import { readRebasedReviews, type RebasedReview } from '../snapshot/review/rebased-reviews.js';
 import { sideCommits } from '../snapshot/review/side-commits.js';
 import { refsFor, type Review } from '../snapshot/review/stored-reviews.js';
@@ -71,15 +71,17 @@ async function acceptOpen(
   const refs = await refsFor(store, rebased.stored.name);
   const { pull } = review;
   if (pull === null && review.edited && !rebased.isInBase(review.shown)) throw edited(review, refs.base);
+  // GitHub may refuse a ref at this commit once its branch is gone, which the merge can see to.
+  if (pull?.head === review.latest.sha) await store.setRef(refs.announced, review.latest.sha);
   const landed = pull
     ? { commit: await store.gitHost!.mergePull(pull, pull.head), warnings: [] }
     : await land(store, rebased, at);
   // A branch that was not rebuilt may lack held changes. The next snapshot gives them a review.
   if (landed === null || (pull && pull.head !== review.latest.sha)) return landed;
-  await removeBranch(store, review);
-  await store.setRef(refs.announced, review.latest.sha);
+  const warnings = [...landed.warnings, ...(await removeBranch(store, review))];
+  if (pull === null) await store.setRef(refs.announced, review.latest.sha);
   await store.setRef(refs.held, null, review.latest.sha);
-  return landed;
+  return { ...landed, warnings };
 }
 
 /** Takes the open review's changes into the base or, when none is open, those that were rejected. */
@@ -100,7 +102,7 @@ export async function acceptReview(store: Store, table: string, options: AcceptO
     if (rebased === open) return decision;
     const refs = await refsFor(store, table);
     if (reviews.current?.latest.sha === rebased.latest.sha) {
-      await removeBranch(store, reviews.current);
+      decision.warnings.push(...(await removeBranch(store, reviews.current)));
       await store.setRef(refs.held, null, rebased.latest.sha);
     }
     await store.setRef(refs.rejected(rebased.latest.sha), null);
@@ -127,7 +129,7 @@ export async function rejectReview(store: Store, table: string): Promise<Decisio
   }
   await store.setRef(refs.rejected(review.latest.sha), review.latest.sha);
   await store.setRef(refs.announced, review.latest.sha);
-  await removeBranch(store, review);
+  const warnings = await removeBranch(store, review);
   await store.setRef(refs.held, null, review.latest.sha);
-  return { ...(await summarize(store, open)), state: 'rejected', commit: null, warnings: [] };
+  return { ...(await summarize(store, open)), state: 'rejected', commit: null, warnings };
 }

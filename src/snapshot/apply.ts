@@ -1,3 +1,4 @@
+import { DriftdbError, hasCode } from '../errors.js';
 import type { Templates } from '../messages/templates.js';
 import { snapshotScope } from '../store/layout.js';
 import type { Store } from '../store/store.js';
@@ -10,7 +11,8 @@ import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
 import type { StoredReviews } from './review/stored-reviews.js';
 import type { Plan } from './steps/commit.js';
-import { summaryOf } from './summary.js';
+import { alertNews, newsOf } from './telling/news.js';
+import type { Teller } from './telling/teller.js';
 
 export interface FullPlan extends Plan {
   reviews: StoredReviews;
@@ -22,6 +24,8 @@ export class Applier {
   private readonly notices: Notices;
   private readonly startedAt = Date.now();
   private publisher: ReviewPublisher | null = null;
+  /** Refusals that wait until all that can be done has been. */
+  private refusals: DriftdbError[] = [];
 
   constructor(
     private readonly store: Store,
@@ -29,27 +33,32 @@ export class Applier {
     private readonly mode: AlertMode,
     private readonly options: TableOptions,
     private readonly templates: Templates,
+    private readonly teller: Teller,
   ) {
     this.notices = new Notices(store, table, templates, options);
   }
 
   /** Fills in the plan's result. False when the base branch or the review moved first. */
   async apply(stored: StoredTable, plan: FullPlan): Promise<boolean> {
-    const { store } = this;
+    const { store, teller } = this;
     const { result, commits, reviewPlan } = plan;
 
+    this.refusals = [];
     await store.flush?.();
     // With nothing to land, no swap of the base would show that the review has just been merged.
     if (reviewPlan && commits.length === 0 && (await store.head()) !== stored.commit) return false;
     if (this.publisher?.plan !== reviewPlan)
       this.publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
-    const shas = await withCommits(store, stored.commit, commits, async (written) =>
-      (await this.land(stored, plan, written.at(-1) ?? null)) ? written : null,
-    );
+    const shas = await withCommits(store, stored.commit, commits, async (written) => {
+      const head = written.at(-1) ?? null;
+      teller.news = newsOf(stored, plan, head);
+      return (await this.land(stored, plan, head)) ? written : null;
+    });
     if (shas === null) return false;
+    teller.hasLanded = true;
     result.commits = commits.map(({ kind }, i) => ({ kind, sha: shas[i] }));
     result.warnings.push(...(await finishWriting(store, [stored.name], commits)));
-    await this.announce(plan, this.publisher, stored.commit, shas.at(-1) ?? null);
+    await this.announce(plan, stored.commit, shas.at(-1) ?? null);
     return true;
   }
 
@@ -60,10 +69,25 @@ export class Applier {
       await this.keepSuperseded(plan, head);
       return true;
     }
-    if (publisher && !(await publisher.stage(head ?? stored.commit!, stored.record !== null))) return false;
+    if (publisher && (await this.unlessRefused(() => publisher.stage(stored, head))) === false) return false;
+    if (this.refusals.length > 0) {
+      // An edit of a workflow file since the base was read is enough for a refusal.
+      if ((await store.head()) !== stored.commit) return false;
+      this.publisher = null;
+    }
     if (head === null) return true;
     if (this.owesIssue(plan)) await this.notices.note(head);
     return store.advance(stored.commit, head, [snapshotScope(stored.name)]);
+  }
+
+  private async unlessRefused<T>(work: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+      this.refusals.push(error as DriftdbError);
+      return undefined;
+    }
   }
 
   private owesIssue({ landedAlerts }: Plan): boolean {
@@ -77,38 +101,32 @@ export class Applier {
     result.warnings.push(`A later snapshot of ${result.table} was recorded first. This one is kept at ${ref}.`);
   }
 
-  private async announce(
-    plan: FullPlan,
-    publisher: ReviewPublisher | null,
-    parent: string | null,
-    head: string | null,
-  ): Promise<void> {
-    const { notices } = this;
+  private async announce(plan: FullPlan, parent: string | null, head: string | null): Promise<void> {
+    const { notices, publisher, teller } = this;
     const { result } = plan;
-    result.warnings.push(...((await publisher?.publish(this.options, result.alerts)) ?? []));
-    const owed = parent !== null && this.store.gitHost ? await notices.raiseOwed(plan.reviews.notices, parent) : [];
-    if (this.owesIssue(plan)) await notices.raise(plan.landedAlerts, head, this.startedAt);
-    result.alerts.push(...owed);
-    result.warnings.push(...notices.warnings);
-    if (notices.url !== undefined) result.issue = { url: notices.url };
-    // What is owed is struck off first: a failure after telling people would have the rerun tell them again.
-    const isNews = (await publisher?.claimAnnouncement()) ?? false;
-    const standing = plan.reviewPlan?.open?.alerts ?? [];
-    if (!isNews) result.alerts = result.alerts.filter((alert) => !standing.includes(alert));
-    if (!isNews) await notices.clear();
-    if (isNews || plan.landedAlerts.length + owed.length > 0) await this.notify(plan);
-    if (isNews) await notices.clear();
-  }
-
-  private async notify(plan: FullPlan): Promise<void> {
-    const { result, measuredAt } = plan;
-    if (this.options.webhook === undefined && this.options.slack === undefined) return;
-    const { notify } = await import('../notify/notify.js');
-    result.notifications = await notify(
-      result,
-      { store: this.store.location, measuredAt, summary: summaryOf(plan, this.templates) },
-      this.options,
+    result.warnings.push(
+      ...((await this.unlessRefused(async () => publisher?.publish(this.options, result.alerts))) ?? []),
     );
-    result.warnings.push(...result.notifications.flatMap(({ error }) => error ?? []));
+    const owed = parent !== null && this.store.gitHost ? await notices.findOwed(plan.reviews.notices, parent) : [];
+    for (const { alerts, commit } of owed) {
+      teller.news.push(alertNews(alerts, null, commit));
+      result.alerts.push(...alerts);
+    }
+    if (this.owesIssue(plan)) owed.push({ alerts: plan.landedAlerts, commit: head, writtenAt: this.startedAt });
+    await this.unlessRefused(() => notices.raise(owed));
+    result.warnings.push(...notices.warnings, ...notices.setbacks.map(({ message }) => message));
+    teller.setbacks.push(...notices.setbacks);
+    if (notices.url !== undefined) result.issue = { url: notices.url };
+    if (this.refusals.length > 0) {
+      const [{ code, details }] = this.refusals;
+      throw new DriftdbError(code, this.refusals.map(({ message }) => message).join('\n'), details);
+    }
+
+    if (!(await publisher?.claimAnnouncement())) {
+      const standing = plan.reviewPlan?.open?.alerts ?? [];
+      result.alerts = result.alerts.filter((alert) => !standing.includes(alert));
+      teller.news = teller.news.filter(({ about }) => about !== 'review');
+    }
+    await teller.succeeded(() => notices.clear());
   }
 }

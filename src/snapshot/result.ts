@@ -6,6 +6,7 @@ import type { Alert } from '../handlers/types.js';
 import type { DriftAccount } from '../messages/describe-drift.js';
 import type { Origin } from '../messages/describe-origin.js';
 import type { Diagnosis } from '../messages/diagnosis.js';
+import type { ClosedReview } from '../notify/notice.js';
 import type { Delivery } from '../notify/options.js';
 import type { Counts, SnapshotKind } from '../store/commit-message.js';
 import type { ColumnRename } from '../table/renames.js';
@@ -39,6 +40,8 @@ export interface SnapshotResult extends Counts, Diagnosis, Origin {
   alerts: Alert[];
   commits: { kind: SnapshotKind; sha: string }[];
   review: ReviewOutcome | null;
+  /** Only in the run that first finds the table's pull request closed unmerged. */
+  closedReview?: ClosedReview;
   /** With `since` and a database: the older partitions whose checksums changed, if any. */
   changedPartitions?: ChangedPartition[];
   /** The issue that this snapshot's alerts were raised in, if any. */

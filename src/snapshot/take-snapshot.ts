@@ -20,10 +20,13 @@ import { planSnapshot } from './plan.js';
 import type { SnapshotRequest } from './request.js';
 import type { Outcome } from './result.js';
 import { planReview } from './review/plan-review.js';
+import { reportRejections } from './review/rejections.js';
 import { checkRekeying } from './review/rekeying.js';
 import { lastMeasure, readAnnounced, refsFor, reviewsOf, type StoredReviews } from './review/stored-reviews.js';
-import { rulesFrom } from './rules.js';
+import { type Rules, rulesFrom } from './rules.js';
 import { sourceOf } from './steps/read.js';
+import { newsOf } from './telling/news.js';
+import { Teller } from './telling/teller.js';
 import { checkFileSizes, checkNotOwnFile, checkRoom } from './write-checks.js';
 
 const MAX_ATTEMPTS = 40;
@@ -47,6 +50,7 @@ async function planAll(store: Store, request: SnapshotRequest): Promise<FullPlan
   if (reviewPlan?.open && result.review?.state !== 'pending' && plan.review!.holding.gained === 0)
     result.alerts.push(...reviewPlan.open.alerts);
   if (plan.review) result.warnings.push(...(await checkRekeying(store, stored, plan.review)));
+  if (plan.review && store.gitHost) await reportRejections(store.gitHost, plan.review, result);
   const written = [...plan.commits, ...(reviewPlan?.open?.commits ?? []), ...(reviewPlan?.rejected ?? [])];
   checkFileSizes(store, name, written);
   await checkRoom(store, stored, plan.commits);
@@ -55,14 +59,15 @@ async function planAll(store: Store, request: SnapshotRequest): Promise<FullPlan
 }
 
 /** Reads, plans and applies; on a lost race, starts again from the new head. */
-export async function takeSnapshot(store: Store, given: SnapshotOptions, defaultPartition?: Period): Promise<Outcome> {
+async function record(
+  store: Store,
+  options: SnapshotOptions,
+  rules: Rules,
+  teller: Teller,
+  defaultPartition?: Period,
+): Promise<Outcome> {
   const startedAt = Date.now();
-  checkOptions(given, SNAPSHOT_CHECKS, 'snapshotTable');
-  checkSqlOptions(given, given.data !== undefined);
-  const options = { ...given };
-  const name = checkTableName(options.tableName);
-  if (options.tag !== undefined) checkTagName(options.tag);
-  const rules = rulesFrom(options);
+  const name = options.tableName;
   const mode = alertMode(store, options);
   const { onProgress } = options;
 
@@ -108,8 +113,10 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
 
   onProgress?.({ phase: 'writing', fraction: 0.7 });
   await leftovers?.clear();
-  const applier = new Applier(store, name, mode, options, rules.templates);
+  const applier = new Applier(store, name, mode, options, rules.templates, teller);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
+    teller.follow(plan, stored.record ? plan.reviews.found : undefined);
+    teller.news = newsOf(stored, plan, null);
     if (stored.commit === null && store.initialize) await store.initialize();
     else if (await applier.apply(stored, plan)) {
       if (options.tag !== undefined && !plan.superseded)
@@ -129,4 +136,18 @@ export async function takeSnapshot(store: Store, given: SnapshotOptions, default
     'STORE_BUSY',
     `The store ${store.location} changed under each of ${MAX_ATTEMPTS} attempts. Nothing was recorded; run again.`,
   );
+}
+
+export async function takeSnapshot(store: Store, given: SnapshotOptions, defaultPartition?: Period): Promise<Outcome> {
+  checkOptions(given, SNAPSHOT_CHECKS, 'snapshotTable');
+  checkSqlOptions(given, given.data !== undefined);
+  const name = checkTableName(given.tableName);
+  if (given.tag !== undefined) checkTagName(given.tag);
+  const rules = rulesFrom(given);
+  const teller = new Teller(store, name, given, rules.templates);
+  try {
+    return await record(store, { ...given }, rules, teller, defaultPartition);
+  } catch (error) {
+    throw given.dryRun ? error : await teller.failed(error);
+  }
 }

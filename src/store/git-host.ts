@@ -31,9 +31,11 @@ export interface GitHost {
   editPull(pull: Ticket, changes: Partial<TicketText> & { state?: 'closed' }): Promise<void>;
   /** Returns the base branch's new commit. */
   mergePull(pull: Ticket, head: string): Promise<string>;
+  /** The account that last closed it, if that can be found. */
+  closerOf(pull: Ticket): Promise<string | null>;
   comment(ticket: Ticket, mark: string, body: string): Promise<void>;
-  /** An earlier issue with this mark counts if it was touched after `since`, or, with no `since`, if it is open. */
-  openIssue(mark: string, text: TicketText, since?: number): Promise<Ticket>;
+  /** An earlier issue with this mark counts if it was touched after `since`, or, with no `since`, if it is open. Null where issues are off. */
+  openIssue(mark: string, text: TicketText, since?: number): Promise<Ticket | null>;
   /** Adds people and labels, over the connector's own. Returns a warning for each that was refused. */
   address(ticket: Ticket, kind: 'pull' | 'issue', audience: Audience): Promise<string[]>;
 }

@@ -99,6 +99,7 @@ export interface Store {
   logAllSides?(commit: string, scope: Scope): Promise<StoredCommit[]>;
   /** Null when no commit has this id or prefix. */
   readCommit(id: string): Promise<StoredCommit | null>;
+  isAncestor(older: string, newer: string): Promise<boolean>;
 
   /** Writes a chain of commits on `parent`, creating the store if need be, and returns their ids. */
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]>;

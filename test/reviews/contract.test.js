@@ -30,6 +30,20 @@ sweep.describe(BACKENDS)('%s', (_, open) => {
     return { store, next, opened, branch: opened.review.branch };
   }
 
+  sweep.each(['merge', 'squash', 'rebase'])(
+    'its branch is not rebuilt for other tables, and takes a %s',
+    async (method) => {
+      const { store, next, branch } = await withReview();
+      const tip = store.git('rev-parse', branch);
+      await store.snapshot(table(1, 1), { tableName: 'other' });
+      expect((await next(table(50, 101))).review.state).toBe('pending');
+      expect(store.git('rev-parse', branch)).toBe(tip);
+      await store.merge(branch, method);
+      expect(await next(table(50, 101))).toMatchObject({ status: 'unchanged', commits: [], review: null });
+      expect((await store.connector.log('t')).map(({ modified }) => modified)).toEqual([1, 1, 0]);
+    },
+  );
+
   test('a review holds only what alerted, and is updated and then withdrawn as the source changes', async () => {
     const { store, next, opened, branch } = await withReview();
     expect(opened).toMatchObject({

@@ -1,8 +1,8 @@
-import { DriftdbError } from '../../errors.js';
+import { DriftdbError, hasCode } from '../../errors.js';
 import type { Audience, GitHost, PullRequest, Ticket, TicketText } from '../../store/git-host.js';
-import { listed } from '../../text/display.js';
+import { addressTicket } from './address.js';
 import type { Api } from './api.js';
-import { hasStatus } from './failures.js';
+import { hasStatus, issuesAreOff } from './failures.js';
 
 interface GithubTicket {
   number: number;
@@ -14,8 +14,15 @@ interface GithubTicket {
 interface GithubPull extends GithubTicket {
   state: 'open' | 'closed';
   merged_at: string | null;
-  merge_commit_sha: string | null;
+  /** Absent from version 2026-03-10 of the API. */
+  merge_commit_sha?: string | null;
   head: { sha: string; ref: string };
+}
+
+interface GithubEvent {
+  event: string;
+  actor: { login: string } | null;
+  commit_id: string | null;
 }
 
 const MERGE_METHODS = ['merge', 'squash', 'rebase'];
@@ -39,7 +46,11 @@ export class GithubHost implements GitHost {
 
   async mergeCommitOf(branch: string): Promise<string | null> {
     const pull = await this.latestPull(branch, 'closed');
-    return pull?.merged_at ? pull.merge_commit_sha : null;
+    return pull?.merged_at ? this.mergeCommit(pull) : null;
+  }
+
+  async closerOf(pull: Ticket): Promise<string | null> {
+    return (await this.lastEvent(pull, 'closed'))?.actor?.login ?? null;
   }
 
   async openPull(branch: string, text: TicketText): Promise<PullRequest> {
@@ -55,7 +66,7 @@ export class GithubHost implements GitHost {
   async mergePull({ number, url }: Ticket, head: string): Promise<string> {
     const merged = async (): Promise<{ sha: string } | null> => {
       const pull = await this.api.call<GithubPull>('GET /pulls/{pull_number}', { pull_number: number });
-      return pull.merged_at ? { sha: pull.merge_commit_sha! } : null;
+      return pull.merged_at ? { sha: (await this.mergeCommit(pull)) ?? pull.head.sha } : null;
     };
     let refusal = '';
     for (const method of MERGE_METHODS) {
@@ -90,71 +101,51 @@ export class GithubHost implements GitHost {
       );
   }
 
-  async openIssue(mark: string, { title, body }: TicketText, since?: number): Promise<Ticket> {
+  async openIssue(mark: string, { title, body }: TicketText, since?: number): Promise<Ticket | null> {
     const among =
       since === undefined
         ? { state: 'open' }
         : { state: 'all', since: new Date(since).toISOString().replace(/\.\d+/, '') };
     const find = (): Promise<GithubTicket | null> =>
       this.api.find<GithubTicket>('GET /issues', among, (found) => !!found.body?.includes(hidden(mark)));
-    const issue =
-      (await find()) ??
-      (await this.api.createOnce('POST /issues', { title, body: `${body}\n\n${hidden(mark)}` }, find));
-    return { number: issue.number, url: issue.html_url };
-  }
-
-  /** These are separate requests, so that a bad name cannot keep the ticket from being opened. */
-  async address({ number, url }: Ticket, kind: 'pull' | 'issue', audience: Audience): Promise<string[]> {
-    const names = (role: keyof Audience): string[] =>
-      [...(audience[role] ?? this.audience[role] ?? [])].map((name) =>
-        role === 'labels' ? name : name.replace(/^@/, ''),
-      );
-    const [assignees, labels] = [names('assignees'), names('labels')];
-    const warnings: string[] = [];
-    if (assignees.length > 0) {
-      const route = 'POST /issues/{issue_number}/assignees';
-      const issue = await this.api.attempt<{ assignees?: { login: string }[] }>(
-        route,
-        { issue_number: number, assignees },
-        403,
-        404,
-        422,
-      );
-      // GitHub drops the ones it cannot assign without a word.
-      const dropped = assignees.filter(
-        (name) => !issue?.assignees?.some(({ login }) => login.toLowerCase() === name.toLowerCase()),
-      );
-      if (dropped.length > 0)
-        warnings.push(
-          `GitHub did not assign ${listed(dropped)} to ${url}. --assignees must be users with access to the repository.`,
-        );
+    try {
+      const issue =
+        (await find()) ??
+        (await this.api.createOnce('POST /issues', { title, body: `${body}\n\n${hidden(mark)}` }, find));
+      return { number: issue.number, url: issue.html_url };
+    } catch (error) {
+      if (issuesAreOff(error)) return null;
+      throw error;
     }
-    const refused = kind === 'pull' ? await this.requestReviews(number, names('reviewers')) : [];
-    if (refused.length > 0)
-      warnings.push(
-        `GitHub did not ask ${listed(refused)} to review ${url}. --reviewers must be collaborators or teams, and not the token's own account.`,
-      );
-    const route = 'POST /issues/{issue_number}/labels';
-    if (labels.length > 0 && (await this.api.attempt(route, { issue_number: number, labels }, 403, 404, 422)) === null)
-      warnings.push(
-        `GitHub did not label ${url} with ${listed(labels)}. Check --labels, and the "issues: write" permission.`,
-      );
-    return warnings;
   }
 
-  /** One bad name fails the whole request, so then each is tried alone. Returns those refused. */
-  private async requestReviews(number: number, names: readonly string[]): Promise<string[]> {
-    if (names.length === 0) return [];
-    const request = {
-      pull_number: number,
-      reviewers: names.filter((name) => !name.includes('/')),
-      team_reviewers: names.filter((name) => name.includes('/')).map((name) => name.split('/')[1]),
-    };
-    if ((await this.api.attempt('POST /pulls/{pull_number}/requested_reviewers', request, 403, 404, 422)) !== null)
-      return [];
-    const refused: string[] = [];
-    for (const name of names) refused.push(...(names.length === 1 ? names : await this.requestReviews(number, [name])));
-    return refused;
+  address(ticket: Ticket, kind: 'pull' | 'issue', audience: Audience): Promise<string[]> {
+    const {
+      assignees = this.audience.assignees,
+      reviewers = this.audience.reviewers,
+      labels = this.audience.labels,
+    } = audience;
+    return addressTicket(this.api, ticket, { assignees, labels, reviewers: kind === 'pull' ? reviewers : [] });
+  }
+
+  /** GitHub's manual leaves it open whether the event names the merge or what was merged. */
+  private async mergeCommit(pull: GithubPull): Promise<string | null> {
+    const sha = pull.merge_commit_sha ?? (await this.lastEvent(pull, 'merged'))?.commit_id ?? null;
+    return sha === pull.head.sha ? null : sha;
+  }
+
+  /** Callers have a way on without it, so a refusal is no failure. */
+  private async lastEvent({ number }: { number: number }, kind: string): Promise<GithubEvent | null> {
+    let last: GithubEvent | null = null;
+    try {
+      for await (const found of this.api.list<GithubEvent>('GET /issues/{issue_number}/events', {
+        issue_number: number,
+      }))
+        if (found.event === kind) last = found;
+    } catch (error) {
+      if (!hasStatus(error, 403, 404, 410) || hasCode(error, 'RATE_LIMITED')) throw error;
+    }
+    return last;
   }
 
   private latestPull(branch: string, state: string): Promise<GithubPull | null> {

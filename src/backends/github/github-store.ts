@@ -84,6 +84,12 @@ export class GithubStore implements Store {
     return this.objects.commit(id);
   }
 
+  /** Asked this way round, a reply for an ancestor lists no commits and no files. Unrelated commits give 404. */
+  async isAncestor(older: string, newer: string): Promise<boolean> {
+    const range = { basehead: `${newer}...${older}`, per_page: 1 };
+    return (await this.api.attempt<{ ahead_by: number }>('GET /compare/{basehead}', range, 404))?.ahead_by === 0;
+  }
+
   writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]> {
     if (parent === null) throw new DriftdbError('STORE_FAILED', `${this.location} is still empty. Run again.`);
     return this.writer.write(parent, commits);

@@ -89,6 +89,10 @@ export class LocalStore extends LocalRepository implements Store {
     return sha === null ? null : this.commits.one(sha);
   }
 
+  async isAncestor(older: string, newer: string): Promise<boolean> {
+    return (await this.git.attempt(['merge-base', '--is-ancestor', older, newer])).exitCode === 0;
+  }
+
   async writeCommits(parent: string | null, commits: readonly NewCommit[]): Promise<string[]> {
     if (this.repository === null) {
       await createRepository(this.location, this.branch ?? NEW_BRANCH);

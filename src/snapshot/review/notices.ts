@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import { hasCode, messageOf } from '../../errors.js';
 import type { Alert } from '../../handlers/types.js';
 import type { Templates } from '../../messages/templates.js';
+import type { Failure } from '../../notify/notice.js';
 import { factsFor } from '../../store/commit-message.js';
 import type { Audience } from '../../store/git-host.js';
 import { tableScope } from '../../store/layout.js';
@@ -11,12 +13,19 @@ import { issueText } from './ticket-text.js';
 const COMMITS_TO_SEARCH = 200;
 const CLOCK_SLACK_MS = 3_600_000;
 
+interface OwedIssue {
+  alerts: readonly Alert[];
+  commit: string | null;
+  writtenAt: number;
+}
+
 /**
  * Raises alerts that landed as issues. A ref notes each one before its commit lands: a rerun finds the table unchanged,
  * and would otherwise never know that the issue is still owed.
  */
 export class Notices {
   readonly warnings: string[] = [];
+  readonly setbacks: Failure[] = [];
   url: string | undefined;
   private readonly noted = new Set<string>();
 
@@ -27,36 +36,45 @@ export class Notices {
     private readonly audience: Audience,
   ) {}
 
+  /** The note only guards against a failure, so its refusal must not cause one. */
   async note(commit: string): Promise<void> {
-    this.noted.add(commit);
-    await this.store.setRef((await refsFor(this.store, this.table)).notice(commit), commit);
+    try {
+      await this.store.setRef((await refsFor(this.store, this.table)).notice(commit), commit);
+      this.noted.add(commit);
+    } catch (error) {
+      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+      this.warnings.push(messageOf(error));
+    }
   }
 
-  /** With no commit, an open issue that says the same is enough. */
-  async raise(alerts: readonly Alert[], commit: string | null, writtenAt: number): Promise<void> {
-    const gitHost = this.store.gitHost!;
-    const text = issueText(this.templates, this.table, alerts, commit);
-    const mark = commit ?? createHash('sha1').update(text.body).digest('hex');
-    const issue = await gitHost.openIssue(mark, text, commit === null ? undefined : writtenAt - CLOCK_SLACK_MS);
-    this.warnings.push(...(await gitHost.address(issue, 'issue', this.audience)));
-    this.url = issue.url;
-  }
-
-  /** Raises what earlier runs left owing, and returns those alerts. A noted commit that never landed is dropped. */
-  async raiseOwed(owed: readonly string[], head: string): Promise<Alert[]> {
+  /** What earlier runs left owing. A noted commit that never landed is dropped. */
+  async findOwed(noted: readonly string[], head: string): Promise<OwedIssue[]> {
     const { store, table } = this;
-    const log = owed.length > 0 ? await store.log(head, tableScope(table), COMMITS_TO_SEARCH) : [];
-    const raised: Alert[] = [];
-    for (const sha of owed) {
-      this.noted.add(sha);
-      const at = log.findIndex((commit) => commit.sha === sha);
-      if (at < 0) continue;
+    const log = noted.length > 0 ? await store.log(head, tableScope(table), COMMITS_TO_SEARCH) : [];
+    return noted.flatMap((commit) => {
+      this.noted.add(commit);
+      const at = log.findIndex(({ sha }) => sha === commit);
+      if (at < 0) return [];
       const snapshot = log.slice(at, at + 5).filter(({ authoredAt }) => authoredAt === log[at].authoredAt);
       const alerts = factsFor(table, ...snapshot.map(({ message }) => message).reverse())?.alerts ?? [];
-      if (alerts.length > 0) await this.raise(alerts, sha, log[at].committedAt);
-      raised.push(...alerts);
+      return alerts.length > 0 ? { alerts, commit, writtenAt: log[at].committedAt } : [];
+    });
+  }
+
+  async raise(owed: readonly OwedIssue[]): Promise<void> {
+    const gitHost = this.store.gitHost!;
+    for (const { alerts, commit, writtenAt } of owed) {
+      const text = issueText(this.templates, this.table, alerts, commit);
+      // With no commit, an open issue that says the same is enough.
+      const mark = commit ?? createHash('sha1').update(text.body).digest('hex');
+      const issue = await gitHost.openIssue(mark, text, commit === null ? undefined : writtenAt - CLOCK_SLACK_MS);
+      if (issue === null) {
+        const message = `Issues are off in ${this.store.location}, so none was opened for the alert on ${this.table}. They are under Settings → General → Features.`;
+        return void this.setbacks.push({ code: 'ACCESS_DENIED', message });
+      }
+      this.warnings.push(...(await gitHost.address(issue, 'issue', this.audience)));
+      this.url = issue.url;
     }
-    return raised;
   }
 
   async clear(): Promise<void> {

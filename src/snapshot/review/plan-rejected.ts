@@ -24,7 +24,9 @@ export function planRejected({ reviews, rejected, reviewBase, comparison }: Revi
   if (latest === undefined) return null;
   // Rejected rows need a new column's values too, or accepting them would store blanks.
   const { columns } = reviewBase.addColumns(reviewBase.version);
+  // One that has no ref yet is written on today's base: GitHub may refuse a new ref at a commit with older workflow files.
   const stands =
+    [...reviews.found].some(([name, sha]) => sha === latest.sha && name.endsWith(sha)) &&
     reviews.rejected.length === 1 &&
     !reviews.reopened &&
     valueCount(latest.changes) === valueCount(rejected) &&

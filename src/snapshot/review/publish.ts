@@ -2,18 +2,15 @@ import type { Alert } from '../../handlers/types.js';
 import type { Templates } from '../../messages/templates.js';
 import type { Audience } from '../../store/git-host.js';
 import type { Store } from '../../store/store.js';
+import type { StoredTable } from '../../store/stored-table.js';
 import { withCommits } from '../../store/writing.js';
 import type { PlannedCommit } from '../commit-chain.js';
 import { claimAnnouncement } from './announcement.js';
+import { removeBranch, withdraw } from './ending.js';
 import type { OpenReview, ReviewPlan } from './plan-review.js';
 import { readRef, type ReviewRefs } from './refs.js';
-import { isOwnCommit, type Review, WITHDRAWN_MARK } from './stored-reviews.js';
+import { isOwnCommit, type Review } from './stored-reviews.js';
 import { commentText } from './ticket-text.js';
-
-/** Removes a review's branch, which `kept` refs make safe, unless a person has committed to it. */
-export async function removeBranch(store: Store, { latest, branchAt, edited }: Review): Promise<void> {
-  if (branchAt !== null && !edited) await store.setRef(`refs/heads/${latest.mark.branch}`, null, branchAt);
-}
 
 /** Every version of a review gets a ref of its own at once, so that no observed version becomes unreachable. */
 export function writeReviewVersion(
@@ -29,19 +26,14 @@ export function writeReviewVersion(
   });
 }
 
-/** Ends a review whose changes need no decision any more. */
-export async function withdraw(
-  store: Store,
-  review: Review,
-  templates: Templates,
-  why: 'withdrawn' | 'undone' | 'dropped' = 'withdrawn',
-): Promise<void> {
-  const { pull } = review;
-  if (pull?.state === 'open') {
-    await store.gitHost!.comment(pull, 'withdrawn', commentText(templates, why));
-    await store.gitHost!.editPull(pull, { state: 'closed', body: `${WITHDRAWN_MARK}\n${pull.body}`.slice(0, 65_000) });
-  }
-  await removeBranch(store, review);
+/**
+ * Each rebuild is a force push, which resets checks and approvals. Any commit to the table on the base conflicts, since
+ * both sides rewrite its record; other commits do not.
+ */
+async function stillMerges(store: Store, { latest, branchAt, edited }: Review, stored: StoredTable): Promise<boolean> {
+  if (latest.base === stored.commit) return true;
+  const isShown = branchAt === latest.sha || edited;
+  return isShown && latest.baseIdentity === stored.identity && store.isAncestor(latest.base, stored.commit!);
 }
 
 /**
@@ -51,6 +43,7 @@ export async function withdraw(
 export class ReviewPublisher {
   /** The last commit of what is held, once `stage` has written it. */
   private head: string | null = null;
+  private warnings: string[] = [];
   private readonly refs: ReviewRefs;
   /** The review's refs, as this run found or has since left them. */
   private readonly known: Map<string, string>;
@@ -64,20 +57,20 @@ export class ReviewPublisher {
     this.known = new Map(plan.reviews.found);
   }
 
-  /**
-   * `base` is the commit that the base branch is about to be at. False when someone changed what is held since it was
-   * read; a table with no record yet has no stored reviews to have read, and so is not `guarded`.
-   */
-  async stage(base: string, guarded: boolean): Promise<boolean> {
+  /** `landing` is the last commit that the base is about to gain. False when someone changed what is held since it was read. */
+  async stage(stored: StoredTable, landing: string | null): Promise<boolean> {
     const { store, refs, known } = this;
+    const base = landing ?? stored.commit!;
+    // A table with no record yet has no stored reviews to have read.
+    const guarded = stored.record !== null;
     const { open, ending, rejected, reviews } = this.plan;
     const standing = rejected === null ? reviews.rejected.map(({ sha }) => sha) : [];
     if (rejected?.length) standing.push(await writeReviewVersion(store, refs, base, rejected));
     for (const sha of standing) await this.record(refs.rejected(sha), sha);
     if (open !== null) {
-      if (ending) await removeBranch(store, ending);
-      const current = open.unchanged && open.continues?.latest.base === base ? open.continues.latest.sha : null;
-      this.head = current ?? (await writeReviewVersion(store, refs, base, open.commits));
+      if (ending) this.warnings = await removeBranch(store, ending);
+      const stands = open.unchanged && landing === null && (await stillMerges(store, open.continues!, stored));
+      this.head = stands ? open.continues!.latest.sha : await writeReviewVersion(store, refs, base, open.commits);
       if (!(await this.record(refs.held, this.head, guarded))) return false;
     }
     for (const [name, sha] of known)
@@ -90,20 +83,19 @@ export class ReviewPublisher {
     const { store, templates } = this;
     const { open, ending, outcome } = this.plan;
     if (open === null) {
-      if (ending) await withdraw(store, ending, templates);
+      const warnings = ending ? await withdraw(store, ending, templates) : [];
       if (ending) await this.record(this.refs.held, null, true);
       if (outcome?.url === '') outcome.url = (await store.gitHost?.findPull(outcome.branch))?.url ?? '';
-      return [];
+      return warnings;
     }
 
     const { branch, revision } = open.mark;
     const moved = await this.moveBranch(open);
-    const warnings =
-      moved === 'edited'
-        ? [
-            `Someone has committed to ${branch}, or has it checked out, so it was not rebuilt. Changes that alert stay held; any that it lacks get the next review.`,
-          ]
-        : [];
+    const { warnings } = this;
+    if (moved === 'edited')
+      warnings.push(
+        `Someone has committed to ${branch}, or has it checked out, so it was not rebuilt. Changes that alert stay held; any that it lacks get the next review.`,
+      );
     const { gitHost } = store;
     if (gitHost === undefined) return warnings;
 

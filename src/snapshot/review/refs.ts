@@ -32,6 +32,10 @@ export class ReviewRefs {
     return `${this.prefix}notice-${sha}`;
   }
 
+  told(key = ''): string {
+    return `${this.prefix}told-${key}`;
+  }
+
   kept(sha: string): string {
     return `refs/driftdb/kept/${refComponent(this.table)}/${sha}`;
   }

@@ -15,6 +15,8 @@ export interface ReviewVersion {
   sha: string;
   /** The commit they were built on. */
   base: string;
+  /** Of the table at that commit. */
+  baseIdentity: string;
   mark: ReviewMark;
   measuredAt: number;
   /** Identifies its CSV files. */
@@ -57,6 +59,7 @@ export async function readReviewVersion(store: Store, table: string, sha: string
   return {
     sha,
     base: after.commit!,
+    baseIdentity: after.identity,
     mark,
     measuredAt: top.measuredAt,
     content: contentDigest(top.files),

@@ -1,5 +1,5 @@
 import { changeCount, type RowChanges, splitChanges, touches } from '../../diff/row-changes.js';
-import { DriftdbError } from '../../errors.js';
+import { DriftdbError, hasCode } from '../../errors.js';
 import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import type { ReviewMark } from '../../store/commit-message.js';
 import type { PullRequest } from '../../store/git-host.js';
@@ -11,6 +11,9 @@ import { findOwnCommit, readMark, readReviewVersion, type ReviewVersion } from '
 
 /** In the body of a pull request that driftdb closed itself, so that the closing is not read as a rejection. */
 export const WITHDRAWN_MARK = '<!-- driftdb: withdrawn -->';
+
+export const wasRejected = ({ state, body }: PullRequest): boolean =>
+  state === 'closed' && !body.includes(WITHDRAWN_MARK);
 
 export interface Review {
   latest: ReviewVersion;
@@ -104,7 +107,11 @@ function withoutReopened(
   return { rejected: standing, reopened };
 }
 
-export async function readStoredReviews(store: Store, table: string): Promise<StoredReviews> {
+export async function readStoredReviews(
+  store: Store,
+  table: string,
+  onFailedLookup?: (error: unknown) => null,
+): Promise<StoredReviews> {
   const found = await store.listRefs(tableRefs(table));
   if (found.size === 0) return NO_REVIEWS;
   const refs = await refsFor(store, table);
@@ -115,19 +122,23 @@ export async function readStoredReviews(store: Store, table: string): Promise<St
 
   const held = found.get(refs.held);
   const latest = held === undefined ? latestOf(rejected) : await readReviewVersion(store, table, held);
-  const pull = (latest && (await store.gitHost?.findPull(latest.mark.branch))) ?? null;
+  const pull = (latest && (await store.gitHost?.findPull(latest.mark.branch).catch(onFailedLookup))) ?? null;
   const review =
     latest && (held !== undefined || pull?.state === 'open') ? await readReview(store, refs, latest, pull) : null;
   if (review && held === undefined) review.latest = review.shown;
   if (review && pull === null) review.over = isRejected(review.latest);
   // Closing rejects what the pull request showed then, which may be less than is held by now.
-  if (review && pull?.state === 'closed' && !pull.body.includes(WITHDRAWN_MARK) && !isRejected(review.shown))
-    rejected.push(review.shown);
+  if (review && pull && wasRejected(pull) && !isRejected(review.shown)) rejected.push(review.shown);
   return { current: review, ...withoutReopened(rejected, review), notices: under(refs.notice()), found };
 }
 
+/** For a snapshot. If pull requests may not be read, what is held stays so and the batch lands; publishing then fails. */
 export async function reviewsOf(store: Store, stored: StoredTable): Promise<StoredReviews> {
-  return stored.record === null ? NO_REVIEWS : readStoredReviews(store, stored.name);
+  if (stored.record === null) return NO_REVIEWS;
+  return readStoredReviews(store, stored.name, (error) => {
+    if (hasCode(error, 'ACCESS_DENIED')) return null;
+    throw error;
+  });
 }
 
 /** A version's changes under the names that the columns have after `renamedColumns`. */

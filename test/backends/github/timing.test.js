@@ -72,3 +72,25 @@ test('a new branch is made for a pull request, though nothing has landed on it',
   await onNew.snapshot(table(50), { threshold: 0.1 });
   expect(hub.pulls).toMatchObject([{ base: 'history', state: 'open' }]);
 });
+
+test('what was just made may be denied for a moment', SWEEP, async () => {
+  const hub = await startGithub({ files: { 'README.md': 'Hi' } });
+  const { snapshot, connector } = githubStore(hub, { branch: 'history', orphan: true, labels: ['drift'] });
+  hub.settings.lag = 2;
+  await snapshot(table(100));
+  expect(await snapshot(table(50, 101), { threshold: 0.1 })).toMatchObject({
+    review: { state: 'opened' },
+    warnings: [],
+  });
+  expect(hub.pulls).toMatchObject([{ labels: ['drift'] }]);
+  const denied = hub.requests.filter(({ method, status }) => method !== 'GET' && [404, 422].includes(status));
+  expect(new Set(denied.map(({ route }) => route))).toContain('POST /pulls');
+  expect((await connector.log('t')).map(({ kind }) => kind)).toEqual(['drift', 'new-data']);
+});
+
+test('a review is rebuilt on a base that was rewritten, though the table is the same', async () => {
+  const { hub, next, branch } = await withPull();
+  hub.git('update-ref', 'refs/heads/main', hub.git('commit-tree', 'main^{tree}', '-p', 'main~1', '-m', 'Reworded'));
+  await next(table(50));
+  expect(hub.git('rev-parse', `${branch}~1`)).toBe(hub.git('rev-parse', 'main'));
+});

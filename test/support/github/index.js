@@ -20,6 +20,7 @@ export async function startGithub({
   const settings = {
     protectedBranch: false,
     rulesets: [],
+    lag: 0,
     permissions: { contents: 'write', pull_requests: 'write', issues: 'write' },
     actionsMayOpenPulls: true,
     issuesEnabled: true,

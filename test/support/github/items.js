@@ -1,5 +1,6 @@
 import { BOT } from './accounts.js';
 import { timestamp } from './git/commits.js';
+import { noteMade } from './lag.js';
 import { checkLengths, invalid, notFound } from './refusals.js';
 
 // Issues and pull requests are one numbered list, `site.items`; a pull request is an item with a `head`.
@@ -16,12 +17,14 @@ export function addItem(site, { title, body, ...fields }) {
     assignees: [],
     labels: [],
     comments: [],
+    events: [],
     createdAt: timestamp(),
     updatedAt: timestamp(),
     closedAt: null,
     ...fields,
   };
   site.items.push(item);
+  noteMade(site, item.number);
   return item;
 }
 
@@ -33,8 +36,11 @@ export function findItem(site, number) {
 
 export const updateItem = (item, fields) => Object.assign(item, fields, { updatedAt: timestamp() });
 
-export const setState = (item, state, at) =>
-  item.state === state ? item : updateItem(item, { state, closedAt: state === 'closed' ? timestamp(at) : null });
+export function setState(item, state, at, by = BOT.name) {
+  if (item.state === state) return item;
+  item.events.push({ event: state === 'closed' ? 'closed' : 'reopened', by, createdAt: timestamp(at) });
+  return updateItem(item, { state, closedAt: state === 'closed' ? timestamp(at) : null });
+}
 
 /** Filters by state and sorts, newest first unless asked otherwise. */
 export function selectItems(items, { state = 'open', sort, direction = 'desc' }) {

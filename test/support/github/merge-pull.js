@@ -25,7 +25,7 @@ export function mergePull({ repository, settings }, pull, method, { by, at, titl
     throw Object.assign(new Refusal(405, 'Pull Request is not mergeable'), { cause: error });
   }
   repository.refs.set(`refs/heads/${pull.base}`, sha);
-  markMerged(pull, sha, date);
+  markMerged(pull, sha, date, by.name);
   pull.mergedBy = by.name;
   return sha;
 }

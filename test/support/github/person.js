@@ -23,8 +23,14 @@ export function personActions(site) {
       return onPull(number, deleteBranch, (pull) => mergePull(site, pull, method, options));
     },
 
-    closePull: (number, { deleteBranch, at } = {}) =>
-      onPull(number, deleteBranch, (pull) => editItem(site, pull, { state: 'closed' }, at)),
+    closePull: (number, { deleteBranch, at, by = PERSON.name } = {}) =>
+      onPull(number, deleteBranch, (pull) => editItem(site, pull, { state: 'closed' }, at, by)),
+
+    /** Which closes its pull request. */
+    deleteBranch(branch, { by } = {}) {
+      repository.refs.delete(`refs/heads/${branch}`);
+      followBranches(site, by);
+    },
 
     reopenPull: (number) => onPull(number, false, (pull) => editItem(site, pull, { state: 'open' })),
 

@@ -1,3 +1,4 @@
+import { PERSON } from './accounts.js';
 import { isAncestor, timestamp } from './git/commits.js';
 import { findItem, setState, updateItem } from './items.js';
 import { checkLengths, invalid, notFound } from './refusals.js';
@@ -11,19 +12,20 @@ export function findPull(site, number) {
 export const openPullFor = (site, { head, base }) =>
   site.items.find((item) => item.state === 'open' && item.head === head && item.base === base);
 
-export function markMerged(pull, sha, at) {
-  setState(pull, 'closed', at);
+export function markMerged(pull, sha, at, by = PERSON.name) {
+  pull.events.push({ event: 'merged', by, commit: sha, createdAt: timestamp(at) });
+  setState(pull, 'closed', at, by);
   updateItem(pull, { merged: true, mergedAt: pull.closedAt, mergeCommitSha: sha });
 }
 
 /** Brings open pull requests up to date with their branches, however those were moved. */
-export function followBranches({ items, repository }) {
+export function followBranches({ items, repository }, by = PERSON.name) {
   for (const pull of items) {
     if (!pull.head || pull.state !== 'open') continue;
     const [headSha, baseSha] = [repository.branch(pull.head), repository.branch(pull.base)];
     if (headSha === pull.headSha && baseSha === pull.baseSha) continue;
     if (!headSha || !baseSha) {
-      setState(pull, 'closed');
+      setState(pull, 'closed', undefined, by);
       continue;
     }
     if (headSha !== pull.headSha) {
@@ -54,10 +56,16 @@ function checkReopening(site, pull) {
 }
 
 /** An edit of an issue or a pull request: all of it, or none. */
-export function editItem(site, item, { title, body = item.body, state = item.state }, at = timestamp()) {
+export function editItem(
+  site,
+  item,
+  { title, body = item.body, state = item.state },
+  at = timestamp(),
+  by = undefined,
+) {
   checkLengths('Issue', { title, body });
   if (item.head && item.state === 'closed' && state === 'open') checkReopening(site, item);
-  updateItem(setState(item, state, at), { title: String(title ?? item.title), body: body || null });
+  updateItem(setState(item, state, at, by), { title: String(title ?? item.title), body: body || null });
   followBranches(site);
   return item;
 }

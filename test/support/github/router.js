@@ -1,4 +1,5 @@
 import { REPOSITORY, REPOSITORY_ID, TOKEN } from './accounts.js';
+import { checkLag } from './lag.js';
 import { followBranches } from './pull-state.js';
 import { notFound, Refusal } from './refusals.js';
 import commits from './routes/commits.js';
@@ -51,6 +52,7 @@ export function dispatch(site, request) {
   if (/^\w+ \/(git|commits)/.test(request.route) && site.repository.isEmpty()) {
     throw new Refusal(409, 'Git Repository is empty.');
   }
+  checkLag(site, request);
   followBranches(site);
   const reply = handlers[request.route](site, request);
   if (!request.route.startsWith('GET')) followBranches(site);

@@ -1,7 +1,7 @@
-import { log, readCommit } from '../git/commits.js';
+import { commitsBetween, log, mergeBase, readCommit } from '../git/commits.js';
 import { paged } from '../paging.js';
 import { notFound, Refusal } from '../refusals.js';
-import { api, gitCommitShape } from '../shapes.js';
+import { api, gitCommitShape, links } from '../shapes.js';
 
 function commitShape(site, commit) {
   const { sha, node_id, html_url, parents, ...inner } = gitCommitShape(site, commit);
@@ -23,6 +23,31 @@ export default {
       return !(time < Date.parse(since) || time > Date.parse(until));
     });
     return paged(site, request, commits, commitShape);
+  },
+
+  'GET /compare/{basehead}'(site, { params, query }) {
+    const { repository } = site;
+    const [base, head] = params.basehead.split('...').map((name) => findCommit(site, name));
+    const common = base && head && mergeBase(repository, base.sha, head.sha);
+    if (!common) throw new Refusal(404, base && head ? `No common ancestor between ${params.basehead}.` : 'Not Found');
+    const [ahead, behind] = [
+      commitsBetween(repository, base.sha, head.sha),
+      commitsBetween(repository, head.sha, base.sha),
+    ];
+    const url = api(site, `/compare/${params.basehead}`);
+    const body = {
+      url,
+      ...links(url, 'html permalink diff patch'),
+      base_commit: commitShape(site, base),
+      merge_base_commit: commitShape(site, readCommit(repository, common)),
+      status:
+        ahead.length > 0 ? (behind.length > 0 ? 'diverged' : 'ahead') : behind.length > 0 ? 'behind' : 'identical',
+      ahead_by: ahead.length,
+      behind_by: behind.length,
+      total_commits: ahead.length,
+      commits: ahead.slice(0, query.per_page ?? 250).map((commit) => commitShape(site, commit)),
+    };
+    return { body };
   },
 
   'GET /commits/{ref}'(site, { params }) {

@@ -5,6 +5,7 @@ import { addItem, findItem, selectItems, updateItem } from '../items.js';
 import { paged } from '../paging.js';
 import { editItem } from '../pull-state.js';
 import { checkLengths, invalid, Refusal } from '../refusals.js';
+import { api, ids, userShape } from '../shapes.js';
 
 function checkEnabled(site) {
   if (!site.settings.issuesEnabled) throw new Refusal(410, 'Issues has been disabled in this repository.');
@@ -35,6 +36,17 @@ function withLabels(present, labels) {
   return names;
 }
 
+const eventShape = (site, { event, by, commit = null, createdAt }) => ({
+  ...ids(`${event} ${createdAt}`),
+  url: api(site, '/issues/events/1'),
+  actor: userShape(site, by),
+  event,
+  commit_id: commit,
+  commit_url: commit && api(site, `/commits/${commit}`),
+  created_at: createdAt,
+  performed_via_github_app: null,
+});
+
 const isSince = (time, since) => !since || Date.parse(time) >= Date.parse(since);
 
 export default {
@@ -64,6 +76,9 @@ export default {
     };
     return { body: issueShape(site, updateItem(editItem(site, item, body), fields)) };
   },
+
+  'GET /issues/{issue_number}/events': (site, request) =>
+    paged(site, request, findIssue(site, request.params).events, eventShape),
 
   'GET /issues/{issue_number}/comments'(site, request) {
     const { comments } = findIssue(site, request.params);

@@ -1,5 +1,6 @@
 import { isAncestor } from '../git/commits.js';
 import { isRefName } from '../git/refs.js';
+import { noteMade } from '../lag.js';
 import { checkUnprotected, notFound, Refusal } from '../refusals.js';
 import { checkRulesets, checkWorkflows } from '../rules.js';
 import { api, ids } from '../shapes.js';
@@ -55,6 +56,7 @@ export default {
     checkWorkflows(site, sha);
     checkRulesets(site, ref, sha);
     refs.set(ref, sha);
+    noteMade(site, ref.slice('refs/'.length));
     return { status: 201, body: refShape(site, ref) };
   },
 
