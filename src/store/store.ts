@@ -79,6 +79,8 @@ export interface Store {
   readonly maxFileBytes?: number;
   /** Whether it is a clone that lacks older commits. Known once `head` has been called. */
   readonly isShallow?: boolean;
+  /** Whether the base branch is missing, so that `head` gave the commit that it would start from. */
+  readonly lacksBranch?: boolean;
 
   /** The base branch's commit; null when the store is empty or does not exist yet. */
   head(): Promise<string | null>;

@@ -48,6 +48,10 @@ export class GithubStore implements Store {
     return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'driftdb', this.location);
   }
 
+  get lacksBranch(): boolean {
+    return this.newBranchAt !== null;
+  }
+
   async head(): Promise<string | null> {
     const own = this.branch === undefined ? null : await this.refs.read(`refs/heads/${this.branch}`);
     this.newBranchAt = null;
