@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Connector } from '../connectors/connector.js';
 import { COLUMN_AGGREGATES, type MetricOptions } from '../metrics/metric-options.js';
-import { configFor, connectorFor, type StoreFlags } from './open-store.js';
+import { configFor, openStore, type StoreFlags } from './open-store.js';
 
 export interface MetricFlags extends MetricOptions {
   count?: boolean;
@@ -31,7 +31,7 @@ export async function openForMetric(
   const config = await configFor(flags);
   const { metrics } = config?.tables.find(({ name }) => name === table) ?? {};
   return [
-    connectorFor(flags, config),
+    await openStore(flags, config),
     { metric, metrics, column, aggregate: count ? 'count' : aggregate, where, currency },
   ];
 }

@@ -4,6 +4,7 @@ import { GithubConnector } from '../connectors/github-connector.js';
 import { LocalConnector } from '../connectors/local-connector.js';
 import { DriftdbError } from '../errors.js';
 import { loadConfig } from './load-config.js';
+import { type Chooser, lookIn, type Place } from './no-store.js';
 
 export interface StoreFlags extends Omit<Config, 'tables' | 'defaults'> {
   config?: string;
@@ -13,10 +14,15 @@ function namesStore(flags: StoreFlags): boolean {
   return flags.store !== undefined || flags.github !== undefined;
 }
 
+/** A branch that is to have no parent is one on GitHub, and means nothing to a local store that a flag names. */
+function configuredBranch(flags: StoreFlags, config: Config | null): string | undefined {
+  return flags.store !== undefined && config?.orphan ? undefined : config?.branch;
+}
+
 export function connectorFor(flags: StoreFlags, config: Config | null): Connector {
   // A config's remote belongs to its own store, not to one that a flag names.
   const { store, github, push, remote } = namesStore(flags) ? flags : { ...config, ...flags };
-  const branch = flags.branch ?? config?.branch;
+  const branch = flags.branch ?? configuredBranch(flags, config);
   if (flags.remote !== undefined && !push)
     throw new DriftdbError('INVALID_OPTION', '--remote has no effect without --push.');
   if (github === undefined) return new LocalConnector({ store, branch, push, remote });
@@ -31,6 +37,16 @@ export async function configFor(flags: StoreFlags): Promise<Config | null> {
   return !namesStore(flags) || flags.config !== undefined ? loadConfig(flags.config) : null;
 }
 
-export async function openStore(flags: StoreFlags): Promise<Connector> {
-  return connectorFor(flags, await configFor(flags));
+/** For a command that expects a store to be there, so that it can say where it looked if none is. */
+export async function openStore(flags: StoreFlags, loaded?: Config | null): Promise<Connector> {
+  const config = loaded === undefined ? await configFor(flags) : loaded;
+  const chooser = (byFlag: boolean, inConfig: unknown): Chooser =>
+    byFlag ? 'flag' : inConfig === undefined ? 'default' : 'config';
+  const place: Place = {
+    github: namesStore(flags) ? flags.github : config?.github,
+    storeBy: chooser(namesStore(flags), config?.github ?? config?.store),
+    branchBy: chooser(flags.branch !== undefined, configuredBranch(flags, config)),
+  };
+  lookIn(place);
+  return (place.connector = connectorFor(flags, config));
 }

@@ -27,6 +27,7 @@ import { addTag } from './commands/tag.js';
 import { addUndo } from './commands/undo.js';
 import { EXIT, exitWith, reportError } from './exit.js';
 import { examples } from './flags.js';
+import { lookIn, warnIfNoBranch, withPlace } from './no-store.js';
 
 function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -78,8 +79,11 @@ Exit codes:
 export async function run(argv: readonly string[]): Promise<void> {
   try {
     await createProgram().parseAsync(argv);
+    await warnIfNoBranch();
   } catch (error) {
-    if (!(error instanceof CommanderError)) reportError(error);
+    if (!(error instanceof CommanderError)) reportError(await withPlace(error));
     else if (error.exitCode !== 0) exitWith(EXIT.usage);
+  } finally {
+    lookIn(undefined);
   }
 }

@@ -75,7 +75,7 @@ async function fateOf(store: Store, head: string, name: string): Promise<string 
 
 async function unknownTable(store: Store, head: string | null, name: string): Promise<DriftdbError> {
   const fate = head === null ? null : await fateOf(store, head, name);
-  if (fate !== null) return new DriftdbError('UNKNOWN_TABLE', fate, { table: name });
+  if (fate !== null) return new DriftdbError('UNKNOWN_TABLE', fate, { table: name, hasEnded: true });
   const names = head === null ? [] : candidateNames(await store.listFiles(head));
   const others =
     names.length > 0 ? `${didYouMean(name, names) || ` It has: ${listed(names)}.`}` : ' It has no tables yet.';

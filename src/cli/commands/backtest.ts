@@ -9,7 +9,7 @@ import { counted, groupDigits, oneLine, printable, shellWord, shortTime } from '
 import { EXIT, exitWith } from '../exit.js';
 import { addAlertFlags, addJsonFlag, addStoreFlags, examples, list } from '../flags.js';
 import { loadConfig } from '../load-config.js';
-import { connectorFor, type StoreFlags } from '../open-store.js';
+import { openStore, type StoreFlags } from '../open-store.js';
 import { note, print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
@@ -113,10 +113,9 @@ async function backtest(table: string, flags: BacktestFlags): Promise<void> {
   const config = await loadConfig(flags.config);
   const configured = config?.tables.find(({ name }) => name === table) ?? {};
   const incidents = flags.incidents && (await readIncidents(flags.incidents));
-  const result = await connectorFor(flags, config).backtest(
-    table,
-    pickOptions<BacktestOptions>({ ...configured, ...flags, incidents }, BACKTEST_CHECKS),
-  );
+  const result = await (
+    await openStore(flags, config)
+  ).backtest(table, pickOptions<BacktestOptions>({ ...configured, ...flags, incidents }, BACKTEST_CHECKS));
   warn(result.warnings);
   (flags.json ? printJson : printResult)(result);
   if (flags.failOnAlert && result.alerts.length > 0) exitWith(EXIT.finding);

@@ -6,7 +6,7 @@ import { counted, groupDigits, oneLine, printable } from '../../text/display.js'
 import { EXIT, exitWith } from '../exit.js';
 import { addJsonFlag, addStoreFlags, examples, list } from '../flags.js';
 import { loadConfig } from '../load-config.js';
-import { connectorFor, type StoreFlags } from '../open-store.js';
+import { openStore, type StoreFlags } from '../open-store.js';
 import { print, printJson, style, warn } from '../output.js';
 import { textTable } from '../text-table.js';
 
@@ -38,7 +38,7 @@ async function monitor(table: string, flags: MonitorFlags): Promise<void> {
   const config = await loadConfig(flags.config);
   const configured = config?.tables.find(({ name }) => name === table)?.monitor;
   const given = pickOptions<MonitorOptions>({ ...flags, windows: flags.window, slices: flags.slice }, MONITOR_CHECKS);
-  const result = await connectorFor(flags, config).monitor(table, { ...configured, ...given });
+  const result = await (await openStore(flags, config)).monitor(table, { ...configured, ...given });
   warn(result.warnings);
   (flags.json ? printJson : printResult)(result);
   if (flags.failOnAlert && result.shifts.length > 0) exitWith(EXIT.finding);

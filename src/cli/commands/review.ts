@@ -4,8 +4,9 @@ import { Templates } from '../../messages/templates.js';
 import type { AcceptOptions, Decision } from '../../reviews/decide.js';
 import type { ReviewInfo } from '../../reviews/list.js';
 import { briefAlerts } from '../../snapshot/review/ticket-text.js';
-import { counted, oneLine, printable, shellWord, shortTime } from '../../text/display.js';
+import { counted, listed, oneLine, printable, shellWord, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
+import { warnIfNoStore } from '../no-store.js';
 import { openStore, type StoreFlags } from '../open-store.js';
 import { indent, note, print, printJson, style, warn } from '../output.js';
 import { alertBlock, driftCounts } from '../print-outcome.js';
@@ -18,10 +19,16 @@ function changesOf(review: Omit<ReviewInfo, 'state'>): string {
 }
 
 async function list(flags: Flags & { all?: boolean }): Promise<void> {
-  const reviews = await (await openStore(flags)).reviews({ all: flags.all });
+  const all = await (await openStore(flags)).reviews({ all: true });
+  const reviews = all.filter(({ state }) => flags.all || state === 'open');
+  const rejected = new Set(all.filter((review) => !reviews.includes(review)).map(({ table }) => table));
+  if (all.length === 0 && !(await warnIfNoStore()) && !flags.json) note('No review is open or rejected.');
+  if (rejected.size > 0)
+    note(
+      `${reviews.length > 0 ? '' : 'No review is open. '}The store lacks rejected changes to ${listed([...rejected], 5)}; --all lists them.`,
+    );
   if (flags.json) return printJson(reviews);
-  if (reviews.length === 0)
-    return note(flags.all ? 'No review is open or rejected.' : 'No review is open. --all also lists rejected ones.');
+  if (reviews.length === 0) return;
   const rows = reviews.map((review) => [
     style.bold(oneLine(review.table, 600)),
     review.state,

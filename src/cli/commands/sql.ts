@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { readStreamBytes } from '../../sources/read-bytes.js';
 import { addStoreFlags, examples } from '../flags.js';
 import { STDIN } from '../input-file.js';
+import { warnIfNoStore } from '../no-store.js';
 import { openStore, type StoreFlags } from '../open-store.js';
 import { warn } from '../output.js';
 import { addRowFlags, printRows, type RowFlags } from '../print-rows.js';
@@ -12,6 +13,7 @@ async function sql(query: string, flags: StoreFlags & RowFlags): Promise<void> {
   const warnings: string[] = [];
   const table = await querySql((await openStore(flags)).store, text, warnings);
   warn(warnings);
+  await warnIfNoStore();
   printRows(table, flags);
 }
 

@@ -3,6 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
 import { printable } from '../../text/display.js';
 import { addStoreFlags, examples, wholeNumber } from '../flags.js';
+import { warnIfNoStore } from '../no-store.js';
 import { openStore, type StoreFlags } from '../open-store.js';
 import { note, print, style } from '../output.js';
 
@@ -27,6 +28,7 @@ async function start(flags: StoreFlags & { port: number; open: boolean }): Promi
   note('Press Ctrl+C to stop.');
   if (flags.open && process.stdout.isTTY) openBrowser(url);
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit());
+  await warnIfNoStore();
 }
 
 export function addStart(program: Command): void {

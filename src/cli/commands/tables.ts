@@ -1,18 +1,16 @@
 import type { Command } from 'commander';
 import { groupDigits, oneLine, shortTime } from '../../text/display.js';
 import { addJsonFlag, addStoreFlags, examples } from '../flags.js';
+import { warnIfNoStore } from '../no-store.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { note, print, printJson, style } from '../output.js';
+import { print, printJson, style } from '../output.js';
 import { textTable } from '../text-table.js';
 
 async function listTables(flags: StoreFlags & { json?: boolean }): Promise<void> {
-  const connector = await openStore(flags);
-  const tables = await connector.tables();
+  const tables = await (await openStore(flags)).tables();
+  if (tables.length === 0) await warnIfNoStore();
   if (flags.json) return printJson(tables);
-  if (tables.length === 0)
-    return note(
-      `No table has been recorded in ${connector.store.location}. Check --store, or record one with: driftdb snapshot FILE`,
-    );
+  if (tables.length === 0) return;
   const rows = tables.map(({ name, rows: count, columns, partition, measuredAt }) => [
     style.bold(oneLine(name, 600)),
     groupDigits(count),
