@@ -30,7 +30,13 @@ inputs:
     description: The repository that holds the history, as OWNER/REPO.
     default: ${{ github.repository }}
   branch:
-    description: The branch that holds the history. Without it, the default branch.
+    description: The branch that holds the history. Without it, the config's, or else the default branch.
+  orphan:
+    description: true starts that branch with no parent, if it does not exist.
+    default: 'false'
+  doctor:
+    description: true checks the set-up with driftdb doctor, and takes no snapshot.
+    default: 'false'
   store:
     description: A Git repository on the runner to write to, instead of GitHub.
   token:
@@ -65,7 +71,7 @@ outputs:
     description: A JSON array with one result for each table.
     value: ${{ steps.snapshot.outputs.result }}
   exit-code:
-    description: The exit code of driftdb snapshot.
+    description: The exit code of driftdb.
     value: ${{ steps.snapshot.outputs.exit-code }}
 
 runs:
@@ -105,6 +111,8 @@ runs:
         INPUT_FAIL_ON_ALERT: ${{ inputs.fail-on-alert }}
         INPUT_REPOSITORY: ${{ inputs.repository }}
         INPUT_BRANCH: ${{ inputs.branch }}
+        INPUT_ORPHAN: ${{ inputs.orphan }}
+        INPUT_DOCTOR: ${{ inputs.doctor }}
         INPUT_STORE: ${{ inputs.store }}
         INPUT_TOKEN: ${{ inputs.token }}
         INPUT_WEBHOOK: ${{ inputs.webhook }}

@@ -70,12 +70,12 @@ export function addJsonFlag(command: Command): Command {
   return command.optionsGroup('Output:').option('--json', 'print the result as JSON');
 }
 
-export function addStoreFlags(command: Command): Command {
+export function addStoreFlags(command: Command, repository = '<owner/repo>'): Command {
   return command
     .optionsGroup('Store:')
     .option('--store <name|path>', 'a name under ~/.datadrift, or a path (default: the config\'s, else "default")')
     .addOption(
-      new Option('--github <owner/repo>', 'a GitHub repository instead, with the token in GITHUB_TOKEN').conflicts(
+      new Option(`--github ${repository}`, 'a GitHub repository instead, with the token in GITHUB_TOKEN').conflicts(
         'store',
       ),
     )

@@ -180,8 +180,8 @@ export abstract class Connector {
 
   /** Checks that every version of every table reads back, and that nothing stands in the way of the next. */
   async doctor(options: DoctorOptions = {}): Promise<DoctorReport> {
-    checkOptions(options, { fix: flag }, 'doctor');
-    return this.examine(options.fix ?? false);
+    checkOptions(options, { fix: flag, setUp: flag }, 'doctor');
+    return this.examine(options);
   }
 
   /** Removes a row or a column from all of the table's history. It needs a local store that holds nothing else. */
@@ -193,7 +193,7 @@ export abstract class Connector {
   }
 
   /** @internal */
-  protected abstract examine(fix: boolean): Promise<DoctorReport>;
+  protected abstract examine(options: DoctorOptions): Promise<DoctorReport>;
 
   /** @internal */
   protected abstract rewrite(tableName: string, options: EraseOptions): Promise<EraseResult>;

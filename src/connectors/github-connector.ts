@@ -1,10 +1,10 @@
-import { type OctokitLike, resolveAccess } from '../backends/github/access.js';
+import { type Access, type OctokitLike, resolveAccess } from '../backends/github/access.js';
 import { GithubStore } from '../backends/github/github-store.js';
 import { DriftdbError } from '../errors.js';
 import { type Check, checkOptions, expecting, flag, text, wholeNumber } from '../options/checks.js';
 import { AUDIENCE_CHECKS } from '../snapshot/options.js';
 import { checkBranchName } from '../store/branch-name.js';
-import type { DoctorReport } from '../store/findings.js';
+import { type DoctorOptions, type DoctorReport, Findings } from '../store/findings.js';
 import type { Audience } from '../store/git-host.js';
 import { Connector } from './connector.js';
 
@@ -38,6 +38,9 @@ const CHECKS: Record<keyof GithubConnectorOptions, Check> = {
 
 /** A store in a GitHub repository, reached through its API. Alerts become pull requests. */
 export class GithubConnector extends Connector {
+  private readonly access: Access;
+  private readonly branch: string | undefined;
+
   constructor(options: GithubConnectorOptions) {
     checkOptions(options, CHECKS, 'GithubConnector');
     const { branch, orphan, assignees, reviewers, labels, second } = options;
@@ -56,11 +59,18 @@ export class GithubConnector extends Connector {
         orphan,
       ),
     );
+    [this.access, this.branch] = [access, branch];
   }
 
   /** @internal */
-  protected override async examine(): Promise<DoctorReport> {
-    return (await import('../housekeeping/doctor.js')).doctor(this.store);
+  protected override async examine({ setUp }: DoctorOptions): Promise<DoctorReport> {
+    const { doctor, checkLatest } = await import('../housekeeping/doctor.js');
+    if (!setUp) return doctor(this.store);
+    const findings = new Findings(this.store.location, false);
+    Object.assign(findings.report, { passed: [], unproved: [] });
+    await (await import('../backends/github/doctor/check-set-up.js')).checkSetUp(this.access, this.branch, findings);
+    await checkLatest(this.store, findings);
+    return findings.report;
   }
 
   /** @internal */

@@ -6,7 +6,7 @@ import { DriftdbError } from '../errors.js';
 import type { EraseOptions, EraseResult } from '../housekeeping/erase/types.js';
 import { type Check, checkOptions, flag, text } from '../options/checks.js';
 import { checkBranchName } from '../store/branch-name.js';
-import type { DoctorReport } from '../store/findings.js';
+import type { DoctorOptions, DoctorReport } from '../store/findings.js';
 import { Connector } from './connector.js';
 
 export interface LocalConnectorOptions {
@@ -57,7 +57,8 @@ export class LocalConnector extends Connector {
   }
 
   /** @internal */
-  protected override async examine(fix: boolean): Promise<DoctorReport> {
+  protected override async examine({ fix = false, setUp }: DoctorOptions): Promise<DoctorReport> {
+    if (setUp) throw new DriftdbError('INVALID_OPTION', 'setUp is for a store on GitHub.');
     const store = new LocalStore(this.path, this.branch);
     // With a remote, the folder may be new on every run.
     if (this.remote !== undefined && !(await store.open())) await this.store.head();

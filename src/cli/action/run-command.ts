@@ -13,8 +13,15 @@ function lastError(stderr: string): string | undefined {
   return [...stderr.matchAll(/^error: ([^]*?)(?=^error: |^Add --help|(?![^]))/gm)].at(-1)?.[1].trim();
 }
 
+interface Ended {
+  code: number | null;
+  signal: string | null;
+  stdout: string;
+  stderr: string;
+}
+
 /** Runs driftdb in a process of its own, so that even a crash leaves the action able to report. */
-export async function runCommand({ args, env }: Invocation): Promise<Report> {
+export async function spawnCommand({ args, env }: Invocation): Promise<Ended> {
   const child = spawn(process.execPath, [COMMAND, ...args], {
     env: { ...env, NO_COLOR: '1' },
     stdio: ['ignore', 'pipe', 'pipe'],
@@ -27,11 +34,19 @@ export async function runCommand({ args, env }: Invocation): Promise<Report> {
     process.stdout.write(text);
   });
   const [code, signal] = (await once(child, 'close')) as [number | null, string | null];
+  return { code, signal, stdout, stderr };
+}
 
-  const { results, rest } = separateResults(stdout);
-  process.stdout.write(rest);
-  if (results.length > 0) return { exitCode: code ?? EXIT.failure, results };
+/** For a command that printed no result. */
+export function failureOf({ code, signal, stderr }: Ended): { exitCode: number; error: string } {
   const error = lastError(stderr) ?? `driftdb ended with ${signal ?? `exit code ${code}`} and no result; see the log.`;
   // Node's own 1 for a crash must not pass for an alert, nor an early 0 for success.
-  return { exitCode: code === EXIT.usage ? code : EXIT.failure, results, error: redact(error) };
+  return { exitCode: code === EXIT.usage ? code : EXIT.failure, error: redact(error) };
+}
+
+export async function runCommand(invocation: Invocation): Promise<Report> {
+  const ended = await spawnCommand(invocation);
+  const { results, rest } = separateResults(ended.stdout);
+  process.stdout.write(rest);
+  return results.length > 0 ? { exitCode: ended.code ?? EXIT.failure, results } : { ...failureOf(ended), results };
 }

@@ -23,6 +23,12 @@ test.each([{ INPUT_STORE: '.' }, { INPUT_ARGS: '--store .' }])('%j replaces the 
   expect(invocationFrom({ INPUT_REPOSITORY: 'acme/metrics', ...inputs }).args.join()).not.toContain('--github');
 });
 
+test('doctor gets the flags that name the store, and no others', () => {
+  const inputs = { INPUT_REPOSITORY: 'acme/metrics', INPUT_DOCTOR: 'true', INPUT_ORPHAN: 'true', INPUT_FILE: 'r.csv' };
+  const { args } = invocationFrom({ ...inputs, INPUT_ARGS: '--key id --branch kpi --config=c.json --unusual v' });
+  expect(args.join(' ')).toBe('doctor --json --github=acme/metrics --orphan --branch kpi --config=c.json');
+});
+
 test('extra arguments split at white space outside quotes', () => {
   expect(splitWords(` --a="b c"\n--d 'e "f"' '' g\\,h`)).toEqual(['--a=b c', '--d', 'e "f"', '', 'g\\,h']);
 });

@@ -8,6 +8,7 @@ import issues from './routes/issues.js';
 import objects from './routes/objects.js';
 import pulls from './routes/pulls.js';
 import refs from './routes/refs.js';
+import settings from './routes/settings.js';
 import { repositoryShape } from './shapes.js';
 
 const handlers = {
@@ -18,6 +19,7 @@ const handlers = {
   ...objects,
   ...pulls,
   ...refs,
+  ...settings,
 };
 
 // These parameters may hold slashes, raw or encoded.
@@ -60,10 +62,12 @@ export function dispatch(site, request) {
 }
 
 function checkPermission(site, { route, params }) {
-  if (route === 'GET /') return;
+  // Every token may read metadata.
+  if (route === 'GET /' || route.startsWith('GET /rules')) return;
   const level = route.startsWith('GET') ? 'read' : 'write';
   let scope = 'contents';
   if (route.includes('/pulls') && !route.endsWith('/merge')) scope = 'pull_requests';
+  if (/\/protection$|\/actions\/permissions/.test(route)) scope = 'administration';
   if (route.includes('/issues')) scope = site.items[params.issue_number - 1]?.head ? 'pull_requests' : 'issues';
   if ([level, 'write'].includes(site.settings.permissions[scope])) return;
   const accepted = params.issue_number ? ['issues', 'pull_requests'] : [scope];

@@ -3,7 +3,7 @@ import { paged } from '../paging.js';
 import { notFound, Refusal } from '../refusals.js';
 import { api, gitCommitShape, links } from '../shapes.js';
 
-function commitShape(site, commit) {
+export function commitShape(site, commit) {
   const { sha, node_id, html_url, parents, ...inner } = gitCommitShape(site, commit);
   const url = api(site, `/commits/${sha}`);
   const outer = { sha, node_id, url, html_url, comments_url: `${url}/comments`, parents };
