@@ -36,9 +36,11 @@ function columns(value: string, earlier: string[] | false = []): string[] {
   return [...(earlier || []), ...names];
 }
 
-function printResult({ files, tables, nextSteps }: InitResult): void {
+function printResult({ files, gitignore, history, tables, nextSteps }: InitResult): void {
   print(
     ...files.map((file) => `${style.green('✔')} wrote ${printable(file)}`),
+    ...(gitignore === null ? [] : [`${style.green('✔')} added node_modules/ to ${printable(gitignore)}`]),
+    `  ${style.bold('history')}: ${printable(`${history.branch === null ? 'the default branch' : `branch ${history.branch}`} of ${history.github ?? "the workflow's repository"}`)}`,
     ...tables.map(({ name, file, key = 'unique_key', date = 'date' }) => {
       const source = `from ${oneLine(file)}; key ${listed([key || 'none'].flat())}; date ${oneLine(date || 'none')}`;
       return `  ${style.bold(oneLine(name))}: ${source}`;
@@ -53,7 +55,9 @@ export function addInit(program: Command): void {
   const command = program
     .command('init')
     .summary('write a config and a scheduled GitHub workflow')
-    .description('Writes driftdb.config.ts here, and .github/workflows/driftdb.yml at the top of the repository.')
+    .description(
+      'Writes driftdb.config.ts here, and .github/workflows/driftdb.yml at the top of the repository. A new history goes to the branch driftdb-history of origin.',
+    )
     .argument('[file]', 'a table to start the config from (default: the CSV files here and in data/)')
     .optionsGroup('Config:')
     .option('--key <columns>', 'the columns that identify a row (default: a guess)', columns)
@@ -72,7 +76,7 @@ export function addInit(program: Command): void {
     )
     .optionsGroup('Files:')
     .option('--workflow-only', 'leave the config as it is')
-    .option('--force', 'replace files that exist');
+    .option('--force', 'replace files that exist, keeping the history where it is');
   addJsonFlag(addFileFlags(command))
     .addHelpText(
       'after',

@@ -8,8 +8,9 @@ import { FILE_CHECKS } from '../../sources/read-options.js';
 import { readTable } from '../../sources/table-file.js';
 import { checkTableName } from '../../store/table-name.js';
 import { DATE_COLUMN } from '../../table/table.js';
-import { counted } from '../../text/display.js';
+import { counted, listed } from '../../text/display.js';
 import { stemOf } from '../input-file.js';
+import { ignoredAmong } from './ignored-files.js';
 
 export const READING_CHECKS = {
   key: anything,
@@ -72,9 +73,8 @@ function csvFilesIn(folder: string): string[] {
     .sort();
 }
 
-/** Tables for the CSV files at hand. Nobody asked for these, so one that cannot be used is only a warning. */
-export async function findTables(given: Columns, warnings: string[]): Promise<GuessedTable[]> {
-  const files = SEARCHED_FOLDERS.flatMap(csvFilesIn);
+/** Nobody asked for these files, so one that cannot be used is only a warning. */
+async function guessTables(files: readonly string[], given: Columns, warnings: string[]): Promise<GuessedTable[]> {
   const tables: GuessedTable[] = [];
   for (const file of files.slice(0, MAX_FOUND)) {
     try {
@@ -88,5 +88,22 @@ export async function findTables(given: Columns, warnings: string[]): Promise<Gu
   }
   if (files.length > MAX_FOUND)
     warnings.push(`Left out ${counted(files.length - MAX_FOUND, 'more CSV file')}; add any you want to the config.`);
+  return tables;
+}
+
+/** Tables for the CSV files at hand. Those that Git ignores are taken only if no other will do. */
+export async function findTables(given: Columns, warnings: string[]): Promise<GuessedTable[]> {
+  const files = SEARCHED_FOLDERS.flatMap(csvFilesIn);
+  const ignored = ignoredAmong(files);
+  const tables = await guessTables(
+    files.filter((file) => !ignored.includes(file)),
+    given,
+    warnings,
+  );
+  if (tables.length === 0) return guessTables(ignored, given, warnings);
+  if (ignored.length > 0)
+    warnings.push(
+      `Left out ${listed(ignored, 5)}: ignored by Git, so the workflow would not see ${ignored.length > 1 ? 'them' : 'it'}.`,
+    );
   return tables;
 }

@@ -2,9 +2,11 @@ import { join, relative } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import { renderFile } from '../../messages/render-file.js';
 import { pickOptions } from '../../options/checks.js';
+import { chooseHome } from './choose-home.js';
 import { type Columns, findTables, type GuessedTable, guessTable, READING_CHECKS } from './guess-table.js';
+import { ignoreNodeModules, whyUncommitted } from './ignored-files.js';
 import { inspectProject, type Project } from './project.js';
-import { renderConfig, renderWorkflow } from './render.js';
+import { optionLines, renderConfig, renderWorkflow } from './render.js';
 import { isTaken, writeFiles } from './write-files.js';
 
 export interface InitOptions extends Columns {
@@ -16,6 +18,10 @@ export interface InitOptions extends Columns {
 
 export interface InitResult {
   files: string[];
+  /** The file that `node_modules/` was added to, if any needed it. */
+  gitignore: string | null;
+  /** Where the workflow will record. Null is the workflow's own repository, or the default branch. */
+  history: { github: string | null; branch: string | null };
   tables: GuessedTable[];
   warnings: string[];
   nextSteps: string[];
@@ -52,15 +58,30 @@ export async function setUp(file: string | undefined, options: InitOptions): Pro
 
   const warnings: string[] = [];
   const tables = await tablesFor(file, options, warnings);
+  for (const { file: source } of tables) {
+    const why = whyUncommitted(source, project);
+    if (why !== null)
+      warnings.push(
+        `${source} ${why}, so the workflow will not see it. Commit it, or add a step that exports it to ${workflow}.`,
+      );
+  }
+  const home = await chooseHome(project, workflow, options.workflowOnly ?? false, warnings);
   const installs = options.action === undefined;
   const files = [
-    ...(options.workflowOnly ? [] : [{ path: CONFIG, content: renderConfig(tables, installs) }]),
-    { path: workflow, content: renderWorkflow(project, options.schedule, options.action) },
+    ...(options.workflowOnly ? [] : [{ path: CONFIG, content: renderConfig(tables, home, installs) }]),
+    { path: workflow, content: renderWorkflow(project, home, options.schedule, options.action) },
   ];
   writeFiles(files);
+  const usesNpm = installs || isTaken(join(project.root, project.packageFolder, 'package.json'));
+  const gitignore = usesNpm && !options.workflowOnly ? ignoreNodeModules(project, warnings) : null;
+  const { github, githubUrl = '' } = home.settings;
 
   const steps = renderFile('init/next-steps', {
-    config: CONFIG,
+    config: (options.workflowOnly && project.configs.at(0)) || CONFIG,
+    github,
+    host: URL.canParse(githubUrl) && new URL(githubUrl).host.replace(/^api\./, ''),
+    elsewhere: home.elsewhere,
+    missing: home.missing && optionLines(home.missing).join(', '),
     guessed: tables.length > 0,
     example: tables.length === 0 && !options.workflowOnly,
     needsConfig: options.workflowOnly && project.configs.length === 0,
@@ -68,5 +89,12 @@ export async function setUp(file: string | undefined, options: InitOptions): Pro
     needsLockFile: installs && project.dependsOnDriftdb && !project.hasLockFile,
     needsRepository: !project.isRepository,
   });
-  return { files: files.map(({ path }) => path), tables, warnings, nextSteps: steps.trim().split(/\n+/) };
+  return {
+    files: files.map(({ path }) => path),
+    gitignore,
+    history: { github: github ?? null, branch: home.branch },
+    tables,
+    warnings,
+    nextSteps: steps.trim().split(/\n+/),
+  };
 }
