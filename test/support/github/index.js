@@ -25,6 +25,10 @@ export async function startGithub({
     actionsMayOpenPulls: true,
     issuesEnabled: true,
     mergeMethods: ['merge', 'squash', 'rebase'],
+    apiVersions: ['2022-11-28', '2026-03-10'],
+    hourlyAllowance: null,
+    graphql: true,
+    archives: true,
   };
   const state = { defaultBranch, collaborators, teams, treeLimit, pageLimit, settings, items: [] };
   const hub = await open({ ...state, repository: Repository.create(defaultBranch) });
@@ -35,6 +39,8 @@ export async function startGithub({
 /** `site` is everything GitHub would know; the hub is the test's handle on it. */
 async function open(site) {
   const { repository } = site;
+  const nextHour = () => void (site.spent = { core: 0, graphql: 0 });
+  nextHour();
   const hub = {
     token: TOKEN,
     repository: REPOSITORY,
@@ -42,6 +48,7 @@ async function open(site) {
     requests: [],
     violations: [],
     intercept: undefined,
+    nextHour,
     ...personActions(site),
 
     get settings() {

@@ -76,6 +76,8 @@ export function requestProblems(route, { params, query, body }) {
 
 /** What is wrong with a reply. The description lists only some of each route's real error statuses. */
 export function replyProblems(route, status, body) {
+  // GitHub's refusal of a version has a form of its own.
+  if (status === 400 && typeof body.errors === 'string') return [];
   const response = operation(route).responses[status];
   if (!response) return status < 400 ? [`undocumented status ${status}`] : [];
   const schema = jsonSchema(response);

@@ -2,6 +2,7 @@ import { REPOSITORY, REPOSITORY_ID, TOKEN } from './accounts.js';
 import { checkLag } from './lag.js';
 import { followBranches } from './pull-state.js';
 import { notFound, Refusal } from './refusals.js';
+import archives from './routes/archives.js';
 import commits from './routes/commits.js';
 import contents from './routes/contents.js';
 import issues from './routes/issues.js';
@@ -13,6 +14,7 @@ import { repositoryShape } from './shapes.js';
 
 const handlers = {
   'GET /': (site) => ({ body: repositoryShape(site) }),
+  ...archives,
   ...commits,
   ...contents,
   ...issues,

@@ -59,7 +59,7 @@ export function repositoryShape(site) {
   };
 }
 
-export function gitCommitShape(site, { sha, tree, parents, author, committer, message }) {
+export function gitCommitShape(site, { sha, tree, parents, author, committer, message, signed }) {
   const pointer = (to) => ({ sha: to, url: api(site, `/git/commits/${to}`), html_url: web(site, `/commit/${to}`) });
   return {
     ...pointer(sha),
@@ -69,7 +69,13 @@ export function gitCommitShape(site, { sha, tree, parents, author, committer, me
     message,
     tree: { sha: tree, url: api(site, `/git/trees/${tree}`) },
     parents: parents.map(pointer),
-    verification: { verified: false, reason: 'unsigned', signature: null, payload: null, verified_at: null },
+    verification: {
+      verified: signed,
+      reason: signed ? 'valid' : 'unsigned',
+      signature: null,
+      payload: null,
+      verified_at: signed ? committer.date : null,
+    },
   };
 }
 

@@ -1,9 +1,11 @@
 import { editTree, entryAt, FILE } from './trees.js';
 
+const SIGNATURE = ['gpgsig -----BEGIN PGP SIGNATURE-----', ' ', ' bG9vcGJhY2s=', ' -----END PGP SIGNATURE-----'];
+
 /** ISO UTC in whole seconds, as GitHub writes every time. */
 export const timestamp = (at = Date.now()) => new Date(at).toISOString().replace(/\.\d+Z$/, 'Z');
 
-/** `{ sha, tree, parents, author, committer, message }`, or undefined for anything but a commit. */
+/** `{ sha, tree, parents, author, committer, signed, message }`, or undefined for anything but a commit. */
 export function readCommit({ objects }, sha) {
   const object = objects.read(sha);
   if (object?.type !== 'commit') return undefined;
@@ -23,18 +25,19 @@ function parseCommit(text) {
     parents: values('parent'),
     author: person('author'),
     committer: person('committer'),
+    signed: values('gpgsig').length > 0,
     message: text.slice(end + 2).replace(/\n+$/, ''),
   };
 }
 
-export function writeCommit({ objects }, { tree, parents, author, committer = author, message }) {
+export function writeCommit({ objects }, { tree, parents, author, committer = author, message, signed }) {
   const clean = (text) => text.replace(/[<>\n]/g, '');
   const person = ({ name, email, date }) => {
     const zone = /[+-]\d\d:\d\d$/.exec(date)?.[0].replace(':', '') ?? '+0000';
     return `${clean(name)} <${clean(email)}> ${Date.parse(timestamp(date)) / 1000} ${zone}`;
   };
   const lines = [`tree ${tree}`, ...parents.map((sha) => `parent ${sha}`)];
-  lines.push(`author ${person(author)}`, `committer ${person(committer)}`, '', message);
+  lines.push(`author ${person(author)}`, `committer ${person(committer)}`, ...(signed ? SIGNATURE : []), '', message);
   return objects.write('commit', Buffer.from(lines.join('\n')));
 }
 

@@ -1,12 +1,13 @@
-import { BOT } from '../accounts.js';
+import { BOT, WEB_FLOW } from '../accounts.js';
 import { readCommit, writeCommit } from '../git/commits.js';
 import { editTree, entryAt, folderSha, isTreePath, listTree, typeOfMode } from '../git/trees.js';
 import { checkBlobSize, notFound, Refusal } from '../refusals.js';
 import { api, base64Lines, gitCommitShape, ids, wantsRaw } from '../shapes.js';
 
-/** The author and committer that a request asks for. */
-export function signatures({ author = BOT, committer }) {
-  const people = { author, committer: { ...author, ...committer } };
+/** The author and committer that a request asks for. GitHub signs a bot's commit only if it asks for neither. */
+export function signatures({ author, committer }) {
+  if (!author && !committer) return { author: BOT, committer: WEB_FLOW, signed: true };
+  const people = { author: author ?? BOT, committer: { ...(author ?? BOT), ...committer } };
   for (const { date } of Object.values(people)) {
     // Git has no dates before 1970.
     if (date !== undefined && !(Date.parse(date) >= 0)) throw new Refusal(422, `${date} is not a valid date`);
