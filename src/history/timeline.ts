@@ -2,7 +2,7 @@ import { waitedForReview } from '../store/follow-table.js';
 import type { StoredCommit } from '../store/store.js';
 import { lastLife, type TableCommit } from '../store/table-log.js';
 
-/** When the base branch gained a commit. A rebase or fast-forward keeps a review's author date, which is earlier. */
+/** When the base branch gained a commit. A rebase or fast-forward keeps a review's measure time, which is earlier. */
 export function knownAt({ message, authoredAt, committedAt }: StoredCommit): number {
   return waitedForReview(message) ? Math.max(authoredAt, committedAt) : authoredAt;
 }

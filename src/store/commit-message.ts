@@ -99,6 +99,8 @@ export function trailerJson(value: unknown): string {
   );
 }
 
+export const subjectOf = ({ kind, table }: CommitFacts): string => `${SUBJECTS[kind]}: ${inert(table)}`;
+
 export function formatCommitMessage(facts: CommitFacts, body: string): string {
   const trailers: [string, string | number][] = [
     ['Table', trailerJson(facts.table)],
@@ -124,7 +126,7 @@ export function formatCommitMessage(facts: CommitFacts, body: string): string {
     trailers.push(['Alert', trailerJson({ handler, message: truncate(redact(message), LIMITS.alertMessage) })]);
   }
   const paragraphs = [
-    `${SUBJECTS[facts.kind]}: ${inert(facts.table)}`,
+    subjectOf(facts),
     // A body line that starts like one of our trailers, or like Co-authored-by, is indented out of being one.
     inert(printable(truncate(redact(body), LIMITS.body))).replace(/^(?=\w+(?:-\w+)+:|---)/gm, ' '),
     trailers.map(([name, value]) => `Driftdb-${name}: ${value}`).join('\n'),

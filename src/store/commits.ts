@@ -35,7 +35,7 @@ async function offTheLine(store: Store, table: string, head: string): Promise<Ta
 
 /** A table's commits. Finding them compares every commit's files, so the list is kept and extended. */
 export async function commitsOf(store: Store, name: string, head: string): Promise<TableCommits> {
-  const [cache, key] = [new Cache(store.cacheFolder), `commits of ${name}`];
+  const [cache, key] = [new Cache(store.cacheFolder), `dated commits of ${name}`];
   const known = JSON.parse(cache.get(key)?.toString() ?? 'null') as (TableCommits & { head: string }) | null;
   if (known?.head === head) return known;
   const [commits, own] = await Promise.all([

@@ -48,6 +48,7 @@ export interface StoredCommit {
   parents: string[];
   message: string;
   author: string;
+  /** The measure time: the author date, or the trailer that stands for it. */
   authoredAt: number;
   committedAt: number;
   /** A shallow clone lacks what came before it. */

@@ -1,5 +1,6 @@
 import { DriftdbError } from '../../errors.js';
 import { blobId } from '../../store/blob-id.js';
+import { commitTime } from '../../store/commit-time.js';
 import { inScope } from '../../store/layout.js';
 import type { Scope, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Api } from './api.js';
@@ -45,7 +46,7 @@ export class Objects {
       parents: parents.map((parent) => parent.sha),
       message: commit.message,
       author: commit.author?.name ?? '',
-      authoredAt: Date.parse(commit.author?.date ?? '') || 0,
+      authoredAt: commitTime(commit.message, Date.parse(commit.author?.date ?? '') || 0),
       committedAt: Date.parse(commit.committer?.date ?? '') || 0,
       tree: commit.tree.sha,
     };

@@ -1,4 +1,5 @@
 import { DriftdbError } from '../../errors.js';
+import { withTime } from '../../store/commit-time.js';
 import { type FileChange, type FileWrite, isFileWrite, type NewCommit } from '../../store/store.js';
 import type { Api } from './api.js';
 import type { ListedCommit, Objects } from './objects.js';
@@ -7,15 +8,7 @@ import type { ListedCommit, Objects } from './objects.js';
 const LARGEST_INLINE = 1 << 19;
 const TREE_REQUEST = { bytes: 4 << 20, entries: 200 };
 
-function identity(at: number): object {
-  const actor = process.env.GITHUB_ACTOR;
-  const date = new Date(at).toISOString().replace(/\.\d+/, '');
-  return actor
-    ? { name: actor, email: `${actor}@users.noreply.github.com`, date }
-    : { name: 'driftdb', email: 'driftdb@localhost', date };
-}
-
-/** Writes through the Git data API. Every request names its whole content, so a repeated one makes the same object. */
+/** Writes through the Git data API. A repeated request makes at worst a second commit that no ref leads to. */
 export class CommitWriter {
   private readonly uploaded = new Set<string>();
 
@@ -29,13 +22,8 @@ export class CommitWriter {
     const shas: string[] = [];
     for (const { message, authoredAt, files } of commits) {
       const tree = await this.writeTree(last.tree, files);
-      const body = {
-        message,
-        tree,
-        parents: [last.sha],
-        author: identity(authoredAt),
-        committer: identity(Date.now()),
-      };
+      // With no author or committer, GitHub credits the token's account, and signs for a bot.
+      const body = { message: withTime(message, authoredAt), tree, parents: [last.sha] };
       const made = await this.api.call<ListedCommit['commit'] & ListedCommit>('POST /git/commits', body);
       last = this.objects.remember({ ...made, commit: made });
       shas.push(last.sha);

@@ -1,3 +1,4 @@
+import { commitTime } from '../../store/commit-time.js';
 import { followTable } from '../../store/follow-table.js';
 import type { Scope, StoredCommit } from '../../store/store.js';
 import { type Git, storeFailure } from './git.js';
@@ -70,7 +71,7 @@ export class LocalLog {
         sha,
         parents: parents.split(' ').filter(Boolean),
         author,
-        authoredAt: Number(authoredAt) * 1000,
+        authoredAt: commitTime(message, Number(authoredAt) * 1000),
         committedAt: Number(committedAt) * 1000,
         message,
         ...(isCutOff && { isCutOff }),
