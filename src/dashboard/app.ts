@@ -8,7 +8,7 @@ import { PERIODS } from '../values/dates/periods.js';
 import type { NumberQuery } from './chosen-number.js';
 import { Histories } from './histories.js';
 import { type Links, ROW_COUNT, serverLinks, tablePath } from './links.js';
-import { prometheusText } from './prometheus.js';
+import { scraper } from './prometheus.js';
 import { browserScript, type Page, renderTemplate, stylesheet } from './render.js';
 import { changesCsv, changesPage, type ChangesQuery } from './views/changes.js';
 import { explainPage } from './views/explain.js';
@@ -68,6 +68,7 @@ function failure(c: Context, error: Error): Response {
 
 export function createApp(connector: Connector): Hono {
   const histories = new Histories(connector.store);
+  const scrape = scraper(connector);
   const app = new Hono({ strict: false });
   const tableRoute = (
     path: string,
@@ -131,7 +132,7 @@ export function createApp(connector: Connector): Hono {
     return show(c, { ...page, trail: [HOME, { text: name, href: tablePath(name) }] });
   });
   app.get('/metrics', async (c) =>
-    c.body(await prometheusText(connector), 200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8' }),
+    c.body(await scrape(), 200, { 'Content-Type': 'text/plain; version=0.0.4; charset=utf-8' }),
   );
   tableRoute('/row', (history, c, links) => rowPage(history, c.req.query('key') ?? '', links));
   app.get('/tables/:name/commits/:commit/changes.csv', async (c) => {

@@ -31,7 +31,7 @@ function latest(rows: readonly Row[]): Row[] {
 }
 
 /** The text exposition format, version 0.0.4. */
-export async function prometheusText(connector: Connector): Promise<string> {
+async function prometheusText(connector: Connector): Promise<string> {
   const lines = new Map(Object.keys(GAUGES).map((name) => [name, [] as string[]]));
   const add = (name: keyof typeof GAUGES, labels: Record<string, string>, value: number | string): unknown =>
     value !== '' && lines.get(name)!.push(`${name}{${labelText(labels)}} ${value}`);
@@ -78,4 +78,16 @@ export async function prometheusText(connector: Connector): Promise<string> {
     .flatMap(([name, help]) => [`# HELP ${name} ${help}`, `# TYPE ${name} gauge`, ...lines.get(name)!])
     .join('\n')
     .concat('\n');
+}
+
+/** Answers scrapes, from the last answer while the store says that nothing has changed. */
+export function scraper(connector: Connector): () => Promise<string> {
+  let last: { stamp: string; text: string } | undefined;
+  return async () => {
+    // Taken first, so that a change while the text is made shows at the next scrape.
+    const stamp = await connector.store.stamp?.();
+    if (!stamp) return prometheusText(connector);
+    if (last?.stamp !== stamp) last = { stamp, text: await prometheusText(connector) };
+    return last.text;
+  };
 }

@@ -15,10 +15,13 @@ export async function readDrift(store: Store, before: Files, after: Files): Prom
   const names = [...new Set([...before.files.keys(), ...after.files.keys()])].filter(
     (name) => before.files.get(name) !== after.files.get(name),
   );
+  const idsOf = (parts: readonly string[]): string[] =>
+    parts.flatMap((name) => [before, after].flatMap(({ files }) => files.get(name) ?? []));
+  store.expectBlobs?.(idsOf(names));
   const pairs: [Table, Table][] = [];
   for (let from = 0; from < names.length; from += PARTS_PER_READ) {
     const batch = names.slice(from, from + PARTS_PER_READ);
-    const ids = batch.flatMap((name) => [before, after].flatMap(({ files }) => files.get(name) ?? []));
+    const ids = idsOf(batch);
     const blobs = await store.readBlobs(ids);
     const read = (id: string | undefined): Table =>
       id === undefined ? Table.empty(columns) : parseCsv(blobs[ids.indexOf(id)], after.name).table;

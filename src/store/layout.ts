@@ -5,6 +5,8 @@ import type { Scope, StoredFile } from './store.js';
 
 export const OWN_FOLDER = '.driftdb/';
 export const FORMAT_PATH = `${OWN_FOLDER}format.json`;
+/** Where a large write to GitHub notes the files that it has sent so far. */
+export const UPLOAD_REFS = 'refs/driftdb/uploads/';
 
 const SETTINGS_FOLDER = `${OWN_FOLDER}tables/`;
 const PARTITION_FILE = /^(\d{4}-\d{2}-\d{2}|undated)\.csv$/;

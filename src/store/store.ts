@@ -85,6 +85,8 @@ export interface Store {
 
   /** The base branch's commit; null when the store is empty or does not exist yet. */
   head(): Promise<string | null>;
+  /** For a store where asking is dear: text that changes whenever a table or a review does. Null if it cannot tell. */
+  stamp?(): Promise<string | null>;
   /** The base branch's name. */
   baseBranch(): Promise<string>;
   /** For a store that takes no commits while it is empty: gives it a first one. */
@@ -94,6 +96,8 @@ export interface Store {
   /** A commit's files in `scope`, or all of them. */
   listFiles(commit: string, scope?: Scope): Promise<StoredFile[]>;
   readBlobs(ids: readonly string[]): Promise<Buffer[]>;
+  /** For a store that reads best in bulk: these are about to be read a few at a time, in this order. */
+  expectBlobs?(ids: readonly string[]): void;
   /** For a store that can read at once, so that a file need only be read if it turns out to be wanted. */
   readBlobNow?(id: string): Buffer;
   /** The commits that changed `scope`, newest first. At a merge it follows the parent that carries the table. */

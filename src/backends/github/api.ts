@@ -1,22 +1,40 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lazy } from '../../lazy.js';
 import type { Access, OctokitLike } from './access.js';
+import { ApiVersion } from './api-version.js';
 import { explainFailure, type Failure, hasStatus, isUncertain } from './failures.js';
+import { Kept } from './kept.js';
 import { Lag } from './lag.js';
+import { Pace } from './pace.js';
+import { type Answer, Replies } from './replies.js';
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 type Route = `${Method} ${string}`;
 const PAGE_SIZE = 100;
 const CREATE_ATTEMPTS = 4;
+const DOWNLOAD_TIMEOUT_MS = 900_000;
 
-/** One repository's REST routes. Octokit is loaded by the first request. */
+interface QueryResult<Data> {
+  data?: Data;
+  errors?: { type?: string }[];
+}
+
+/** One repository's API. Octokit is loaded by the first request. */
 export class Api {
+  readonly kept: Kept;
+  readonly pace: Pace;
   private readonly client: () => Promise<OctokitLike>;
   private readonly lag: Lag;
+  private readonly replies: Replies;
+  private readonly version = new ApiVersion();
 
   constructor(readonly access: Access) {
     this.client = lazy(async () => (await import('./client.js')).createClient(access));
     this.lag = new Lag(access.second);
+    this.kept = new Kept(access);
+    this.pace = new Pace(access.second);
+    // A user's own Octokit would log each 304 as an error.
+    this.replies = new Replies(this.kept, access.octokit === undefined);
   }
 
   /** For requests that are harmless to repeat, which are retried. */
@@ -41,9 +59,10 @@ export class Api {
         ...(pageSize !== null && { per_page: Math.min(pageSize, PAGE_SIZE) }),
         ...(page > 1 && { page }),
       };
-      const { data, headers } = await this.send<Item[]>(route, { ...parameters, ...paging });
+      const { data, headers, isUnchanged } = await this.send<Item[]>(route, { ...parameters, ...paging });
       yield* data;
-      more = /rel="next"/.test(headers.link ?? '');
+      // A full page that was the last is unchanged when another follows it.
+      more = /rel="next"/.test(headers.link ?? '') || (isUnchanged === true && data.length === paging.per_page);
     }
   }
 
@@ -66,16 +85,50 @@ export class Api {
     }
   }
 
-  private send<Reply>(route: Route, parameters: object): Promise<{ data: Reply; headers: { link?: string } }> {
+  /** A GraphQL query with the variables `$owner` and `$repo`. It is not retried, since REST can stand in. */
+  async query<Data>(query: string): Promise<QueryResult<Data>> {
+    const { owner, repo, baseUrl } = this.access;
+    // Enterprise Server has REST at /api/v3, and GraphQL at /api/graphql.
+    const route = `POST ${baseUrl.replace(/(\/v3)?\/*$/, '')}/graphql`;
+    const client = await this.client();
+    try {
+      const parameters = { query, variables: { owner, repo }, request: { retries: 0 } };
+      return ((await client.request(route, parameters)) as Answer<QueryResult<Data>>).data;
+    } catch (error) {
+      throw explainFailure(error as Failure, 'POST /graphql', this.access);
+    }
+  }
+
+  /** For a route that redirects to a file. fetch does not send the token on to another origin. */
+  async download(route: Route, parameters: object): Promise<Buffer> {
+    const request = { retries: 1, timeoutMs: DOWNLOAD_TIMEOUT_MS };
+    return Buffer.from(await this.call<ArrayBuffer>(route, { ...parameters, request }));
+  }
+
+  private send<Reply>(route: Route, parameters: object): Promise<Answer<Reply>> {
     return this.lag.outlast(route, parameters, () => this.request<Reply>(route, parameters));
   }
 
-  private async request<Reply>(route: Route, parameters: object): Promise<{ data: Reply; headers: { link?: string } }> {
+  private async request<Reply>(route: Route, parameters: object): Promise<Answer<Reply>> {
     const { owner, repo } = this.access;
     const full = route.replace(' ', ' /repos/{owner}/{repo}');
     const client = await this.client();
+    const send = async (conditions: object): Promise<Answer<Reply>> => {
+      const answer = (await this.version.send((version) =>
+        client.request(full, {
+          owner,
+          repo,
+          ...parameters,
+          headers: { ...conditions, 'x-github-api-version': version },
+        }),
+      )) as Answer<Reply>;
+      this.pace.note(answer.headers);
+      return answer;
+    };
     try {
-      return (await client.request(full, { owner, repo, ...parameters })) as { data: Reply; headers: object };
+      if (route.startsWith('GET')) return await this.replies.get(route, parameters, send);
+      await this.pace.beforeWrite();
+      return await send({});
     } catch (error) {
       throw explainFailure(error as Failure, full, this.access, parameters);
     }

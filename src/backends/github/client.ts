@@ -9,8 +9,9 @@ const REQUEST_TIMEOUT_MS = 180_000;
 const LONGEST_WAIT_S = 900;
 const MOST_WAITS = 4;
 const quiet = (): void => {};
+const SILENT = { debug: quiet, info: quiet, warn: quiet, error: quiet };
 
-// The throttling plugin's queues pause 1 to 3 s a write, for bulk jobs. A snapshot makes a few, one at a time.
+// The throttling plugin's queues pause 1 to 3 s a write, for bulk jobs. Most snapshots make a few: see pace.ts.
 const NO_QUEUE = {
   key: () => ({ schedule: (_: object, job: (...args: unknown[]) => unknown, ...args: unknown[]) => job(...args) }),
 };
@@ -29,26 +30,42 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
   const transport = (octokit: Pick<Octokit, 'hook'>): void =>
     octokit.hook.wrap('request', async (request, options) => {
       try {
-        const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
-        const timed = { ...options, request: { ...options.request, signal } };
-        if (theirs === undefined) return await request(timed);
-        return await (theirs.request as unknown as typeof request)({ ...options, request: { signal, retries: 0 } });
+        const signal = AbortSignal.timeout((options.request.timeoutMs as number | undefined) ?? REQUEST_TIMEOUT_MS);
+        // Without a log, each reply in a version that is due to be retired would be warned of on the console.
+        const own = { signal, log: SILENT };
+        // Octokit's inner hooks are bound to this very object, and would ignore a copy.
+        Object.assign(options.request, own);
+        if (theirs === undefined) return await request(options);
+        return await (theirs.request as unknown as typeof request)({ ...options, request: { ...own, retries: 0 } });
       } catch (error) {
         // The retry plugin reads its count from here.
         return honourRetryAfter(Object.assign(error as Failure, { request: { ...options } }), second);
       }
     });
-  const wait = (seconds: number, _request: unknown, _octokit: unknown, waits: number): boolean =>
-    seconds <= LONGEST_WAIT_S && waits < MOST_WAITS;
+  // GraphQL has an allowance of its own, and REST can stand in when that is spent.
+  const onRateLimit = (seconds: number, { url }: { url: string }, _octokit: unknown, waits: number): boolean =>
+    seconds <= LONGEST_WAIT_S && waits < MOST_WAITS && !url.endsWith('/graphql');
+  // The plugin waits for what GitHub asks, or else a minute. GitHub wants each further wait to be longer.
+  const onSecondaryRateLimit = async (
+    seconds: number,
+    _request: unknown,
+    _octokit: unknown,
+    waits: number,
+  ): Promise<boolean> => {
+    if (seconds > LONGEST_WAIT_S || waits >= MOST_WAITS) return false;
+    await sleep((Math.min(seconds * 2 ** waits, LONGEST_WAIT_S) - seconds) * second);
+    return true;
+  };
   return new (Octokit.plugin(transport, throttling, retry))({
     auth: token,
     baseUrl,
     userAgent: 'driftdb-ts',
-    log: { debug: quiet, info: quiet, warn: quiet, error: quiet },
+    log: SILENT,
     retry: { retryAfterBaseValue: second / 2, doNotRetry: [400, 401, 403, 404, 405, 409, 410, 413, 422, 429, 451] },
     throttle: {
-      onRateLimit: wait,
-      onSecondaryRateLimit: wait,
+      onRateLimit,
+      // Its types do not say that the plugin awaits the answer.
+      onSecondaryRateLimit: onSecondaryRateLimit as unknown as typeof onRateLimit,
       retryAfterBaseValue: second,
       ...({ global: NO_QUEUE, write: NO_QUEUE, notifications: NO_QUEUE } as object),
     },

@@ -1,20 +1,22 @@
-import { homedir } from 'node:os';
-import { join, relative, sep } from 'node:path';
+import { relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/git-host.js';
 import { inScope } from '../../store/layout.js';
 import type { NewCommit, Scope, Store, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Access } from './access.js';
 import { Api } from './api.js';
+import { Blobs } from './blobs.js';
 import { hasStatus } from './failures.js';
 import { GithubHost } from './github-host.js';
+import { cacheFolderOf } from './kept.js';
 import { type ListedCommit, Objects } from './objects.js';
 import { GithubLog } from './read-log.js';
 import { Refs } from './refs.js';
+import { readStamp } from './stamp.js';
 import { startOrphan, startRepository } from './start-store.js';
 import { CommitWriter } from './write-commits.js';
 
-/** A `Store` over GitHub's REST API, with no clone. */
+/** A `Store` over GitHub's API, with no clone. */
 export class GithubStore implements Store {
   readonly location: string;
   readonly hashAlgorithm = 'sha1';
@@ -23,6 +25,7 @@ export class GithubStore implements Store {
   readonly maxFileBytes = 35_000_000;
   private readonly api: Api;
   private readonly refs: Refs;
+  private readonly blobs: Blobs;
   private readonly objects: Objects;
   private readonly writer: CommitWriter;
   private defaultBranch: string | undefined;
@@ -39,13 +42,14 @@ export class GithubStore implements Store {
     this.location = `${access.owner}/${access.repo}`;
     this.api = new Api(access);
     this.refs = new Refs(this.api);
-    this.objects = new Objects(this.api);
-    this.writer = new CommitWriter(this.api, this.objects);
+    this.blobs = new Blobs(this.api);
+    this.objects = new Objects(this.api, this.blobs);
+    this.writer = new CommitWriter(this.api, this.refs, this.objects);
     this.gitHost = new GithubHost(this.api, () => this.existingBase(), audience);
   }
 
   get cacheFolder(): string {
-    return join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'driftdb', this.location);
+    return cacheFolderOf(this.api.access);
   }
 
   get lacksBranch(): boolean {
@@ -60,6 +64,10 @@ export class GithubStore implements Store {
     const [latest] = (await this.api.attempt<ListedCommit[]>('GET /commits', { per_page: 1 }, 409)) ?? [];
     if (this.branch !== undefined) this.newBranchAt = latest?.sha ?? null;
     return latest ? this.objects.remember(latest).sha : null;
+  }
+
+  stamp(): Promise<string | null> {
+    return readStamp(this.api, this.refs, this.branch);
   }
 
   async baseBranch(): Promise<string> {
@@ -77,7 +85,11 @@ export class GithubStore implements Store {
   }
 
   readBlobs(ids: readonly string[]): Promise<Buffer[]> {
-    return this.objects.read(ids);
+    return this.blobs.read(ids);
+  }
+
+  expectBlobs(ids: readonly string[]): void {
+    this.blobs.expect(ids);
   }
 
   log(commit: string, scope: Scope, limit?: number): Promise<StoredCommit[]> {
@@ -100,6 +112,30 @@ export class GithubStore implements Store {
   }
 
   async advance(from: string | null, to: string): Promise<boolean> {
+    const isWon = await this.swapBase(from, to);
+    if (isWon) await this.writer.landed(to);
+    return isWon;
+  }
+
+  listRefs(prefix: string): Promise<Map<string, string>> {
+    return this.refs.list(prefix);
+  }
+
+  async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
+    const isSet = await this.refs.set(name, commit, expected);
+    // A notice's ref leads to commits that have yet to land, and that a rerun would write again.
+    if (isSet && commit !== null && !name.includes('/notice-')) await this.writer.landed(commit);
+    return isSet;
+  }
+
+  /** In a workflow of this same repository, the workspace is its working tree. */
+  isWorkingFile(file: string, scope: Scope): boolean {
+    const { GITHUB_REPOSITORY, GITHUB_WORKSPACE } = process.env;
+    if (!GITHUB_WORKSPACE || GITHUB_REPOSITORY?.toLowerCase() !== this.location.toLowerCase()) return false;
+    return inScope(scope, relative(GITHUB_WORKSPACE, file).replaceAll(sep, '/'));
+  }
+
+  private async swapBase(from: string | null, to: string): Promise<boolean> {
     const branch = await this.baseBranch();
     const isNew = this.newBranchAt !== null;
     for (let attempt = 1; ; attempt++) {
@@ -117,21 +153,6 @@ export class GithubStore implements Store {
         }
       }
     }
-  }
-
-  listRefs(prefix: string): Promise<Map<string, string>> {
-    return this.refs.list(prefix);
-  }
-
-  setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
-    return this.refs.set(name, commit, expected);
-  }
-
-  /** In a workflow of this same repository, the workspace is its working tree. */
-  isWorkingFile(file: string, scope: Scope): boolean {
-    const { GITHUB_REPOSITORY, GITHUB_WORKSPACE } = process.env;
-    if (!GITHUB_WORKSPACE || GITHUB_REPOSITORY?.toLowerCase() !== this.location.toLowerCase()) return false;
-    return inScope(scope, relative(GITHUB_WORKSPACE, file).replaceAll(sep, '/'));
   }
 
   /** A snapshot whose every change is held has not made the new branch that its pull request needs. */

@@ -1,9 +1,10 @@
 import { DriftdbError } from '../../errors.js';
-import { blobId } from '../../store/blob-id.js';
 import { commitTime } from '../../store/commit-time.js';
 import { inScope } from '../../store/layout.js';
 import type { Scope, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Api } from './api.js';
+import type { Listing } from './archives.js';
+import type { Blobs } from './blobs.js';
 
 interface Person {
   name?: string;
@@ -26,19 +27,28 @@ export interface ListedCommit {
 
 interface Tree {
   truncated: boolean;
-  tree: { path: string; mode: string; type: string; sha: string }[];
+  tree: { path: string; mode: string; type: string; sha: string; size?: number }[];
 }
 
-const READS_AT_ONCE = 4;
-const LARGEST_CACHED_BLOB = 1 << 16;
+type SizedFile = StoredFile & { size: number };
 
-/** Reads Git objects. They never change, so commits, listings and small blobs are fetched once. */
+const MOST_LISTINGS = 50;
+
+function keptIn<Value>(latest: Map<string, Value>, key: string, make: () => Value): Value {
+  if (!latest.has(key) && latest.set(key, make()).size > MOST_LISTINGS) latest.delete(latest.keys().next().value!);
+  return latest.get(key)!;
+}
+
+/** Reads commits and trees. They never change, so each is fetched once. */
 export class Objects {
   private readonly commits = new Map<string, StoredCommit & { tree: string }>();
   private readonly trees = new Map<string, Promise<Tree>>();
-  private readonly blobs = new Map<string, Buffer>();
+  private readonly listings = new Map<string, Listing>();
 
-  constructor(private readonly api: Api) {}
+  constructor(
+    private readonly api: Api,
+    private readonly blobs: Blobs,
+  ) {}
 
   remember({ sha, parents, commit }: ListedCommit): StoredCommit & { tree: string } {
     const known = {
@@ -71,30 +81,18 @@ export class Objects {
   }
 
   async files(commit: string, scope?: Scope): Promise<StoredFile[]> {
-    const files = await this.filesIn(this.commits.get(commit)?.tree ?? commit, '', scope);
-    return scope ? files.filter(({ path }) => inScope(scope, path)) : files;
-  }
-
-  /** Not the contents API, which gives empty content above 1 MB. Each blob is checked against its id all the same. */
-  async read(ids: readonly string[]): Promise<Buffer[]> {
-    const blobs: Buffer[] = [];
-    for (let from = 0; from < ids.length; from += READS_AT_ONCE)
-      blobs.push(...(await Promise.all(ids.slice(from, from + READS_AT_ONCE).map((id) => this.blob(id)))));
-    return blobs;
-  }
-
-  private async blob(id: string): Promise<Buffer> {
-    if (this.blobs.has(id)) return this.blobs.get(id)!;
-    const { content } = await this.api.call<{ content?: string }>('GET /git/blobs/{file_sha}', { file_sha: id });
-    const bytes = Buffer.from(content ?? '', 'base64');
-    if (blobId(bytes, 'sha1') !== id)
-      throw new DriftdbError('STORE_FAILED', `GitHub sent the wrong content for blob ${id}. A rerun is safe.`);
-    if (bytes.length <= LARGEST_CACHED_BLOB) this.blobs.set(id, bytes);
-    return bytes;
+    const listing = keptIn(this.listings, commit, () => ({ commit, bytes: Infinity, spent: 0, isTried: false }));
+    const { tree, truncated } = await this.tree(commit, true);
+    if (!truncated) listing.bytes = tree.reduce((sum, { size = 0 }) => sum + size, 0);
+    const files = (await this.filesIn(commit, '', scope)).filter(({ path }) => !scope || inScope(scope, path));
+    return files.map(({ size, ...file }) => {
+      this.blobs.locate(file.id, { path: file.path, size, listing });
+      return file;
+    });
   }
 
   /** A truncated listing would read as missing files, so then each folder on the way to `scope` is listed by itself. */
-  private async filesIn(sha: string, prefix: string, scope?: Scope): Promise<StoredFile[]> {
+  private async filesIn(sha: string, prefix: string, scope?: Scope): Promise<SizedFile[]> {
     const whole = await this.tree(sha, true);
     const { tree, truncated } = whole.truncated ? await this.tree(sha, false) : whole;
     if (truncated)
@@ -102,11 +100,11 @@ export class Objects {
         'STORE_FAILED',
         `The folder /${prefix} has more files than GitHub will list. Use a longer --partition.`,
       );
-    const files: StoredFile[] = [];
-    for (const { path, mode, type, sha: id } of tree) {
+    const files: SizedFile[] = [];
+    for (const { path, mode, type, sha: id, size = Infinity } of tree) {
       const folder = `${prefix}${path}/`;
       const wanted = !scope || [...scope.paths, `${scope.folder}/`].some((target) => target.startsWith(folder));
-      if (type !== 'tree') files.push({ path: prefix + path, id, regular: mode.startsWith('100') });
+      if (type !== 'tree') files.push({ path: prefix + path, id, size, regular: mode.startsWith('100') });
       else if (whole.truncated && wanted) for (const file of await this.filesIn(id, folder, scope)) files.push(file);
     }
     return files;
@@ -114,15 +112,13 @@ export class Objects {
 
   private tree(sha: string, recursive: boolean): Promise<Tree> {
     const key = `${sha} ${recursive}`;
-    if (this.trees.size > 50) this.trees.delete(this.trees.keys().next().value!);
-    if (!this.trees.has(key)) {
+    return keptIn(this.trees, key, () => {
       const reply = this.api.call<Tree>('GET /git/trees/{tree_sha}', {
         tree_sha: sha,
         ...(recursive && { recursive: '1' }),
       });
-      this.trees.set(key, reply);
       reply.catch(() => this.trees.delete(key));
-    }
-    return this.trees.get(key)!;
+      return reply;
+    });
   }
 }
