@@ -29,11 +29,12 @@ test('an unchanged partition costs no request', async () => {
   const blobsRead = async (source) => {
     store.hub.requests.length = 0;
     await store.snapshot(source);
-    return store.hub.requests.filter(({ path }) => path.includes('/git/blobs')).length;
+    return store.hub.requests.filter(({ path }) => /git\/blobs|graphql/.test(path)).length;
   };
   expect(await blobsRead(days(1))).toBe(1);
   expect(store.hub.requests.length).toBeLessThanOrEqual(5);
-  expect(await blobsRead(days(2))).toBe(2);
+  // The table's settings are in the cache by now.
+  expect(await blobsRead(days(2))).toBe(1);
 });
 
 test('a file over 35 MB is refused before any write, even to an empty repository', SWEEP, async () => {
