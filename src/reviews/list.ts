@@ -3,9 +3,10 @@ import { DriftdbError } from '../errors.js';
 import type { Alert } from '../handlers/types.js';
 import type { DriftDescription } from '../messages/describe-drift.js';
 import type { Origin } from '../messages/describe-origin.js';
-import { readRebasedReviews, type RebasedReview } from '../snapshot/review/rebased-reviews.js';
+import { readRebasedReviews, readReviewChanges, type ReviewChanges } from '../snapshot/review/rebased-reviews.js';
 import { REVIEW_REFS } from '../snapshot/review/refs.js';
 import { describeChanges } from '../snapshot/review/ticket-text.js';
+import { askingOnce } from '../store/asking-once.js';
 import { parseCommitFacts } from '../store/commit-message.js';
 import type { Store } from '../store/store.js';
 import { quoted } from '../text/display.js';
@@ -38,7 +39,7 @@ export function noReview(table: string, wanted: string): DriftdbError {
   );
 }
 
-export async function summarize(store: Store, { state, stored, latest, changes }: RebasedReview): Promise<ReviewInfo> {
+export async function summarize(store: Store, { state, stored, latest, changes }: ReviewChanges): Promise<ReviewInfo> {
   const { branch } = latest.mark;
   const url = (await store.gitHost?.findPull(branch))?.url ?? '';
   return {
@@ -54,16 +55,17 @@ export async function summarize(store: Store, { state, stored, latest, changes }
 }
 
 export async function listReviews(store: Store, withRejected: boolean): Promise<ReviewInfo[]> {
-  if ((await store.head()) === null) return [];
+  const head = await store.head();
+  if (head === null) return [];
+  const refs = await store.listRefs(REVIEW_REFS);
+  const reader = askingOnce(store, REVIEW_REFS, refs);
   const tables = new Set<string>();
-  for (const sha of (await store.listRefs(REVIEW_REFS)).values())
+  for (const sha of refs.values())
     for (const { table } of parseCommitFacts((await store.readCommit(sha))?.message ?? '')) tables.add(table);
   const reviews: ReviewInfo[] = [];
-  for (const table of [...tables].sort()) {
-    const { open, rejected } = await readRebasedReviews(store, table);
-    for (const rebased of [open, ...(withRejected ? rejected : [])])
-      if (rebased) reviews.push(await summarize(store, rebased));
-  }
+  for (const table of [...tables].sort())
+    for (const review of await readReviewChanges(reader, head, table, withRejected))
+      reviews.push(await summarize(reader, review));
   return reviews;
 }
 
