@@ -52,6 +52,7 @@ export class VersionDiffer {
     );
     const [gone, come]: Table[][] = [[], []];
     this.whole = undefined;
+    this.store.expectBlobs?.(names.flatMap((name) => [before, after].flatMap(({ files }) => files.get(name) ?? [])));
     for (let from = 0; from < names.length; from += PARTS_PER_READ) {
       const batch = names.slice(from, from + PARTS_PER_READ);
       const [older, newer] = [await this.read(before, batch), await this.read(after, batch)];

@@ -39,6 +39,7 @@ export class VersionChecker {
     const { store, rows } = this;
     if (stored.writer !== 'driftdb') return void (await loadVersion(store, stored));
     let total = 0;
+    store.expectBlobs?.([...stored.files.values()].filter((id) => !rows.has(id)));
     for (const [part, id] of stored.files) {
       if (!rows.has(id)) {
         const [[bytes], path] = [await store.readBlobs([id]), partPath(stored.name, part)];

@@ -47,7 +47,10 @@ export async function recentSnapshots(store: Store, current: StoredTable, rows: 
     if (!mayDrift) continue;
     for (const { open } of snapshots.slice(i, i + 2))
       for (const id of (await open().catch(unlessCorrupt))?.files.values() ?? []) files.add(id);
-    if (--left < 0 || files.size > mostFiles) return snapshots.slice(0, i + 1).reverse();
+    if (--left >= 0 && files.size <= mostFiles) continue;
+    snapshots.length = i + 1;
+    break;
   }
+  store.expectBlobs?.([...files].reverse());
   return snapshots.reverse();
 }
