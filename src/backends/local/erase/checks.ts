@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { DriftdbError } from '../../../errors.js';
+import { UPLOAD_REFS } from '../../../store/layout.js';
 import { foreignFile, mayBeOwnFile } from '../../../store/own-files.js';
 import { counted, listed, oneLine } from '../../../text/display.js';
 import { namesIn } from '../files.js';
@@ -32,7 +33,9 @@ async function obstacle(store: LocalStore): Promise<string | null> {
     return 'it has other working trees. Remove them first';
   if ((await readHead(git, repository)) === null || IN_PROGRESS.some(has))
     return 'it is in the middle of a merge or the like, or has no branch checked out. Finish that first';
-  const other = [...refs.keys()].find((name) => /^refs\/(stash$|notes\/|replace\/)/.test(name));
+  const other = [...refs.keys()].find(
+    (name) => /^refs\/(stash$|notes\/|replace\/)/.test(name) || name.startsWith(UPLOAD_REFS),
+  );
   if (other !== undefined) return `${other} may hold copies. Delete it first`;
   const edits = repository.bare ? '' : await git.runUnhurried(['status', '--porcelain', '--untracked-files=no']);
   if (edits !== '')
