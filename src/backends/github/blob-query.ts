@@ -4,7 +4,7 @@ import { isUncertain } from './failures.js';
 
 /** GraphQL cuts a blob's text off here. */
 const LARGEST_BLOB = 512_000;
-/** A query is ended after ten seconds. */
+/** GitHub ends a query that takes too long. */
 const QUERY = { blobs: 250, bytes: 8 << 20 };
 const SMALLEST_SHARE = 1 / 8;
 const PAUSE_S = 600;
