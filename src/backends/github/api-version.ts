@@ -1,6 +1,6 @@
 import type { Failure } from './failures.js';
 
-/** The older comes first: Enterprise Server before 3.21 has no other, and a refusal costs a request. */
+/** The older comes first: many an Enterprise Server has no other, and a refusal costs a request. */
 const VERSIONS = ['2022-11-28', '2026-03-10'];
 
 /** Names a version of the REST API in each request, and changes to the other if GitHub refuses it. */

@@ -123,8 +123,8 @@ export class GithubStore implements Store {
 
   async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
     const isSet = await this.refs.set(name, commit, expected);
-    // A notice's ref leads to commits that have yet to land, and that a rerun would write again.
-    if (isSet && commit !== null && !name.includes('/notice-')) await this.writer.landed(commit);
+    // Refs that track a review may lead to commits that have yet to land, and that a rerun would write again.
+    if (isSet && commit !== null && !name.startsWith('refs/driftdb/reviews/')) await this.writer.landed(commit);
     return isSet;
   }
 

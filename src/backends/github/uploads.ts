@@ -47,12 +47,13 @@ export class Upload {
     private readonly ref: string,
   ) {}
 
-  /** False for a small write, which is left to its commits. */
-  async send(commits: readonly NewCommit[]): Promise<boolean> {
+  /** A small write is left to its commits. */
+  async send(commits: readonly NewCommit[]): Promise<void> {
     const { trees } = this;
+    this.chainEnd = undefined;
     const all = commits.flatMap(({ files }) => files).filter((file) => trees.isUnsent(file));
     const files = [...new Map(all.map((file) => [file.id, { ...file, path: file.id }])).values()];
-    if (trees.batches(files).reduce((sum, { requests }) => sum + requests, 0) <= REQUESTS_PER_SAVE) return false;
+    if (trees.batches(files).reduce((sum, { requests }) => sum + requests, 0) <= REQUESTS_PER_SAVE) return;
     this.isRefused = false;
     await this.resume();
 
@@ -71,7 +72,6 @@ export class Upload {
       unsaved = 0;
       if (!this.isRefused) this.checkHour(steps.length - 1 - i);
     }
-    return true;
   }
 
   /** Once a ref leads to the commits. */

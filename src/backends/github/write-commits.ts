@@ -24,7 +24,8 @@ export class CommitWriter {
     let last = (await this.objects.commit(parent))!;
     const name = uploadRef(commits[0]);
     const upload = this.uploads.get(name) ?? new Upload(this.api, this.refs, this.objects, this.trees, name);
-    if (await upload.send(commits)) this.uploads.set(name, upload);
+    this.uploads.set(name, upload);
+    await upload.send(commits);
     const shas: string[] = [];
     for (const { message, authoredAt, files } of commits) {
       const tree = await this.trees.write(last.tree, files);

@@ -38,6 +38,21 @@ sweep.each([1, 150])(
   },
 );
 
+test('review list stays in budget when the base has moved on under the review', SWEEP, async () => {
+  const store = await openGithub({}, { branch: 'history', orphan: true });
+  await store.snapshot(daily(300, 1), { partition: 'day' });
+  const restated = daily(300, 1, (i) => ({ v: i === 7 ? 5 : 100 }));
+  await store.snapshot(restated, { alertOnDrift: true });
+  // While the ref is away, a snapshot knows of no review to rebuild.
+  const [held] = store.hub.refs('refs/driftdb/reviews/');
+  const sha = store.git('rev-parse', held);
+  store.git('update-ref', '-d', held);
+  await store.snapshot(daily(330, 1));
+  store.git('update-ref', held, sha);
+  const list = async () => expect(await store.connector.reviews()).toMatchObject([{ modified: 1 }]);
+  expect(await coldCount(store, list)).toBeLessThanOrEqual(15);
+});
+
 test('a review of every partition is read in bulk', SWEEP, async () => {
   const store = await openGithub();
   await store.snapshot(daily(300, 1), { partition: 'day' });

@@ -50,6 +50,17 @@ test('reruns on fresh runners finish a schema change that one hour is too short 
   expect(await store.snapshot(large(60, { w: 1 }))).toMatchObject({ status: 'unchanged', rows: 60 });
 });
 
+test('a process that goes on after a failure removes its note, however little is left', SWEEP, async () => {
+  const { hub, connector } = await openGithub({}, { second: 0 });
+  const snapshot = () => connector.snapshotTable({ tableName: 't', data: large(30), partition: 'day' });
+  hub.intercept = () => (uploadsIn(hub.requests).length === 28 ? { status: 400 } : undefined);
+  await expect(snapshot()).rejects.toMatchObject({ code: 'STORE_FAILED' });
+  expect(hub.refs(UPLOADS)).toHaveLength(1);
+  hub.intercept = undefined;
+  await snapshot();
+  expect([uploadsIn(hub.requests).length, hub.refs(UPLOADS)]).toEqual([30, []]);
+});
+
 test('a refused note of progress does not stop the snapshot', SWEEP, async () => {
   const store = await openGithub({}, { second: 0 });
   store.hub.intercept = ({ body }) => (body?.ref?.startsWith(UPLOADS) ? { status: 403 } : undefined);
