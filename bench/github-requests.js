@@ -76,7 +76,7 @@ for (const rowsPerDay of [10, 2000]) {
     const cache = coldCache();
     await command('show', 'show t', cache);
     await command('show again, with the cache', 'show t', cache);
-    await command('doctor', 'doctor');
+    await command('doctor --read-only', 'doctor --read-only');
   });
 }
 
