@@ -14,10 +14,13 @@ const folder = mkdtempSync(join(tmpdir(), 'driftdb-requests-'));
 process.env.XDG_CACHE_HOME = join(folder, 'cache');
 const day = (number) => new Date(Date.UTC(2021, 0, 1 + number)).toISOString().slice(0, 10);
 
+// As init sets it up.
+const BRANCH = 'driftdb-history';
+
 let hub;
 const invocation = (line, cache) => [
   process.execPath,
-  [join(dist, 'cli/main.js'), ...line.split(' '), '--github', hub.repository],
+  [join(dist, 'cli/main.js'), ...line.split(' '), '--github', hub.repository, '--branch', BRANCH, '--orphan'],
   {
     cwd: folder,
     maxBuffer: 1 << 30,
@@ -40,7 +43,8 @@ const command = (label, line, cache = coldCache()) =>
 async function suite(title, work) {
   console.log(title);
   hub = await startGithub({ files: { 'README.md': 'Metrics' } });
-  await work(new GithubConnector({ repository: hub.repository, token: hub.token, githubUrl: hub.url, second: 0 }));
+  const { repository, token, url: githubUrl } = hub;
+  await work(new GithubConnector({ repository, token, githubUrl, branch: BRANCH, orphan: true, second: 0 }));
   await hub.close();
 }
 
@@ -98,6 +102,7 @@ await suite('Five tables, one with a review open', async (connector) => {
 });
 
 await suite('One small table, restated on each of 60 nights', async (connector) => {
+  await command('doctor --github, before the first snapshot', 'doctor');
   for (let night = 0; night <= 60; night++)
     await connector.snapshotTable({ tableName: 't', data: nightly(night, night), at: day(night + 31) });
   for (const [night, label, flag] of [
@@ -111,6 +116,7 @@ await suite('One small table, restated on each of 60 nights', async (connector) 
   }
   await command('log', 'log t');
   await command('blame', 'blame t k0');
+  await command('doctor --github', 'doctor');
 });
 
 rmSync(folder, { recursive: true });

@@ -1,6 +1,7 @@
 import type { Connector } from '../connectors/connector.js';
 import { snapshotsIn } from '../history/snapshots.js';
 import { readMetrics } from '../monitor/read-metrics.js';
+import type { ReviewInfo } from '../reviews/list.js';
 import { profileTableOf } from '../store/layout.js';
 import type { Row } from '../table/table-view.js';
 import { metricGauges } from './metric-gauges.js';
@@ -12,6 +13,7 @@ const GAUGES = {
   driftdb_last_change_rows: 'Rows that this snapshot changed, by kind of change.',
   driftdb_last_change_alerts: 'Alerts that this snapshot raised.',
   driftdb_review_held_rows: 'Row changes that wait in an open review.',
+  driftdb_review_rejected_rows: 'Row changes that were rejected, by which the table differs from its source.',
   driftdb_metric_value: 'A named metric over the whole table.',
   driftdb_metric_period_value: 'A named metric in one of the latest months.',
   driftdb_profile: "A profile metric of a monitored table's latest window.",
@@ -35,10 +37,13 @@ async function prometheusText(connector: Connector): Promise<string> {
   const lines = new Map(Object.keys(GAUGES).map((name) => [name, [] as string[]]));
   const add = (name: keyof typeof GAUGES, labels: Record<string, string>, value: number | string): unknown =>
     value !== '' && lines.get(name)!.push(`${name}{${labelText(labels)}} ${value}`);
-  const [tables, reviews, head] = [await connector.tables(), await connector.reviews(), await connector.store.head()];
+  const [tables, reviews, head] = [
+    await connector.tables(),
+    await connector.reviews({ all: true }),
+    await connector.store.head(),
+  ];
   for (const { name: table, rows, measuredAt } of tables) {
     const last = summaryOf(snapshotsIn(await connector.log(table, { limit: 12 })).at(-1)!);
-    const review = reviews.find((open) => open.table === table);
     add('driftdb_table_rows', { table }, rows);
     add('driftdb_last_change_timestamp_seconds', { table }, Date.parse(measuredAt) / 1000);
     for (const [change, count] of Object.entries({
@@ -49,11 +54,12 @@ async function prometheusText(connector: Connector): Promise<string> {
     }))
       add('driftdb_last_change_rows', { table, change }, count);
     add('driftdb_last_change_alerts', { table }, last.alerts.length);
-    add(
-      'driftdb_review_held_rows',
-      { table },
-      review ? review.newRows + review.added + review.modified + review.deleted : 0,
-    );
+    const rowsIn = (wanted: ReviewInfo['state']): number =>
+      reviews
+        .filter((review) => review.table === table && review.state === wanted)
+        .reduce((sum, { newRows, added, modified, deleted }) => sum + newRows + added + modified + deleted, 0);
+    add('driftdb_review_held_rows', { table }, rowsIn('open'));
+    add('driftdb_review_rejected_rows', { table }, rowsIn('rejected'));
     for (const { labels, value } of await metricGauges(connector.store, head, table))
       add(labels.period ? 'driftdb_metric_period_value' : 'driftdb_metric_value', { table, ...labels }, value);
     const metrics = tables.some(({ name }) => name === profileTableOf(table))

@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DriftdbError } from '../../errors.js';
 import type { Api } from './api.js';
-import { hasStatus, isContention, lacksPermission, needsWorkflows } from './failures.js';
+import { needsWorkflows } from './explain-failure.js';
+import { hasStatus, isContention, lacksPermission } from './failures.js';
 
 interface Ref {
   ref: string;

@@ -89,7 +89,7 @@ test('a repeated scrape costs two requests that do not count, and is never stale
   const first = await hold(300);
   await expectGauges(201, 1);
   store.close(first);
-  await expectGauges(201, 0);
+  expect(await expectGauges(201, 0)).toContain('driftdb_review_rejected_rows{table="t"} 1\n');
   const second = await hold(400);
   await expectGauges(201, 1);
   store.merge(second, 'squash');
