@@ -1,4 +1,5 @@
 import type { Connector } from '../connectors/connector.js';
+import { DriftdbError } from '../errors.js';
 import type { NotifyOptions } from '../notify/options.js';
 import type { OnProgress } from '../progress.js';
 import type { SnapshotOptions } from '../snapshot/options.js';
@@ -42,6 +43,16 @@ export async function runSnapshot(
   return outcome.result;
 }
 
+/** Those that a snapshot had raised when its store failed. */
+export function alertsOf(error: unknown): SnapshotResult['alerts'] | undefined {
+  return error instanceof DriftdbError ? (error.details.result as SnapshotResult | undefined)?.alerts : undefined;
+}
+
+/** Prints the error, and returns what stands for the table's result. */
+export function reportFailed(table: string, error: unknown): object {
+  return { table, status: 'failed', error: reportError(error, table), alerts: alertsOf(error) };
+}
+
 /** One failing table does not keep the others from being recorded. With `json`, prints every result as one array. */
 export async function forEachTable<Table extends { name: string }>(
   tables: readonly Table[],
@@ -53,7 +64,7 @@ export async function forEachTable<Table extends { name: string }>(
     try {
       results.push(...(await record(table)));
     } catch (error) {
-      results.push({ table: table.name, status: 'failed', error: reportError(error, table.name) });
+      results.push(reportFailed(table.name, error));
     }
   }
   if (json) printJson(results);

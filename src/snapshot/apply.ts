@@ -73,6 +73,9 @@ export class Applier {
     if (this.refusals.length > 0) {
       // An edit of a workflow file since the base was read is enough for a refusal.
       if ((await store.head()) !== stored.commit) return false;
+      // Other new rows would move the horizon past one that could not be held, and no handler would see it again.
+      const { held, gained } = plan.review!.holding;
+      if (gained > 0 && held.newRows.length > 0) throw this.refusals[0];
       this.publisher = null;
     }
     if (head === null) return true;
@@ -104,12 +107,13 @@ export class Applier {
   private async announce(plan: FullPlan, parent: string | null, head: string | null): Promise<void> {
     const { notices, publisher, teller } = this;
     const { result } = plan;
-    result.warnings.push(
-      ...((await this.unlessRefused(async () => publisher?.publish(this.options, result.alerts))) ?? []),
+    const published = await this.unlessRefused(
+      async () => (await publisher?.publish(this.options, result.alerts)) ?? [],
     );
+    result.warnings.push(...(published ?? []));
     const owed = parent !== null && this.store.gitHost ? await notices.findOwed(plan.reviews.notices, parent) : [];
     for (const { alerts, commit } of owed) {
-      teller.news.push(alertNews(alerts, null, commit));
+      teller.news.push(...alertNews(alerts, null, commit));
       result.alerts.push(...alerts);
     }
     if (this.owesIssue(plan)) owed.push({ alerts: plan.landedAlerts, commit: head, writtenAt: this.startedAt });
@@ -117,15 +121,16 @@ export class Applier {
     result.warnings.push(...notices.warnings, ...notices.setbacks.map(({ message }) => message));
     teller.setbacks.push(...notices.setbacks);
     if (notices.url !== undefined) result.issue = { url: notices.url };
-    if (this.refusals.length > 0) {
-      const [{ code, details }] = this.refusals;
-      throw new DriftdbError(code, this.refusals.map(({ message }) => message).join('\n'), details);
-    }
 
-    if (!(await publisher?.claimAnnouncement())) {
+    // A review that could not be shown is still to be announced, by the run that shows it.
+    if (publisher && published && !(await publisher.claimAnnouncement())) {
       const standing = plan.reviewPlan?.open?.alerts ?? [];
       result.alerts = result.alerts.filter((alert) => !standing.includes(alert));
       teller.news = teller.news.filter(({ about }) => about !== 'review');
+    }
+    if (this.refusals.length > 0) {
+      const [{ code, details }] = this.refusals;
+      throw new DriftdbError(code, this.refusals.map(({ message }) => message).join('\n'), details);
     }
     await teller.succeeded(() => notices.clear());
   }

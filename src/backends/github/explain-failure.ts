@@ -21,8 +21,8 @@ export function needsWorkflows(
   return new DriftdbError(
     'ACCESS_DENIED',
     `GitHub would not let ${tokenSource} write ${ref} in ${owner}/${repo}. A ref at a commit whose workflow files differ from every ` +
-      'branch\'s needs "workflows: write", which an App or a personal token can have, but not a workflow\'s own. A history branch ' +
-      `with no parent never needs it: see docs/github.md.\n  ${String(details.said)}`,
+      "branch's needs \"workflows: write\", which an App or a personal token can have, but not a workflow's own. If the history's " +
+      `branch has no workflow files, run driftdb doctor --github for the cause.\n  ${String(details.said)}`,
     details,
   );
 }
@@ -33,7 +33,7 @@ function ruleAdvice(message: string, repository: string, ref: string): string {
   if (!branch.startsWith(REVIEW_BRANCHES)) {
     return (
       `A rule of ${repository} refused the change${branch && ` to ${branch}`}. A workflow's own token cannot bypass it. ${place}, leave the ` +
-      'branch out of the rule, or let an App bypass it and use its token. A new history can have a branch of its own: --branch NAME --orphan.'
+      'branch out of the rule, or let an App bypass it and use its token. If only the default branch has the rule, see --orphan in docs/github.md.'
     );
   }
   const [rule] = REVIEW_RULES.find(([, wording]) => wording.test(message)) ?? [];

@@ -13,7 +13,7 @@ import { type ListedCommit, Objects } from './objects.js';
 import { GithubLog } from './read-log.js';
 import { Refs } from './refs.js';
 import { readStamp } from './stamp.js';
-import { startOrphan, startRepository } from './start-store.js';
+import { headOfMissingOrphan, startOrphan, startRepository } from './start-store.js';
 import { CommitWriter } from './write-commits.js';
 
 /** A `Store` over GitHub's API, with no clone. */
@@ -59,7 +59,8 @@ export class GithubStore implements Store {
   async head(): Promise<string | null> {
     const own = this.branch === undefined ? null : await this.refs.read(`refs/heads/${this.branch}`);
     this.newBranchAt = null;
-    if (own !== null || this.orphan) return own;
+    if (own !== null) return own;
+    if (this.orphan) return headOfMissingOrphan(this.api, this.refs, this.branch!);
     // One request gives the default branch's commit and tree without its name. An empty repository answers 409.
     const [latest] = (await this.api.attempt<ListedCommit[]>('GET /commits', { per_page: 1 }, 409)) ?? [];
     if (this.branch !== undefined) this.newBranchAt = latest?.sha ?? null;

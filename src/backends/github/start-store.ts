@@ -1,9 +1,16 @@
+import { DriftdbError, hasCode } from '../../errors.js';
 import { FORMAT_PATH } from '../../store/layout.js';
 import { FORMAT_FILE } from '../../store/settings.js';
+import { refComponent } from '../../store/table-name.js';
+import { shellWord } from '../../text/display.js';
 import type { Api } from './api.js';
+import { hasStatus } from './failures.js';
 import type { Refs } from './refs.js';
 
 const MESSAGE = 'Start a driftdb store';
+
+/** Shows that the branch has existed. */
+const startedRef = (branch: string): string => `refs/driftdb/started/${refComponent(branch)}`;
 
 /** The Git data API refuses an empty repository; only the contents API can make its first commit. */
 export async function startRepository(api: Api): Promise<void> {
@@ -24,5 +31,30 @@ export async function startOrphan(api: Api, refs: Refs, branch: string): Promise
     tree: tree.sha,
     parents: [],
   });
-  await refs.set(`refs/heads/${branch}`, sha, null);
+  if (!(await refs.set(`refs/heads/${branch}`, sha, null))) return;
+  await refs.set(startedRef(branch), sha).catch((error: unknown) => {
+    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+  });
+}
+
+/** For a branch with no parent that was not found. Starting it again would hide that its history is lost, and land all that was held. */
+export async function headOfMissingOrphan(api: Api, refs: Refs, branch: string): Promise<string | null> {
+  const all = await refs.list('refs/driftdb/').catch((error: unknown) => {
+    if (hasStatus(error, 409)) return new Map<string, string>();
+    throw error;
+  });
+  const isTrace = (name: string): boolean =>
+    name === startedRef(branch) ||
+    /^refs\/driftdb\/(?:announced|reviews)\/[^/]+\/([^/]+)/.exec(name)?.[1] === refComponent(branch);
+  const traces = [...all.keys()].filter(isTrace);
+  if (traces.length === 0) return null;
+  // Another run may have started it just now.
+  const head = await refs.read(`refs/heads/${branch}`);
+  if (head !== null) return head;
+  throw new DriftdbError(
+    'STORE_DIVERGED',
+    `The branch ${branch} of ${api.access.owner}/${api.access.repo} held history, and has been deleted. Restore it from a clone, or at the ` +
+      `commit that the repository's Activity page shows, and protect it with the rule "Restrict deletions".\n` +
+      `To start an empty history instead: git push origin --delete ${traces.map(shellWord).join(' ')}`,
+  );
 }

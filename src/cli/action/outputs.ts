@@ -8,7 +8,7 @@ export function outputsOf({ results, exitCode }: Report): Record<string, string>
   const awaited = recorded.find(({ review }) => review?.url && OPEN_STATES.includes(review.state));
   return {
     status: STATUSES.find((status) => results.some((result) => result.status === status)) ?? 'failed',
-    alerts: String(recorded.reduce((sum, { alerts }) => sum + alerts.length, 0)),
+    alerts: String(results.reduce((sum, { alerts = [] }) => sum + alerts.length, 0)),
     'review-url': awaited?.review?.url ?? '',
     'issue-url': recorded.find(({ issue }) => issue)?.issue?.url ?? '',
     result: JSON.stringify(results),

@@ -10,6 +10,8 @@ export interface Failed {
   table: string;
   status: 'failed';
   error: { code: string; message: string };
+  /** If it got as far as comparing. */
+  alerts?: Notice['alerts'];
 }
 
 export type TableResult = Recorded | Failed;

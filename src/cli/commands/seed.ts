@@ -7,7 +7,7 @@ import { checkTableName } from '../../store/table-name.js';
 import type { Row } from '../../table/table-view.js';
 import { addJsonFlag, addStoreFlags, examples, wholeNumber } from '../flags.js';
 import { openStore, type StoreFlags } from '../open-store.js';
-import { printJson } from '../output.js';
+import { note, printJson } from '../output.js';
 import { runSnapshot } from '../run-snapshot.js';
 
 interface SeedFlags extends StoreFlags {
@@ -36,6 +36,9 @@ async function create(flags: SeedFlags): Promise<void> {
       'INVALID_OPTION',
       `${flags.table} exists already. Run "driftdb seed update", or choose another --table.`,
     );
+  // After init, that is the team's own history.
+  if (connector.store.gitHost)
+    note(`Recording made-up rows in ${connector.store.location}. --store NAME keeps them on this machine.`);
   await record(connector, createRevenue(flags.rowNumber, flags.seed), flags);
 }
 

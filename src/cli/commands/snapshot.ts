@@ -21,7 +21,7 @@ import { defaultTableName, inputFile } from '../input-file.js';
 import { loadConfig } from '../load-config.js';
 import { connectorFor, type StoreFlags } from '../open-store.js';
 import { printJson } from '../output.js';
-import { forEachTable, runSnapshot } from '../run-snapshot.js';
+import { alertsOf, forEachTable, reportFailed, runSnapshot } from '../run-snapshot.js';
 
 interface SnapshotFlags extends StoreFlags, TableOptions, SqlOptions {
   table?: string;
@@ -60,6 +60,7 @@ async function snapshotOne(file: string | undefined, flags: SnapshotFlags): Prom
       const result = await runSnapshot(connector, options, flags.json);
       return flags.json ? printJson(result) : undefined;
     } catch (error) {
+      if (flags.json && alertsOf(error)?.length) return printJson(reportFailed(tableName, error));
       const answer = flags.json ? null : await askForColumn(error);
       if (answer === null) throw error;
       Object.assign(options, answer);

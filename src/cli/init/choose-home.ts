@@ -64,7 +64,7 @@ export async function chooseHome(
   };
   if (branch === null && inputs.store === undefined)
     warnings.push(
-      "The history stays on the default branch, where an earlier set-up may have it. If that branch is protected, the workflow's token cannot write to it: see docs/ci.md.",
+      'The history stays on the default branch, where an earlier set-up may have it. If that branch is protected, the workflow\'s token cannot write to it. If nothing is recorded yet, put branch: "driftdb-history", orphan: true in the config; else see docs/ci.md.',
     );
 
   const isLocal = before?.store !== undefined || before?.push === true || inputs.store !== undefined;

@@ -73,7 +73,7 @@ export async function setUp(file: string | undefined, options: InitOptions): Pro
   ];
   writeFiles(files);
   const usesNpm = installs || isTaken(join(project.root, project.packageFolder, 'package.json'));
-  const gitignore = usesNpm && !options.workflowOnly ? ignoreNodeModules(project, warnings) : null;
+  const gitignore = usesNpm ? ignoreNodeModules(project, warnings) : null;
   const { github, githubUrl = '' } = home.settings;
 
   const steps = renderFile('init/next-steps', {

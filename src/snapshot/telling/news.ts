@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { RowChanges } from '../../diff/row-changes.js';
 import type { Alert } from '../../handlers/types.js';
-import type { Failure } from '../../notify/notice.js';
-import { partAt } from '../../store/layout.js';
+import type { Failure, Notice } from '../../notify/notice.js';
 import type { StoredTable } from '../../store/stored-table.js';
 import type { OpenReview, ReviewPlan } from '../review/plan-review.js';
 import type { Plan } from '../steps/commit.js';
@@ -29,13 +28,15 @@ function reviewNews({ mark, alerts }: OpenReview, held: RowChanges): News {
   return { about: 'review', keys, alerts };
 }
 
-/** Until they land, alerts are known by what they say of which changes. From then on, by their commit. */
-export function alertNews(alerts: readonly Alert[], changes: string | null, commit: string | null): News {
-  const keys = [
-    ...(changes === null ? [] : [keyOf('alerts', changes, ...alerts.map(({ message }) => message))]),
-    ...(commit === null ? [] : [keyOf('commit', commit)]),
-  ];
-  return { about: 'alerts', keys, alerts };
+/** Until they land, alerts are known by what they say of which stored version. From then on, by their commit. */
+export function alertNews(alerts: readonly Alert[], version: string | null, commit: string | null): News[] {
+  return alerts.map((alert) => {
+    const keys = [
+      ...(version === null ? [] : [keyOf('alert', version, alert.message)]),
+      ...(commit === null ? [] : [keyOf('commit', commit, alert.handler)]),
+    ];
+    return { about: 'alerts', keys, alerts: [alert] };
+  });
 }
 
 function closingNews(url: string, head: string): News {
@@ -58,10 +59,20 @@ export function newsOf(
   const news: News[] = [];
   if (reviewPlan?.open && result.review!.state !== 'pending')
     news.push(reviewNews(reviewPlan.open, review!.holding.held));
-  if (landedAlerts.length > 0) {
-    const files = plan.commits.flatMap((commit) => commit.files).filter(({ path }) => partAt(path) !== null);
-    news.push(alertNews(landedAlerts, [stored.identity, ...files.map(({ id }) => id)].join(), head));
-  }
+  news.push(...alertNews(landedAlerts, stored.identity, head));
   if (result.closedReview) news.push(closingNews(result.closedReview.url, review!.reviews.current!.pull!.head));
   return news;
+}
+
+/** A result as it is told to people who have heard the `old` news already. */
+export function withoutOld(result: Notice, old: readonly News[], fresh: readonly News[]): Notice {
+  const isIn = (items: readonly News[], message: string): boolean =>
+    items.some(({ alerts }) => alerts.some((alert) => alert.message === message));
+  const isOld = (subject: News['about']): boolean => old.some(({ about }) => about === subject);
+  return {
+    ...result,
+    alerts: result.alerts.filter(({ message }) => isIn(fresh, message) || !isIn(old, message)),
+    ...(isOld('review') && { review: { ...result.review!, state: 'pending' } }),
+    ...(isOld('closing') && { closedReview: undefined }),
+  };
 }

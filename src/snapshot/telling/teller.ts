@@ -7,11 +7,13 @@ import type { Store } from '../../store/store.js';
 import { counted } from '../../text/display.js';
 import type { Plan } from '../steps/commit.js';
 import { summaryOf } from '../summary.js';
-import { type News, refusalNews } from './news.js';
+import { type News, refusalNews, withoutOld } from './news.js';
 import { Told } from './told.js';
 
 /** One expired token refuses every table of a config, and is worth one message. */
 const refusalsTold = new WeakMap<Store, Set<string>>();
+
+const markOf = (channel: string, key: string): string => `${channel}_${key}`;
 
 /** After anything but a refusal, a write that was not answered may have gone through. */
 function fateOf({ result }: Plan, hasLanded: boolean, isRefusal: boolean): string[] {
@@ -47,6 +49,7 @@ export class Teller {
   async succeeded(strikeOff: () => Promise<void>): Promise<void> {
     const told = await this.told(this.found ?? new Map());
     const { result } = this.plan!;
+    refusalsTold.delete(this.store);
     const deliveries = await this.send(told, result, []);
     if (deliveries.length > 0) result.notifications = deliveries;
     result.warnings.push(...deliveries.flatMap(({ error }) => error ?? []));
@@ -58,21 +61,21 @@ export class Teller {
   async failed(error: unknown): Promise<unknown> {
     if (error instanceof DriftdbError && isInputError(error)) return error;
     const { plan, hasLanded, store } = this;
-    const isRefusal = hasCode(error, 'ACCESS_DENIED', 'RATE_LIMITED');
+    const isRefusal = hasCode(error, 'ACCESS_DENIED', 'RATE_LIMITED', 'STORE_DIVERGED');
     const message = [messageOf(error), ...(plan ? fateOf(plan, hasLanded, isRefusal) : [])].join('\n');
     const failure = { code: error instanceof DriftdbError ? error.code : 'UNEXPECTED', message };
     const refusal = isRefusal ? refusalNews(failure) : null;
-    const known = refusalsTold.get(store) ?? new Set();
-    if (refusal && known.has(refusal.keys[0])) this.sent.add(refusal.keys[0]);
+    const marks = refusal ? this.channels.map((channel) => markOf(channel, refusal.keys[0])) : [];
+    for (const mark of marks) if (refusalsTold.get(store)?.has(mark)) this.sent.add(mark);
     if (refusal) this.news.push(refusal);
 
     const result = plan?.result ?? { ...NO_FACTS, table: this.table, rows: 0, warnings: [], review: null };
     let deliveries: Delivery[] = [];
-    if (this.hasChannels && this.news.length > 0) {
+    if (this.channels.length > 0 && this.news.length > 0) {
       const told = await this.told(this.found);
       deliveries = await this.send(told, { ...result, status: hasLanded ? plan!.result.status : 'failed' }, [failure]);
       await told.keep([...this.sent]);
-      if (refusal && this.sent.has(refusal.keys[0])) refusalsTold.set(store, known.add(refusal.keys[0]));
+      refusalsTold.set(store, new Set(marks.filter((mark) => this.sent.has(mark))));
     }
     if (!(error instanceof DriftdbError) || plan === null) return error;
     const lines = [
@@ -85,41 +88,35 @@ export class Teller {
     return new DriftdbError(error.code, lines.join('\n'), details, error.cause ? { cause: error.cause } : undefined);
   }
 
-  private get hasChannels(): boolean {
-    return this.options.webhook !== undefined || this.options.slack !== undefined;
+  private get channels(): Delivery['channel'][] {
+    return (['webhook', 'slack'] as const).filter((channel) => this.options[channel] !== undefined);
   }
 
   private told(found: ReadonlyMap<string, string> | undefined): Promise<Told> {
     return Told.read(this.store, this.table, `${this.options.webhook} ${this.options.slack}`, found);
   }
 
+  /** Each channel has marks of its own, so that one which was down is told by the next run. */
   private async send(told: Told, result: Notice, failures: Failure[]): Promise<Delivery[]> {
-    const { plan, news, sent } = this;
-    if (!this.hasChannels) return [];
-    if (failures.length === 0) refusalsTold.delete(this.store);
-    const old = news.filter(({ keys }) => keys.some((key) => told.has(key) || sent.has(key)));
-    const fresh = news.filter((item) => !old.includes(item));
-    for (const { keys } of old) for (const key of keys) sent.add(key);
-    if (fresh.length === 0) return [];
-
-    const isIn = (items: News[], message: string): boolean =>
-      items.some(({ alerts }) => alerts.some((alert) => alert.message === message));
-    const isOld = (subject: News['about']): boolean => old.some(({ about }) => about === subject);
-    const notice = {
-      ...result,
-      alerts: result.alerts.filter(({ message }) => isIn(fresh, message) || !isIn(old, message)),
-      ...(isOld('review') && { review: { ...result.review!, state: 'pending' as const } }),
-      ...(isOld('closing') && { closedReview: undefined }),
+    const { plan, news, sent, options } = this;
+    const sendTo = async (channel: Delivery['channel']): Promise<Delivery[]> => {
+      const marksOf = ({ keys }: News): string[] => keys.map((key) => markOf(channel, key));
+      const old = news.filter((item) => marksOf(item).some((mark) => told.has(mark) || sent.has(mark)));
+      const fresh = news.filter((item) => !old.includes(item));
+      for (const mark of old.flatMap(marksOf)) sent.add(mark);
+      if (fresh.length === 0) return [];
+      const context = {
+        store: this.store.location,
+        measuredAt: plan?.measuredAt ?? Date.now(),
+        summary: plan && channel === 'slack' ? summaryOf(plan, this.templates) : undefined,
+        failures: [...failures, ...this.setbacks],
+      };
+      const { notify } = await import('../../notify/notify.js');
+      const only = { webhookSecret: options.webhookSecret, [channel]: options[channel] };
+      const deliveries = await notify(withoutOld(result, old, fresh), context, only);
+      if (deliveries[0]?.delivered) for (const mark of fresh.flatMap(marksOf)) sent.add(mark);
+      return deliveries;
     };
-    const context = {
-      store: this.store.location,
-      measuredAt: plan?.measuredAt ?? Date.now(),
-      summary: plan ? summaryOf(plan, this.templates) : undefined,
-      failures: [...failures, ...this.setbacks],
-    };
-    const deliveries = await (await import('../../notify/notify.js')).notify(notice, context, this.options);
-    if (deliveries.some(({ delivered }) => delivered))
-      for (const { keys } of fresh) for (const key of keys) sent.add(key);
-    return deliveries;
+    return (await Promise.all(this.channels.map(sendTo))).flat();
   }
 }

@@ -71,10 +71,10 @@ describe('when GitHub refuses', () => {
   test('the base branch, the alert is told with the news that nothing is recorded', async () => {
     const { run, set, told } = await team({ sameMachine: true });
     set({ protectedBranch: 'ruleset' });
-    const alerting = () => run(table(50), { onAlert: 'commit' });
-    for (let i = 0; i < 2; i++) await expect(alerting()).rejects.toThrow(/cannot bypass it[^]*not recorded/);
+    const alerting = (night) => run(table(50, night), { onAlert: 'commit' });
+    for (const night of [1, 2]) await expect(alerting(night)).rejects.toThrow(/cannot bypass it[^]*not recorded/);
     set({});
-    await alerting();
+    await alerting(3);
     expect(told()).toMatchObject([{ event: 'alert', result: { status: 'failed', commits: [] } }]);
   });
 
@@ -109,6 +109,25 @@ describe('when GitHub refuses', () => {
     await run(source);
     expect(hub.issues).toHaveLength(1);
     expect(told()).toMatchObject([{ result: { alerts: [{}, {}] } }]);
+  });
+
+  test('an issue night after night, each review is still announced, under a number of its own', SWEEP, async () => {
+    const { run, set, told, hub } = await team();
+    set(allow({ issues: 'read' }));
+    for (const value of [100, 50, 100, 50]) {
+      const source = `unique_key,date,v,more\na,2024-01-01,${value},x\n`;
+      await expect(run(source, { alertOnSchemaChange: true })).rejects.toThrow('issues: write');
+    }
+    expect(hub.pulls.map(({ head }) => head.slice(-3))).toEqual(['t.1', 't.2']);
+    expect(told().map(({ event }) => event)).toEqual(['alert', 'review.opened', 'review.opened']);
+  });
+
+  test('and a channel is down, the next run tells that channel alone', SWEEP, async () => {
+    const { run, set, told } = await team();
+    const slack = await receiver(400, 200);
+    set({ actionsMayOpenPulls: false });
+    for (let i = 0; i < 3; i++) await expect(run(table(50), { slack: slack.url })).rejects.toThrow('pull requests');
+    expect([told().length, slack.requests.length]).toEqual([1, 2]);
   });
 
   test('to delete a finished branch, that is a warning', async () => {
@@ -208,14 +227,30 @@ describe('after a workflow is edited', () => {
   });
 });
 
+const refuseOwnRefs = ({ route, body }) =>
+  route === 'POST /git/refs' && body.ref.startsWith('refs/driftdb/')
+    ? { status: 403, message: 'Resource not accessible by integration' }
+    : undefined;
+
 test('refused bookkeeping does not block a batch', async () => {
   const { run, hub, stored, told } = await team();
-  hub.intercept = ({ route, body }) =>
-    route === 'POST /git/refs' && body.ref.startsWith('refs/driftdb/')
-      ? { status: 403, message: 'Resource not accessible by integration' }
-      : undefined;
+  hub.intercept = refuseOwnRefs;
   await expect(run(table(50, 1))).rejects.toThrow('"workflows: write"');
   expect(await stored()).toBe(table(100, 1));
   expect(told()).toHaveLength(1);
   expect(await run(table(50, 2), { onAlert: 'issue' })).toMatchObject({ issue: {}, warnings: [expect.any(String)] });
+});
+
+test('but a batch whose own row cannot be held waits, or that row would land unjudged', async () => {
+  const { run, hub, stored } = await team();
+  const newDataHandler = ({ addedRows }) => ({
+    shouldAlert: addedRows.keys().includes('n0'),
+    message: 'Odd',
+    keys: ['n0'],
+  });
+  hub.intercept = refuseOwnRefs;
+  for (let i = 0; i < 2; i++) await expect(run(table(100, 2), { newDataHandler })).rejects.toThrow('not recorded');
+  expect(await stored()).toBe(table(100));
+  hub.intercept = undefined;
+  expect((await run(table(100, 2), { newDataHandler })).review).toMatchObject({ state: 'opened', held: 1 });
 });

@@ -183,6 +183,9 @@ test('the action opens a pull request, and one signed notification goes out howe
   const inputs = { file: 'source.csv', args: '--alert-on-drift', webhook: hook.url, 'webhook-secret': 'a secret' };
   const run = (more) => runAction(ROOT, workspace, { ...inputs, ...more }, { github: hub, env });
   expect((await run()).summary).toContain('which is its source');
+  hub.settings.actionsMayOpenPulls = false;
+  expect(await run({ table: 't' })).toMatchObject({ code: 3, outputs: { status: 'failed', alerts: '1' } });
+  hub.settings.actionsMayOpenPulls = true;
   expect(await run({ table: 't' })).toMatchObject({
     code: 0,
     outputs: { 'review-url': expect.stringContaining('/pull/1') },
