@@ -1,8 +1,12 @@
 import type { Connector } from '../connectors/connector.js';
+import { listTables } from '../history/list-tables.js';
+import { readLog } from '../history/log.js';
 import { snapshotsIn } from '../history/snapshots.js';
 import { readMetrics } from '../monitor/read-metrics.js';
-import type { ReviewInfo } from '../reviews/list.js';
+import { listReviews, type ReviewInfo } from '../reviews/list.js';
+import { atHead } from '../store/asking-once.js';
 import { profileTableOf } from '../store/layout.js';
+import type { Store } from '../store/store.js';
 import type { Row } from '../table/table-view.js';
 import { metricGauges } from './metric-gauges.js';
 import { summaryOf } from './views/snapshot-summary.js';
@@ -33,17 +37,14 @@ function latest(rows: readonly Row[]): Row[] {
 }
 
 /** The text exposition format, version 0.0.4. */
-async function prometheusText(connector: Connector): Promise<string> {
+async function prometheusText(whole: Store, head: string | null): Promise<string> {
+  const store = atHead(whole, head);
   const lines = new Map(Object.keys(GAUGES).map((name) => [name, [] as string[]]));
   const add = (name: keyof typeof GAUGES, labels: Record<string, string>, value: number | string): unknown =>
     value !== '' && lines.get(name)!.push(`${name}{${labelText(labels)}} ${value}`);
-  const [tables, reviews, head] = [
-    await connector.tables(),
-    await connector.reviews({ all: true }),
-    await connector.store.head(),
-  ];
+  const [tables, reviews] = [await listTables(store), await listReviews(store, true)];
   for (const { name: table, rows, measuredAt } of tables) {
-    const last = summaryOf(snapshotsIn(await connector.log(table, { limit: 12 })).at(-1)!);
+    const last = summaryOf(snapshotsIn(await readLog(store, table, { limit: 12 })).at(-1)!);
     add('driftdb_table_rows', { table }, rows);
     add('driftdb_last_change_timestamp_seconds', { table }, Date.parse(measuredAt) / 1000);
     for (const [change, count] of Object.entries({
@@ -60,11 +61,9 @@ async function prometheusText(connector: Connector): Promise<string> {
         .reduce((sum, { newRows, added, modified, deleted }) => sum + newRows + added + modified + deleted, 0);
     add('driftdb_review_held_rows', { table }, rowsIn('open'));
     add('driftdb_review_rejected_rows', { table }, rowsIn('rejected'));
-    for (const { labels, value } of await metricGauges(connector.store, head, table))
+    for (const { labels, value } of await metricGauges(store, head, table))
       add(labels.period ? 'driftdb_metric_period_value' : 'driftdb_metric_value', { table, ...labels }, value);
-    const metrics = tables.some(({ name }) => name === profileTableOf(table))
-      ? await readMetrics(connector.store, table)
-      : null;
+    const metrics = tables.some(({ name }) => name === profileTableOf(table)) ? await readMetrics(store, table) : null;
     if (metrics === null) continue;
     const place = (row: Row): Record<string, string> => ({
       table,
@@ -87,13 +86,16 @@ async function prometheusText(connector: Connector): Promise<string> {
 }
 
 /** Answers scrapes, from the last answer while the store says that nothing has changed. */
-export function scraper(connector: Connector): () => Promise<string> {
+export function scraper({ store }: Connector): () => Promise<string> {
   let last: { stamp: string; text: string } | undefined;
   return async () => {
     // Taken first, so that a change while the text is made shows at the next scrape.
-    const stamp = await connector.store.stamp?.();
-    if (!stamp) return prometheusText(connector);
-    if (last?.stamp !== stamp) last = { stamp, text: await prometheusText(connector) };
-    return last.text;
+    const stamp = await store.stamp?.();
+    if (stamp && last?.stamp === stamp.id) return last.text;
+    const head = await store.head();
+    const text = await prometheusText(store, head);
+    // A replica that lags may have given an older head, whose answer must not be kept.
+    if (head !== null && stamp?.commits.has(head)) last = { stamp: stamp.id, text };
+    return text;
   };
 }

@@ -16,3 +16,8 @@ export function askingOnce(store: Store, prefix: string, refs: ReadonlyMap<strin
   };
   return Object.assign(Object.create(store) as Store, known);
 }
+
+/** For one read-only question whose parts must all see the same version. */
+export function atHead(store: Store, head: string | null): Store {
+  return Object.assign(Object.create(store) as Store, { head: () => Promise.resolve(head) });
+}

@@ -61,6 +61,13 @@ export interface Scope {
   folder: string;
 }
 
+export interface Stamp {
+  /** Changes whenever a table or a review does. */
+  id: string;
+  /** Where the branches were, the base among them. */
+  commits: ReadonlySet<string>;
+}
+
 export type HashAlgorithm = 'sha1' | 'sha256';
 
 /**
@@ -85,8 +92,8 @@ export interface Store {
 
   /** The base branch's commit; null when the store is empty or does not exist yet. */
   head(): Promise<string | null>;
-  /** For a store where asking is dear: text that changes whenever a table or a review does. Null if it cannot tell. */
-  stamp?(): Promise<string | null>;
+  /** For a store where asking is dear: its present state. Null if it cannot tell. */
+  stamp?(): Promise<Stamp | null>;
   /** The base branch's name. */
   baseBranch(): Promise<string>;
   /** For a store that takes no commits while it is empty: gives it a first one. */

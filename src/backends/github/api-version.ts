@@ -1,4 +1,4 @@
-import type { Failure } from './failures.js';
+import { type Failure, saysIssuesAreOff } from './failures.js';
 
 /** The older comes first: many an Enterprise Server has no other, and a refusal costs a request. */
 const VERSIONS = ['2022-11-28', '2026-03-10'];
@@ -37,7 +37,8 @@ export class ApiVersion {
   /** 400 is for an unknown version and 410 for a retired one. Their wording is not documented, and both have other uses. */
   private mayBeRefusal(error: unknown): boolean {
     const { status, response } = error as Failure & { response?: { data?: unknown } };
-    if (status !== 400 && status !== 410) return false;
-    return !this.hasWorked || /version/i.test(JSON.stringify(response?.data ?? ''));
+    const said = JSON.stringify(response?.data ?? '');
+    if (status === 410) return !saysIssuesAreOff(status, said);
+    return status === 400 && (!this.hasWorked || /version/i.test(said));
   }
 }

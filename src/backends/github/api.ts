@@ -90,7 +90,7 @@ export class Api {
   async query<Data>(query: string): Promise<QueryResult<Data>> {
     const { owner, repo, baseUrl } = this.access;
     // Enterprise Server has REST at /api/v3, and GraphQL at /api/graphql.
-    const route = `POST ${baseUrl.replace(/(\/v3)?\/*$/, '')}/graphql`;
+    const route = `POST ${/^(.*)\/v3\/*$/.exec(baseUrl)?.[1] ?? ''}/graphql`;
     const client = await this.client();
     try {
       const parameters = { query, variables: { owner, repo }, request: { retries: 0 } };

@@ -26,10 +26,14 @@ export class Archive {
   /** Git's attributes can leave a file out of an archive, or alter it. */
   async read(path: string, size: number): Promise<Buffer | null> {
     const entry = this.entries.get(path);
-    if (entry?.uncompressedSize !== size) return null;
-    return this.zip
+    if (entry === undefined || entry.uncompressedSize < size || entry.uncompressedSize > size * 2) return null;
+    const bytes = await this.zip
       .openReadStreamPromise(entry)
       .then(buffer)
       .catch(() => null);
+    // The commonest alteration, eol=crlf, can be undone.
+    return bytes && bytes.length > size
+      ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1')
+      : bytes;
   }
 }

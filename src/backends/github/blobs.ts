@@ -36,6 +36,10 @@ export class Blobs {
     if (this.places.set(id, place).size > MOST_PLACES) this.places.delete(this.places.keys().next().value!);
   }
 
+  isListed(id: string): boolean {
+    return this.places.has(id);
+  }
+
   expect(ids: readonly string[]): void {
     this.expected = new Set(ids);
   }

@@ -36,7 +36,12 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
         // Octokit's inner hooks are bound to this very object, and would ignore a copy.
         Object.assign(options.request, own);
         if (theirs === undefined) return await request(options);
-        return await (theirs.request as unknown as typeof request)({ ...options, request: { ...own, retries: 0 } });
+        // Their own address stands, also where a wrapper hides it from us: the token is theirs.
+        const { baseUrl: _ours, ...relative } = options;
+        return await (theirs.request as unknown as (options: object) => ReturnType<typeof request>)({
+          ...relative,
+          request: { ...own, retries: 0 },
+        });
       } catch (error) {
         // The retry plugin reads its count from here.
         return honourRetryAfter(Object.assign(error as Failure, { request: { ...options } }), second);

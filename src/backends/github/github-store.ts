@@ -2,7 +2,7 @@ import { relative, sep } from 'node:path';
 import { DriftdbError } from '../../errors.js';
 import type { Audience } from '../../store/git-host.js';
 import { inScope } from '../../store/layout.js';
-import type { NewCommit, Scope, Store, StoredCommit, StoredFile } from '../../store/store.js';
+import type { NewCommit, Scope, Stamp, Store, StoredCommit, StoredFile } from '../../store/store.js';
 import type { Access } from './access.js';
 import { Api } from './api.js';
 import { Blobs } from './blobs.js';
@@ -44,7 +44,7 @@ export class GithubStore implements Store {
     this.refs = new Refs(this.api);
     this.blobs = new Blobs(this.api);
     this.objects = new Objects(this.api, this.blobs);
-    this.writer = new CommitWriter(this.api, this.refs, this.objects);
+    this.writer = new CommitWriter(this.api, this.refs, this.objects, this.blobs);
     this.gitHost = new GithubHost(this.api, () => this.existingBase(), audience);
   }
 
@@ -67,7 +67,7 @@ export class GithubStore implements Store {
     return latest ? this.objects.remember(latest).sha : null;
   }
 
-  stamp(): Promise<string | null> {
+  stamp(): Promise<Stamp | null> {
     return readStamp(this.api, this.refs, this.branch);
   }
 
@@ -124,8 +124,9 @@ export class GithubStore implements Store {
 
   async setRef(name: string, commit: string | null, expected?: string | null): Promise<boolean> {
     const isSet = await this.refs.set(name, commit, expected);
-    // Refs that track a review may lead to commits that have yet to land, and that a rerun would write again.
-    if (isSet && commit !== null && !name.startsWith('refs/driftdb/reviews/')) await this.writer.landed(commit);
+    // These are set ahead of the ref that makes their commit count, and a rerun does not look at their files.
+    const isEarly = /^refs\/driftdb\/(kept\/|reviews\/.*\/notice-)/.test(name);
+    if (isSet && commit !== null && !isEarly) await this.writer.landed(commit);
     return isSet;
   }
 

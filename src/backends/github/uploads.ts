@@ -58,10 +58,10 @@ export class Upload {
     await this.resume();
 
     const left = files.filter((file) => trees.isUnsent(file));
-    const small = trees.batches(left.filter((file) => !trees.isLarge(file)));
+    const small = trees.batches(left.filter((file) => !trees.goesAlone(file)));
     const steps = [
       ...small.map((batch) => () => this.add(batch.files as FileWrite[])),
-      ...left.filter((file) => trees.isLarge(file)).map((file) => () => this.uploadOne(file)),
+      ...left.filter((file) => trees.goesAlone(file)).map((file) => () => this.uploadOne(file)),
     ];
     let unsaved = 0;
     for (const [i, step] of steps.entries()) {

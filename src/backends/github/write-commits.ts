@@ -1,6 +1,7 @@
 import { withTime } from '../../store/commit-time.js';
 import type { NewCommit } from '../../store/store.js';
 import type { Api } from './api.js';
+import type { Blobs } from './blobs.js';
 import type { ListedCommit, Objects } from './objects.js';
 import type { Refs } from './refs.js';
 import { Upload, uploadRef } from './uploads.js';
@@ -16,8 +17,9 @@ export class CommitWriter {
     private readonly api: Api,
     private readonly refs: Refs,
     private readonly objects: Objects,
+    blobs: Blobs,
   ) {
-    this.trees = new TreeWriter(api);
+    this.trees = new TreeWriter(api, (id) => blobs.isListed(id));
   }
 
   async write(parent: string, commits: readonly NewCommit[]): Promise<string[]> {

@@ -16,13 +16,17 @@ export interface Batch {
 
 /** Puts files into trees. Every request names its whole content, so a repeated one makes the same object. */
 export class TreeWriter {
-  /** Blobs that GitHub is known to have. */
   readonly sent = new Set<string>();
+  private readonly isText = new WeakMap<FileWrite['content'], boolean>();
 
-  constructor(private readonly api: Api) {}
+  constructor(
+    private readonly api: Api,
+    /** Whether a commit that was read has this blob, as last night's review has most of tonight's. */
+    private readonly isListed: (id: string) => boolean,
+  ) {}
 
   isUnsent(file: FileChange): file is FileWrite {
-    return isFileWrite(file) && !this.sent.has(file.id);
+    return isFileWrite(file) && !this.sent.has(file.id) && !this.isListed(file.id);
   }
 
   batches(files: readonly FileChange[]): Batch[] {
@@ -30,7 +34,7 @@ export class TreeWriter {
     let bytes = Infinity;
     for (const file of files) {
       const size = this.isUnsent(file) ? file.size : 0;
-      const inline = size <= LARGEST_INLINE ? size : 0;
+      const inline = this.isUnsent(file) && this.goesAlone(file) ? 0 : size;
       if (bytes + inline > TREE_REQUEST.bytes || batches.at(-1)!.files.length === TREE_REQUEST.entries) {
         batches.push({ files: [], requests: 1 });
         bytes = 0;
@@ -42,8 +46,14 @@ export class TreeWriter {
     return batches;
   }
 
-  isLarge({ size }: FileWrite): boolean {
-    return size > LARGEST_INLINE;
+  /** Inline content is text, which a NUL byte may not survive, and bytes that are not UTF-8 cannot. */
+  goesAlone({ size, content }: FileWrite): boolean {
+    if (size > LARGEST_INLINE) return true;
+    if (!this.isText.has(content)) {
+      const bytes = content();
+      this.isText.set(content, !bytes.includes(0) && isUtf8(bytes));
+    }
+    return !this.isText.get(content);
   }
 
   /** With no `base`, the tree has only these files, of which there must be some. */
@@ -70,13 +80,11 @@ export class TreeWriter {
     const entries: object[] = [];
     let bytes = 0;
     for (const file of files) {
-      const content = this.isUnsent(file) && !this.isLarge(file) ? file.content() : null;
-      // Inline content is text, which a NUL byte may not survive, and bytes that are not UTF-8 cannot.
-      const isInline = content !== null && !content.includes(0) && isUtf8(content);
-      if (!isInline && this.isUnsent(file)) await this.upload(file);
-      const source = isInline ? { content: content.toString() } : { sha: file.id };
+      const content = this.isUnsent(file) && !this.goesAlone(file) ? file.content() : null;
+      if (content === null && this.isUnsent(file)) await this.upload(file);
+      const source = content === null ? { sha: file.id } : { content: content.toString() };
       entries.push({ path: file.path, mode: '100644', type: 'blob', ...source });
-      bytes += isInline ? content.length : 0;
+      bytes += content?.length ?? 0;
     }
     try {
       return (await this.api.call<{ sha: string }>('POST /git/trees', { base_tree: base, tree: entries })).sha;

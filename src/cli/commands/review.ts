@@ -19,14 +19,17 @@ function changesOf(review: Omit<ReviewInfo, 'state'>): string {
 }
 
 async function list(flags: Flags & { all?: boolean }): Promise<void> {
-  const all = await (await openStore(flags)).reviews({ all: true });
-  const reviews = all.filter(({ state }) => flags.all || state === 'open');
-  const rejected = new Set(all.filter((review) => !reviews.includes(review)).map(({ table }) => table));
-  if (all.length === 0 && !(await warnIfNoStore()) && !flags.json) note('No review is open or rejected.');
-  if (rejected.size > 0)
-    note(
-      `${reviews.length > 0 ? '' : 'No review is open. '}The store lacks rejected changes to ${listed([...rejected], 5)}; --all lists them.`,
-    );
+  const connector = await openStore(flags);
+  const reviews = await connector.reviews({ all: flags.all });
+  if (reviews.length === 0) {
+    // "No review is open" must not pass for "the store agrees with its source".
+    const rejected = flags.all ? [] : (await connector.reviews({ all: true })).map(({ table }) => table);
+    if (rejected.length > 0)
+      note(
+        `No review is open. The store lacks rejected changes to ${listed([...new Set(rejected)], 5)}; --all lists them.`,
+      );
+    else if (!(await warnIfNoStore()) && !flags.json) note('No review is open or rejected.');
+  }
   if (flags.json) return printJson(reviews);
   if (reviews.length === 0) return;
   const rows = reviews.map((review) => [

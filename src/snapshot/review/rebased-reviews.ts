@@ -44,7 +44,7 @@ export async function readReviewChanges(
 ): Promise<ReviewChanges[]> {
   const stored = await openTable(store, head, checkTableName(table));
   const found: ReviewChanges[] = [];
-  for (const review of undecided(await readStoredReviews(store, table))) {
+  for (const review of undecided(await readStoredReviews(store, table, { onlyOpen: !withRejected }))) {
     if (stored.record === null || (review.state === 'rejected' && !withRejected)) break;
     const changes = await rebaseInPart(store, stored, review.latest);
     if (changeCount(changes) > 0) found.push({ ...review, stored, changes });

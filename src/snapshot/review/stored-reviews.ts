@@ -107,20 +107,28 @@ function withoutReopened(
   return { rejected: standing, reopened };
 }
 
+interface ReadOptions {
+  onFailedLookup?: (error: unknown) => null;
+  /** Rejected versions may be left unread. */
+  onlyOpen?: boolean;
+}
+
 export async function readStoredReviews(
   store: Store,
   table: string,
-  onFailedLookup?: (error: unknown) => null,
+  { onFailedLookup, onlyOpen }: ReadOptions = {},
 ): Promise<StoredReviews> {
   const found = await store.listRefs(tableRefs(table));
   if (found.size === 0) return NO_REVIEWS;
   const refs = await refsFor(store, table);
   const under = (prefix: string): string[] => [...found].flatMap(([name, sha]) => (name.startsWith(prefix) ? sha : []));
   const rejected: ReviewVersion[] = [];
-  for (const sha of under(refs.rejected())) rejected.push(await readReviewVersion(store, table, sha));
-  const isRejected = ({ sha }: ReviewVersion): boolean => rejected.some((version) => version.sha === sha);
-
   const held = found.get(refs.held);
+  // With nothing held, the open review may be a rejected one that was reopened.
+  const wanted = onlyOpen && held !== undefined ? [] : under(refs.rejected());
+  for (const sha of wanted) rejected.push(await readReviewVersion(store, table, sha));
+  const isRejected = ({ sha }: ReviewVersion): boolean => under(refs.rejected()).includes(sha);
+
   const latest = held === undefined ? latestOf(rejected) : await readReviewVersion(store, table, held);
   const pull = (latest && (await store.gitHost?.findPull(latest.mark.branch).catch(onFailedLookup))) ?? null;
   const review =
@@ -135,10 +143,11 @@ export async function readStoredReviews(
 /** For a snapshot. If pull requests may not be read, what is held stays so and the batch lands; publishing then fails. */
 export async function reviewsOf(store: Store, stored: StoredTable): Promise<StoredReviews> {
   if (stored.record === null) return NO_REVIEWS;
-  return readStoredReviews(store, stored.name, (error) => {
+  const onFailedLookup = (error: unknown): null => {
     if (hasCode(error, 'ACCESS_DENIED')) return null;
     throw error;
-  });
+  };
+  return readStoredReviews(store, stored.name, { onFailedLookup });
 }
 
 /** A version's changes under the names that the columns have after `renamedColumns`. */

@@ -53,6 +53,20 @@ test('review list stays in budget when the base has moved on under the review', 
   expect(await coldCount(store, list)).toBeLessThanOrEqual(15);
 });
 
+test('and after an earlier review was rejected', SWEEP, async () => {
+  const store = await openGithub();
+  const restate = (...keys) =>
+    store.snapshot(
+      daily(30, 1, (i) => ({ v: keys.includes(i) ? 5 : 100 })),
+      { partition: 'day', alertOnDrift: true },
+    );
+  await restate();
+  store.close((await restate(1)).review.branch);
+  await restate(1, 2);
+  const list = async () => expect(await store.connector.reviews()).toMatchObject([{ modified: 1 }]);
+  expect(await coldCount(store, list)).toBeLessThanOrEqual(15);
+});
+
 test('a review of every partition is read in bulk', SWEEP, async () => {
   const store = await openGithub();
   await store.snapshot(daily(300, 1), { partition: 'day' });
@@ -98,4 +112,17 @@ test('a repeated scrape costs two requests that do not count, and is never stale
   store.hub.settings.actionsMayOpenPulls = false;
   await hold(500).catch(() => {});
   await expectGauges(401, 1);
+});
+
+test('a scrape that a lagging replica answered is not kept', async () => {
+  const store = await openGithub({}, { branch: 'history' });
+  const app = createApp(store.connector);
+  const scrape = async () => (await app.request('/metrics', { headers: { host: 'localhost' } })).text();
+  await store.snapshot(rows('a,2024-01-01,1'));
+  await scrape();
+  await store.snapshot(rows('a,2024-01-01,1', 'b,2024-01-02,1'));
+  store.hub.intercept = ({ path }) => (path.endsWith('/git/ref/heads/history') ? { status: 304 } : undefined);
+  expect(await scrape()).toContain('driftdb_table_rows{table="t"} 1');
+  store.hub.intercept = undefined;
+  expect(await scrape()).toContain('driftdb_table_rows{table="t"} 2');
 });

@@ -155,3 +155,22 @@ test('a request that is never answered is given up, and sent again', async () =>
   hub.intercept = ({ index }) => (index === 0 ? new Promise(() => deadline.abort(new Error('Timed out'))) : undefined);
   expect(await connector.tables()).toEqual([]);
 });
+
+test('files that cannot go together, for a NUL byte, are resumed as large ones are', SWEEP, async () => {
+  const store = await openGithub({ hourlyAllowance: 45 }, { second: 0 });
+  const data = large(60, { v: 'a\0b' });
+  expect(await rerun(store, () => store.snapshot(data, { partition: 'day' }))).toBeGreaterThan(1);
+  expect(uploadsIn(store.hub.requests).length).toBeLessThanOrEqual(62);
+});
+
+test("a review's files are sent once, though the run fails late or the review is rebuilt", SWEEP, async () => {
+  const store = await openGithub({}, { second: 0 });
+  await store.snapshot(large(30, { v: 'a\0' }), { partition: 'day' });
+  const restated = (days) => () => store.snapshot(large(days, { v: 'b\0' }), { alertOnDrift: true });
+  store.hub.intercept = ({ body }) => (body?.ref?.endsWith('/held') ? { status: 400 } : undefined);
+  await expect(restated(30)()).rejects.toMatchObject({ code: 'STORE_FAILED' });
+  store.hub.intercept = undefined;
+  expect(uploadsIn(await requestsOf(store, restated(30)))).toHaveLength(0);
+  expect(uploadsIn(await requestsOf(store, restated(31)))).toHaveLength(1);
+  expect(store.hub.refs(UPLOADS)).toEqual([]);
+});

@@ -6,7 +6,7 @@ import { blobId } from '../../../src/store/blob-id.ts';
 import { githubStore } from '../../support/backends.js';
 import { primaryRateLimit, startGithub } from '../../support/github/index.js';
 import { coldCache, openGithub, ownOctokit, requestsOf, routesOf } from '../../support/github/runner.js';
-import { rows } from '../../support/index.js';
+import { driftdb, rows, scratch } from '../../support/index.js';
 import { SWEEP, sweep } from '../../support/sweep.js';
 
 const ODD = {
@@ -62,9 +62,15 @@ test('bytes are written exactly', async () => {
   expect(await readAll(github, { first: '1', ...ODD })).toContain(QUERY);
 });
 
-test('large files come from the archive, except those that it alters or lacks', SWEEP, async () => {
-  const attributes = 'f0 export-ignore\nf1 text eol=crlf\n';
-  const files = { ...ODD, ...filesOf(20, 600_000), f1: 'a\n'.repeat(300_000), '.gitattributes': attributes };
+test('large files come from the archive, except those that it lacks or alters for good', SWEEP, async () => {
+  const attributes = 'f0 export-ignore\nf1 text eol=crlf\nf2 text eol=crlf\n';
+  const files = {
+    ...ODD,
+    ...filesOf(20, 600_000),
+    f1: 'a\n'.repeat(300_000),
+    f2: 'a\n\r\n'.repeat(150_000),
+    '.gitattributes': attributes,
+  };
   const github = await withFiles(files);
   expect(await readAll(github, files)).toEqual([...ARCHIVE, SINGLE, SINGLE]);
   coldCache();
@@ -113,6 +119,25 @@ test("Enterprise Server's GraphQL is at its own address, also for the user's Oct
     expect(await readAll(github, files, new GithubConnector({ repository, ...access }))).toEqual([QUERY]);
     expect(github.hub.requests.at(-1).path).toBe('/api/graphql');
   }
+});
+
+test("a wrapper around the user's Octokit keeps that Octokit's address", async () => {
+  const files = filesOf(3, 10);
+  const github = await withFiles(files);
+  const inner = ownOctokit(github.hub);
+  const request = (...args) => {
+    expect(inner.request.endpoint(...args).url).toContain(github.hub.url);
+    return inner.request(...args);
+  };
+  const connector = new GithubConnector({ octokit: { request }, repository: github.hub.repository, second: 0 });
+  expect(await readAll(github, files, connector)).toEqual([QUERY]);
+});
+
+test('with no home, no cache is written into the working folder', async () => {
+  const [{ hub }, cwd] = [await withFiles({ first: '1' }), scratch({ 't.csv': rows('a,2024-01-01,1') })];
+  const env = { HOME: '', XDG_CACHE_HOME: '', GITHUB_API_URL: hub.url, GITHUB_TOKEN: hub.token };
+  expect(await driftdb(['snapshot', 't.csv', '--github', hub.repository], { cwd, env })).toMatchObject({ code: 0 });
+  expect(readdirSync(cwd)).toEqual(['t.csv']);
 });
 
 test('the cache spares a second read, is private, and is harmless when damaged or unwritable', async () => {

@@ -34,6 +34,8 @@ test('a running process follows a server that no longer knows its version', asyn
   hub.settings.apiVersions = [OLD];
   expect(await connector.tables()).toMatchObject([{ name: 't' }]);
   expect(hub.requests.filter(({ status }) => status === 400)).toHaveLength(1);
+  hub.settings.apiVersions = [NEW];
+  expect(await connector.tables()).toMatchObject([{ name: 't' }]);
 });
 
 test('with both versions retired, the advice is to upgrade', async () => {
