@@ -37,11 +37,9 @@ export function createClient({ octokit: theirs, token, baseUrl, second = 1000 }:
         Object.assign(options.request, own);
         if (theirs === undefined) return await request(options);
         // Their own address stands, also where a wrapper hides it from us: the token is theirs.
-        const { baseUrl: _ours, ...relative } = options;
-        return await (theirs.request as unknown as (options: object) => ReturnType<typeof request>)({
-          ...relative,
-          request: { ...own, retries: 0 },
-        });
+        const relative = { ...options, request: { ...own, retries: 0 } };
+        Reflect.deleteProperty(relative, 'baseUrl');
+        return await (theirs.request as unknown as typeof request)(relative);
       } catch (error) {
         // The retry plugin reads its count from here.
         return honourRetryAfter(Object.assign(error as Failure, { request: { ...options } }), second);
