@@ -66,6 +66,14 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as { code?: string } | null)?.code ?? '');
 }
 
+/** For `catch`: goes on with `instead` where the store denied access, and lets any other failure through. */
+export function ifDenied<T>(instead: (denial: DriftdbError) => T): (error: unknown) => T {
+  return (error) => {
+    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+    return instead(error as DriftdbError);
+  };
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

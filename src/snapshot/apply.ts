@@ -1,4 +1,4 @@
-import { DriftdbError, hasCode } from '../errors.js';
+import { DriftdbError, ifDenied } from '../errors.js';
 import type { Templates } from '../messages/templates.js';
 import { snapshotScope } from '../store/layout.js';
 import type { Store } from '../store/store.js';
@@ -11,7 +11,7 @@ import type { ReviewPlan } from './review/plan-review.js';
 import { ReviewPublisher } from './review/publish.js';
 import type { StoredReviews } from './review/stored-reviews.js';
 import type { Plan } from './steps/commit.js';
-import { alertNews, newsOf } from './telling/news.js';
+import { alertNews } from './telling/news.js';
 import type { Teller } from './telling/teller.js';
 
 export interface FullPlan extends Plan {
@@ -51,7 +51,7 @@ export class Applier {
       this.publisher = reviewPlan && new ReviewPublisher(store, reviewPlan, this.templates);
     const shas = await withCommits(store, stored.commit, commits, async (written) => {
       const head = written.at(-1) ?? null;
-      teller.news = newsOf(stored, plan, head);
+      teller.replace('alerts', alertNews(plan.landedAlerts, stored.identity, head));
       return (await this.land(stored, plan, head)) ? written : null;
     });
     if (shas === null) return false;
@@ -83,14 +83,8 @@ export class Applier {
     return store.advance(stored.commit, head, [snapshotScope(stored.name)]);
   }
 
-  private async unlessRefused<T>(work: () => Promise<T>): Promise<T | undefined> {
-    try {
-      return await work();
-    } catch (error) {
-      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-      this.refusals.push(error as DriftdbError);
-      return undefined;
-    }
+  private unlessRefused<T>(work: () => Promise<T>): Promise<T | undefined> {
+    return work().catch(ifDenied((refusal) => void this.refusals.push(refusal)));
   }
 
   private owesIssue({ landedAlerts }: Plan): boolean {
@@ -126,7 +120,7 @@ export class Applier {
     if (publisher && published && !(await publisher.claimAnnouncement())) {
       const standing = plan.reviewPlan?.open?.alerts ?? [];
       result.alerts = result.alerts.filter((alert) => !standing.includes(alert));
-      teller.news = teller.news.filter(({ about }) => about !== 'review');
+      teller.replace('review', []);
     }
     if (this.refusals.length > 0) {
       const [{ code, details }] = this.refusals;

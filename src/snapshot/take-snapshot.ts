@@ -25,7 +25,6 @@ import { checkRekeying } from './review/rekeying.js';
 import { lastMeasure, readAnnounced, refsFor, reviewsOf, type StoredReviews } from './review/stored-reviews.js';
 import { type Rules, rulesFrom } from './rules.js';
 import { sourceOf } from './steps/read.js';
-import { newsOf } from './telling/news.js';
 import { Teller } from './telling/teller.js';
 import { checkFileSizes, checkNotOwnFile, checkRoom } from './write-checks.js';
 
@@ -115,8 +114,7 @@ async function record(
   await leftovers?.clear();
   const applier = new Applier(store, name, mode, options, rules.templates, teller);
   for (let attempt = 1; attempt <= MAX_ATTEMPTS; attempt++) {
-    teller.follow(plan, stored.record ? plan.reviews.found : undefined);
-    teller.news = newsOf(stored, plan, null);
+    teller.follow(stored, plan);
     if (stored.commit === null && store.initialize) await store.initialize();
     else if (await applier.apply(stored, plan)) {
       if (options.tag !== undefined && !plan.superseded)

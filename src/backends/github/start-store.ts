@@ -1,4 +1,4 @@
-import { DriftdbError, hasCode } from '../../errors.js';
+import { DriftdbError, ifDenied } from '../../errors.js';
 import { FORMAT_PATH } from '../../store/layout.js';
 import { FORMAT_FILE } from '../../store/settings.js';
 import { refComponent } from '../../store/table-name.js';
@@ -32,9 +32,7 @@ export async function startOrphan(api: Api, refs: Refs, branch: string): Promise
     parents: [],
   });
   if (!(await refs.set(`refs/heads/${branch}`, sha, null))) return;
-  await refs.set(startedRef(branch), sha).catch((error: unknown) => {
-    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-  });
+  await refs.set(startedRef(branch), sha).catch(ifDenied(() => false));
 }
 
 /** For a branch with no parent that was not found. Starting it again would hide that its history is lost, and land all that was held. */

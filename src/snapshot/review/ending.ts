@@ -1,4 +1,4 @@
-import { hasCode, messageOf } from '../../errors.js';
+import { ifDenied } from '../../errors.js';
 import type { Templates } from '../../messages/templates.js';
 import type { Store } from '../../store/store.js';
 import { type Review, WITHDRAWN_MARK } from './stored-reviews.js';
@@ -6,13 +6,12 @@ import { commentText } from './ticket-text.js';
 
 /** Removes a review's branch, which `kept` refs make safe, unless a person has committed to it. Returns warnings. */
 export async function removeBranch(store: Store, { latest, branchAt, edited }: Review): Promise<string[]> {
-  try {
-    if (branchAt !== null && !edited) await store.setRef(`refs/heads/${latest.mark.branch}`, null, branchAt);
-    return [];
-  } catch (error) {
-    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-    return [`${latest.mark.branch} is finished with, but was not deleted. ${messageOf(error)}`];
-  }
+  if (branchAt === null || edited) return [];
+  const { branch } = latest.mark;
+  return store.setRef(`refs/heads/${branch}`, null, branchAt).then(
+    () => [],
+    ifDenied(({ message }) => [`${branch} is finished with, but was not deleted. ${message}`]),
+  );
 }
 
 /** Ends a review whose changes need no decision any more. Returns warnings. */

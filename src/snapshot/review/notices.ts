@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { hasCode, messageOf } from '../../errors.js';
+import { ifDenied } from '../../errors.js';
 import type { Alert } from '../../handlers/types.js';
 import type { Templates } from '../../messages/templates.js';
 import type { Failure } from '../../notify/notice.js';
@@ -38,13 +38,11 @@ export class Notices {
 
   /** The note only guards against a failure, so its refusal must not cause one. */
   async note(commit: string): Promise<void> {
-    try {
-      await this.store.setRef((await refsFor(this.store, this.table)).notice(commit), commit);
-      this.noted.add(commit);
-    } catch (error) {
-      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-      this.warnings.push(messageOf(error));
-    }
+    const ref = (await refsFor(this.store, this.table)).notice(commit);
+    await this.store.setRef(ref, commit).then(
+      () => this.noted.add(commit),
+      ifDenied(({ message }) => this.warnings.push(message)),
+    );
   }
 
   /** What earlier runs left owing. A noted commit that never landed is dropped. */

@@ -1,5 +1,5 @@
 import { changeCount, type RowChanges, splitChanges, touches } from '../../diff/row-changes.js';
-import { DriftdbError, hasCode } from '../../errors.js';
+import { DriftdbError, ifDenied } from '../../errors.js';
 import { REVIEW_BRANCHES } from '../../store/branch-name.js';
 import type { ReviewMark } from '../../store/commit-message.js';
 import type { PullRequest } from '../../store/git-host.js';
@@ -143,11 +143,7 @@ export async function readStoredReviews(
 /** For a snapshot. If pull requests may not be read, what is held stays so and the batch lands; publishing then fails. */
 export async function reviewsOf(store: Store, stored: StoredTable): Promise<StoredReviews> {
   if (stored.record === null) return NO_REVIEWS;
-  const onFailedLookup = (error: unknown): null => {
-    if (hasCode(error, 'ACCESS_DENIED')) return null;
-    throw error;
-  };
-  return readStoredReviews(store, stored.name, { onFailedLookup });
+  return readStoredReviews(store, stored.name, { onFailedLookup: ifDenied(() => null) });
 }
 
 /** A version's changes under the names that the columns have after `renamedColumns`. */

@@ -49,17 +49,13 @@ export function refusalNews({ code, message }: Failure): News {
   return { about: 'refusal', keys: [keyOf(code, cause)], alerts: [] };
 }
 
-/** `head` is the last of the plan's commits, once they are written. */
-export function newsOf(
-  stored: StoredTable,
-  plan: Plan & { reviewPlan: ReviewPlan | null },
-  head: string | null,
-): News[] {
+/** What a plan has to tell, before any of it is written. */
+export function newsOf(stored: StoredTable, plan: Plan & { reviewPlan: ReviewPlan | null }): News[] {
   const { landedAlerts, review, reviewPlan, result } = plan;
   const news: News[] = [];
   if (reviewPlan?.open && result.review!.state !== 'pending')
     news.push(reviewNews(reviewPlan.open, review!.holding.held));
-  news.push(...alertNews(landedAlerts, stored.identity, head));
+  news.push(...alertNews(landedAlerts, stored.identity, null));
   if (result.closedReview) news.push(closingNews(result.closedReview.url, review!.reviews.current!.pull!.head));
   return news;
 }

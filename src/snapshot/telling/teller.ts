@@ -4,10 +4,13 @@ import type { Failure, Notice } from '../../notify/notice.js';
 import type { Delivery, NotifyOptions } from '../../notify/options.js';
 import { NO_FACTS } from '../../store/commit-message.js';
 import type { Store } from '../../store/store.js';
+import type { StoredTable } from '../../store/stored-table.js';
 import { counted } from '../../text/display.js';
+import type { ReviewPlan } from '../review/plan-review.js';
+import type { StoredReviews } from '../review/stored-reviews.js';
 import type { Plan } from '../steps/commit.js';
 import { summaryOf } from '../summary.js';
-import { type News, refusalNews, withoutOld } from './news.js';
+import { type News, newsOf, refusalNews, withoutOld } from './news.js';
 import { Told } from './told.js';
 
 /** One expired token refuses every table of a config, and is worth one message. */
@@ -40,9 +43,15 @@ export class Teller {
     private readonly templates: Templates,
   ) {}
 
-  /** `found` are the table's review refs, if they were read. */
-  follow(plan: Plan, found: ReadonlyMap<string, string> | undefined): void {
-    [this.plan, this.found] = [plan, found];
+  follow(stored: StoredTable, plan: Plan & { reviews: StoredReviews; reviewPlan: ReviewPlan | null }): void {
+    this.plan = plan;
+    // A table with no record has not had its refs read.
+    this.found = stored.record ? plan.reviews.found : undefined;
+    this.news = this.channels.length > 0 ? newsOf(stored, plan) : [];
+  }
+
+  replace(subject: News['about'], news: readonly News[]): void {
+    this.news = [...this.news.filter(({ about }) => about !== subject), ...news];
   }
 
   /** `strikeOff` ends whatever would have the next run find this news again. */
