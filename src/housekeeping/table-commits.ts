@@ -11,7 +11,7 @@ import {
   tableScope,
 } from '../store/layout.js';
 import { loadVersion } from '../store/load-version.js';
-import { FORMAT_FILE } from '../store/settings.js';
+import { FORMAT_FILE } from '../store/record-file.js';
 import type { FileChange, NewCommit, Store } from '../store/store.js';
 import { openTable, type StoredTable } from '../store/stored-table.js';
 import { tableNameProblem } from '../store/table-name.js';

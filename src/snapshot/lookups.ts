@@ -3,7 +3,7 @@
 import { factsFor, pythonCommitKind } from '../store/commit-message.js';
 import { shallowWarning } from '../store/gaps.js';
 import { profileTableOf, settingsPath } from '../store/layout.js';
-import { parseRecord } from '../store/settings.js';
+import { parseRecord } from '../store/record-file.js';
 import type { Store } from '../store/store.js';
 import type { StoredTable } from '../store/stored-table.js';
 import { inForce, type TableCommit, tableLog } from '../store/table-log.js';

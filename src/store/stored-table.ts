@@ -4,7 +4,8 @@ import { type Period, periodOf, UNDATED } from '../values/dates/periods.js';
 import { blobId } from './blob-id.js';
 import { pythonCommitKind } from './commit-message.js';
 import { FORMAT_PATH, partAt, settingsPath, snapshotScope } from './layout.js';
-import { checkFormat, contentDigest, FORMAT_FILE, parseRecord, type TableRecord } from './settings.js';
+import { checkFormat, FORMAT_FILE, parseRecord } from './record-file.js';
+import { contentDigest, type TableRecord } from './settings.js';
 import type { Store, StoredFile } from './store.js';
 import { inForce, type TableCommit, tableLog } from './table-log.js';
 

@@ -1,6 +1,6 @@
 import { DriftdbError, ifDenied } from '../../errors.js';
 import { FORMAT_PATH } from '../../store/layout.js';
-import { FORMAT_FILE } from '../../store/settings.js';
+import { FORMAT_FILE } from '../../store/record-file.js';
 import { refComponent } from '../../store/table-name.js';
 import { shellWord } from '../../text/display.js';
 import type { Api } from './api.js';

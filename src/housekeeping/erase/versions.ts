@@ -1,7 +1,8 @@
 import { DriftdbError, hasCode, isInputError } from '../../errors.js';
 import { parseCsv } from '../../sources/csv/parse-csv.js';
 import { partAt, partPath, settingsPath, tableScope } from '../../store/layout.js';
-import { contentDigest, parseRecord, serializeRecord, type TableRecord } from '../../store/settings.js';
+import { parseRecord, serializeRecord } from '../../store/record-file.js';
+import { contentDigest, type TableRecord } from '../../store/settings.js';
 import type { Store, StoredCommit } from '../../store/store.js';
 import { findColumn } from '../../table/columns.js';
 import { KEY_COLUMN, type Table } from '../../table/table.js';
